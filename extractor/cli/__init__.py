@@ -1,0 +1,27 @@
+"""The `newwords` command. Commands are thin, and import what they need only when they run."""
+
+import os
+import sys
+
+import typer
+
+from extractor.errors import NewwordsError
+
+app = typer.Typer(
+    help="Find the new words in Chinese news, and keep a dictionary current.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def main() -> None:
+    try:
+        app(prog_name="newwords")
+    except NewwordsError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except BrokenPipeError:
+        # The reader, `head` for one, has what it wants. Keep the final flush quiet too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,61 @@
+"""Data goes to standard output, everything else to standard error."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from extractor.cli.options import Format
+
+Row = Mapping[str, Any]
+
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_UNLIMITED_WIDTH = 10_000
+
+
+def printable(text: str) -> str:
+    """A user's text without the characters that would steer a terminal."""
+    return _CONTROLS.sub("\ufffd", text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def print_json(row: Row) -> None:
+    print(json.dumps(row, ensure_ascii=False, default=lambda moment: moment.isoformat()))
+
+
+def print_rows(rows: Iterable[Row], form: Format, columns: Sequence[str] | None = None) -> None:
+    """JSON Lines with every field, or a table of `columns` (by default, all)."""
+    if form is Format.jsonl:
+        for row in rows:
+            print_json(row)
+    elif listed := list(rows):
+        _print_table(listed, columns or list(listed[0]))
+
+
+def _print_table(rows: list[Row], columns: Sequence[str]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        numeric = isinstance(rows[0][column], int | float)
+        justify: Any = "right" if numeric else "left"
+        table.add_column(column.replace("_", " "), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_cell(row[column])) for column in columns))
+    Console(width=None if sys.stdout.isatty() else _UNLIMITED_WIDTH).print(table)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    return "" if value is None else printable(str(value))

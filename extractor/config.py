@@ -1,0 +1,59 @@
+"""Settings: flags beat environment variables, which beat the user's file and the defaults."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, get_args, get_type_hints
+
+import yaml
+
+from extractor.resources import DEFAULT_SETTINGS
+from extractor.schema import convert, read_yaml, refuse_unknown
+
+T = TypeVar("T")
+
+
+class Settings:
+    """The user's settings. Each section has its commented defaults in `config/defaults/`."""
+
+    def __init__(self, file: str | os.PathLike[str] | None = None) -> None:
+        self._source = str(file)
+        self._sections = read_yaml(Path(file)) if file else {}
+        known = sorted(path.stem for path in DEFAULT_SETTINGS.glob("*.yaml"))
+        refuse_unknown(self._sections, known, self._source, "")
+        for name, section in self._sections.items():
+            if not isinstance(section, dict | None):
+                convert(section, dict[str, str], self._source, name)
+            refuse_unknown(section or {}, read_yaml(_defaults(name)), self._source, name)
+
+    def section(self, name: str, schema: type[T], **flags: Any) -> T:
+        """The section `name` as the dataclass `schema`. A flag that is None was not given."""
+        defaults = read_yaml(_defaults(name))
+        from_file = self._sections.get(name) or {}
+        values = {}
+        for key, hint in get_type_hints(schema, include_extras=True).items():
+            variable = f"NEWWORDS_{name}_{key}".upper()
+            if flags.get(key) is not None:
+                source, value = "command line", flags[key]
+            elif variable in os.environ:
+                source, value = variable, _parse(os.environ[variable], schema, key)
+            elif key in from_file:
+                source, value = self._source, from_file[key]
+            else:
+                source, value = str(_defaults(name)), defaults[key]
+            values[key] = convert(value, hint, source, f"{name}.{key}")
+        return schema(**values)
+
+
+def _defaults(section: str) -> Path:
+    return DEFAULT_SETTINGS / f"{section}.yaml"
+
+
+def _parse(text: str, schema: type, key: str) -> Any:
+    """A variable's value. Text is taken as it is, since a password may look like YAML."""
+    plain = get_type_hints(schema)[key]
+    if plain is str or set(get_args(plain)) == {str, type(None)}:
+        return text if text or plain is str else None
+    with suppress(yaml.YAMLError):
+        return yaml.safe_load(text)
+    return text
