@@ -40,6 +40,7 @@ def han_variants() -> dict[str, str]:
     """Each Traditional, Taiwan or Hong Kong character with its Simplified form."""
     han = re.findall(f"[{HAN}]", "".join(map(chr, range(0x3400, LAST_CODE_POINT + 1))))
     simpler = dict(PRONOUNS)
+    settled: set[str] = set()
 
     def simplest(character: str) -> str:
         while character in simpler:
@@ -47,15 +48,15 @@ def han_variants() -> dict[str, str]:
         return character
 
     def add(variant: str, simplified: str) -> None:
-        if variant not in simpler and simplest(simplified) != variant:
+        if variant not in simpler and variant not in settled and simplest(simplified) != variant:
             simpler[variant] = simplified
 
     for conversion in ("t2s", "tw2s", "hk2s"):
         converted = OpenCC(conversion).convert("\n".join(han)).split("\n")
-        settled = set(simpler.values())  # 么 is Simplified, although Taiwan writes it for 幺.
         for variant, simplified in zip(han, converted, strict=True):
-            if variant not in settled:
-                add(variant, simplified)
+            add(variant, simplified)
+        # 么 is a Simplified form and stays one, although Taiwan writes it for 幺.
+        settled.update(simpler.values())
     text = "\n".join(entry.word for entry in jieba_words())
     traditional = OpenCC("s2tw").convert(text)
     uses = Counter(traditional)
