@@ -1,11 +1,14 @@
 """Fixtures that all tests share: real servers, and surroundings that are not the user's."""
 
 import os
+import uuid
 from contextlib import ExitStack
 
 import pytest
 import redis
 
+from tests.servers.broker import Broker, missing_tools
+from tests.servers.support import unavailable
 from tests.servers.valkey import RedisServer
 
 
@@ -39,3 +42,31 @@ def start_redis(tmp_path_factory):
         yield lambda **options: servers.enter_context(
             RedisServer(tmp_path_factory.mktemp("redis"), **options)
         )
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    from tests.servers.certificates import make_certificates
+
+    return make_certificates(tmp_path_factory.mktemp("certificates"))
+
+
+@pytest.fixture(scope="session")
+def own_broker(tmp_path_factory, certificates):
+    """The broker that the tests start. Whoever stops it starts it again."""
+    if reason := missing_tools():
+        unavailable(f"cannot start a Kafka broker: {reason}")
+    with Broker(tmp_path_factory.mktemp("kafka"), certificates=certificates) as broker:
+        yield broker
+
+
+@pytest.fixture(scope="session")
+def brokers(request):
+    """The address of a broker: the one in NEWWORDS_TEST_BROKERS, or else our own."""
+    return os.environ.get("NEWWORDS_TEST_BROKERS") or request.getfixturevalue("own_broker").address
+
+
+@pytest.fixture
+def topic():
+    """A name that no topic or group has yet."""
+    return f"test-{uuid.uuid4().hex[:12]}"

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The jars of the broker that the tests run. kafka.py resolves them once and caches them. -->
+<!-- The jars of the broker that the tests run. broker.py resolves them once and caches them. -->
 <project>
   <modelVersion>4.0.0</modelVersion>
   <groupId>newwords</groupId>

@@ -1,0 +1,47 @@
+# Each target installs what it needs into .venv first. PYTHON is any Python from 3.11 on.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+DEMO := --lexicon build/demo
+
+.PHONY: demo install test lint model constraints
+
+demo: install
+	rm -rf build/demo
+	$(BIN)/newwords ingest examples/feed.jsonl $(DEMO)
+	$(BIN)/newwords words --status accepted $(DEMO)
+	$(BIN)/newwords growth $(DEMO)
+
+install: $(VENV)/.installed
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest $(TESTS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+model: $(VENV)/.installed-train
+	$(BIN)/python -m extractor.training.shipped
+
+# Moves every pin to the newest release that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear build/newest
+	build/newest/bin/python -m pip install --quiet --editable '.[dev]'
+	echo '# The versions that the tests ran with. Written by `make constraints`.' > constraints.txt
+	build/newest/bin/python -m pip freeze --exclude-editable >> constraints.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo 'Python 3.11 or later is needed: make PYTHON=/path/to/python3.11' >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[$*]'
+	@touch $@
