@@ -1,0 +1,31 @@
+# How files and Kafka messages are read.
+
+# text, html, json, csv, tsv or feed; null goes by the file's name and content.
+format: null
+# The encoding of files that are not UTF-8 and have no byte-order mark; null detects it.
+encoding: null
+# What makes one document in plain text: the file, each paragraph or each line.
+split: file
+# The field or column with the text, such as `story` or `story.body`; null tries the usual names.
+text_field: null
+# The same for the date of publication.
+date_field: null
+# The order in a date such as 03/05/24: ymd, dmy or mdy. auto refuses it; ignore reads no dates.
+dates: auto
+# The zone of dates that name none.
+timezone: Asia/Shanghai
+# auto reduces bodies with HTML tags or entities to text; html always does; none never does.
+markup: auto
+# The source of documents that name none; null is the host of the document's URL.
+source: null
+# Whether a record with no text is a document rather than a refusal.
+keep_empty: false
+
+# Characters in one document's title and text, without markup.
+max_document_length: 2000000
+# Characters in one line, JSON record, table row or HTML page.
+max_record_length: 16000000
+# Levels of nesting in JSON and HTML.
+max_nesting: 500
+# How many times its own size a gzip file may grow to, once past 32 MB.
+max_expansion: 250

@@ -1,0 +1,191 @@
+"""What the commands that read documents share: their flags, progress and refusals."""
+
+import functools
+import inspect
+import sys
+import time
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any, get_args
+
+import typer
+
+from extractor.cli.output import say
+from extractor.config import Settings
+from extractor.documents import Document, InputSettings, Refusal, model, read_documents
+from extractor.documents.files import STANDARD_INPUT, display_name, find_files
+
+EXIT_REFUSALS = 3
+
+_WARNINGS_SHOWN = 10
+_SECONDS_BETWEEN_UPDATES = {"terminal": 0.5, "log": 10.0}
+
+
+def _option(flag: str, kind: Any, description: str, metavar: str | None = None) -> Any:
+    """An optional flag. `kind` is `str`, or a Literal of its choices."""
+    if choices := get_args(kind):
+        kind = StrEnum(flag, {choice: choice for choice in choices})  # type: ignore[misc]
+    option = typer.Option(flag, help=description, metavar=metavar, rich_help_panel="Input")
+    return Annotated[kind | None, option]
+
+
+FilesArgument = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[FILE]...",
+        help="Text, HTML, JSON, JSON Lines, CSV, TSV or feed files, gzipped or not, and folders."
+        " With none, standard input is read.",
+        show_default=False,
+    ),
+]
+TextFieldOption = _option("--text-field", str, "The field or column with the text.", "NAME")
+EncodingOption = _option("--encoding", str, "Such as gb18030 or big5, if not detected.", "NAME")
+
+# By the name of the setting that each one gives.
+_READING_FLAGS = {
+    "format": _option("--input-format", model.InputFormat, "The format, if not detected."),
+    "encoding": EncodingOption,
+    "text_field": TextFieldOption,
+    "split": _option("--split", model.Split, "What is one document in plain text (default: file)."),
+    "markup": _option("--markup", model.Markup, "Whether bodies are HTML (default: auto)."),
+}
+_STORING_FLAGS = {
+    "date_field": _option("--date-field", str, "The field or column with the date.", "NAME"),
+    "dates": _option("--dates", model.Dates, "The order in dates such as 03/05/24."),
+    "source": _option("--source", str, "The source of documents that name none.", "NAME"),
+}
+
+
+class Inputs:
+    """A command's files and reading flags, and the count of what it refused."""
+
+    def __init__(self, files: list[str] | None, flags: dict[str, Any]) -> None:
+        self._paths = files or [STANDARD_INPUT]
+        self._flags = flags
+        self._warnings = 0
+        self._progress: _Progress | None = None
+        self.refused = 0
+
+    def options(self, settings: Settings) -> InputSettings:
+        return settings.section("input", InputSettings, **self._flags)
+
+    def read(self, settings: Settings) -> Iterator[Document | Refusal]:
+        """Documents, and refusals once reported. A missing file or bad flag fails at the call."""
+        options = self.options(settings)
+        files, others = find_files(self._paths)
+        if others:
+            example = display_name(others[0])
+            say(f"note: passed over {len(others):,} file(s) of other types, such as {example}")
+        if STANDARD_INPUT in files and sys.stdin.isatty():
+            say("Reading standard input; end it with Ctrl-D.")
+        return self._read(files, options)
+
+    def documents(self, settings: Settings) -> Iterator[Document]:
+        """As `read`, without the refusals."""
+        return (item for item in self.read(settings) if isinstance(item, Document))
+
+    def report(self, item: Document | Refusal) -> None:
+        """Tells the user of a refusal, or of a document's warning."""
+        if isinstance(item, Refusal):
+            self.refused += 1
+            self._say(f"refused {item}")
+        elif item.warning:
+            self._warnings += 1
+            if self._warnings <= _WARNINGS_SHOWN:
+                self._say(f"warning: {item.place}: {item.warning}")
+
+    def _read(self, files: list[str], options: InputSettings) -> Iterator[Document | Refusal]:
+        self._progress = progress = _Progress(files)
+        try:
+            for item in read_documents(files, options, progress=progress.add_bytes):
+                self.report(item)
+                yield item
+                progress.add_item()
+        finally:
+            progress.clear()
+        if not progress.items:
+            say("note: the input holds no documents")
+
+    def _say(self, message: str) -> None:
+        if self._progress:
+            self._progress.clear()
+        say(message)
+
+    def _finish(self) -> None:
+        if self._warnings > _WARNINGS_SHOWN:
+            say(f"warning: {self._warnings:,} documents in all have no readable date")
+        if self.refused:
+            say(f"{self.refused:,} refused; see above")
+            raise typer.Exit(EXIT_REFUSALS)
+
+
+def reads_documents(
+    *, stores: bool, files: bool = True
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command FILE... and the input flags, which reach it as `inputs: Inputs`.
+
+    If the command returns after any refusal, the exit status is 3. A command that `stores`
+    nothing has no use for dates or sources, and answers an empty text with an empty row.
+    """
+    flags = _READING_FLAGS | _STORING_FLAGS if stores else _READING_FLAGS
+    fixed = {} if stores else {"dates": "ignore", "keep_empty": True}
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            given = {name: arguments.pop(f"input_{name}") for name in flags}
+            chosen = {name: str(value) for name, value in given.items() if value is not None}
+            inputs = Inputs(arguments.pop("input_files", None), chosen | fixed)
+            command(inputs=inputs, **arguments)
+            inputs._finish()
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [each.replace(kind=keyword) for each in own if each.name != "inputs"] + [
+            inspect.Parameter(f"input_{name}", keyword, default=None, annotation=annotation)
+            for name, annotation in (({"files": FilesArgument} if files else {}) | flags).items()
+        ]
+        # typer builds the command line from these two.
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
+
+
+class _Progress:
+    """One line that is redrawn on a terminal, or a new line now and then in a log."""
+
+    def __init__(self, files: list[str]) -> None:
+        sized = all(Path(file).is_file() for file in files)
+        self._total_bytes = sum(Path(file).stat().st_size for file in files) if sized else 0
+        self._bytes = self.items = 0
+        self._redraws = sys.stderr.isatty()
+        self._interval = _SECONDS_BETWEEN_UPDATES["terminal" if self._redraws else "log"]
+        self._started = time.monotonic()
+        self._due = self._started + 2 * self._interval if self._redraws else self._started + 5
+        self._drawn = False
+
+    def add_bytes(self, count: int) -> None:
+        self._bytes += count
+
+    def add_item(self) -> None:
+        self.items += 1
+        if (now := time.monotonic()) < self._due:
+            return
+        self._due = now + self._interval
+        line = f"{self.items:,} documents, {self.items / (now - self._started):,.0f} a second"
+        if self._total_bytes:
+            line += f", {min(self._bytes / self._total_bytes, 1):.0%} of the input"
+        if self._redraws:
+            # The cursor stays at the start, so that other output overwrites the line.
+            print(f"\x1b[K{line}\r", end="", file=sys.stderr, flush=True)
+            self._drawn = True
+        else:
+            say(line)
+
+    def clear(self) -> None:
+        if self._drawn:
+            print("\x1b[K", end="", file=sys.stderr, flush=True)
+            self._drawn = False

@@ -1,0 +1,201 @@
+"""Word lists in the formats of jieba, IK, HanLP, pkuseg, Rime and CC-CEDICT, and as tables."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from extractor.documents import files
+from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents.fields import plain_name
+from extractor.documents.model import InputError, InputSettings, Refusal, Unreadable
+from extractor.documents.reading import read_head, without_flags
+from extractor.folding import HAN, visible
+
+MAX_WORD_LENGTH = 100
+_LONGEST_LINE = 100_000
+
+_WORD_COLUMNS = {"word", "words", "term", "词", "词语", "词条", "词汇", "单词", "新词", "词组"}
+_CHINESE = re.compile(f"[{HAN}]")
+_ONLY_CHINESE = re.compile(f"[{HAN}]{{1,{MAX_WORD_LENGTH}}}")
+_CEDICT = re.compile(r"(\S+)\s+(\S+)\s+\[\[?[^\[\]]*\]\]?\s*/.*")
+_NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?(?:[eE][-+]?\d+)?%?")
+_TAG = re.compile(r"[A-Za-z][A-Za-z_]{0,11}\d?")
+_PINYIN = re.compile(r"[A-Za-z\u00c0-\u01dc:']+\d?")
+_LIST_MARK = re.compile(f'(?<=[{HAN}"])[,;|]|[,;|](?=[{HAN}"])|[,;|]$')
+_COMMENT = re.compile(r"\s+(?:#|//)(?:\s.*|[^\x00-\x7f].*)?$")
+_RIME_KEY = re.compile(r"^(?:name|version):", re.M)
+
+LineParser = Callable[[str], list[str]]
+
+
+def read_dictionary(
+    path: files.PathName, *, on_refusal: Callable[[Refusal], None] | None = None
+) -> list[str]:
+    """The words of a file, in order and as spelled; the format and encoding are detected.
+
+    A line that cannot be read goes to `on_refusal`, or without one is an InputError.
+    """
+    name, words = files.display_name(path), []
+    try:
+        parse, lines = _open(path)
+        is_plain = _ONLY_CHINESE.fullmatch if parse is _parse_line else lambda line: None
+        for number, line in lines:
+            if line and is_plain(line):
+                words.append(line)
+                continue
+            try:
+                words += _words(line, parse)
+            except Unreadable as error:
+                refusal = Refusal(f"{name}:{number}", without_flags(str(error)))
+                if on_refusal is None:
+                    raise InputError(refusal.place, refusal.reason) from error
+                on_refusal(refusal)
+    except Unreadable as error:
+        raise InputError(name, without_flags(str(error))) from error
+    return words
+
+
+def _open(path: files.PathName) -> tuple[LineParser, Iterator[tuple[int, str | None]]]:
+    """The parser for the file's lines, and the lines that follow its header."""
+    chunks = files.text_chunks(files.read_chunks(path), InputSettings())
+    head = read_head(chunks)
+    lines = files.split_lines(chain([head], chunks), _LONGEST_LINE)
+    parse, header_lines = _layout([visible(line).strip(" ") for line in head.split("\n")])
+    for _ in range(header_lines):
+        next(lines, None)
+    return parse, lines
+
+
+def _layout(lines: list[str]) -> tuple[LineParser, int]:
+    bare = [line.strip() for line in lines]
+    if _RIME_KEY.search("\n".join(bare[:200])):
+        if "..." not in bare:
+            raise Unreadable("the Rime header does not end: the line '...' is missing")
+        end = bare.index("...")
+        return _column_parser("\t", _rime_text_column(lines[:end]), quoted=False), end + 1
+    filled = [(n, line) for n, line in enumerate(lines, 1) if line.strip() and line[0] != "#"]
+    for rank, (number, line) in enumerate(filled[:5]):
+        for delimiter in "\t,;|":
+            cells = [plain_name(cell.strip(' "')) for cell in line.split(delimiter)]
+            column = next((n for n, cell in enumerate(cells) if cell in _WORD_COLUMNS), None)
+            # A header has no figures, and alone on the first line only an English name is one.
+            if column is None or any(_NUMBER.fullmatch(cell) for cell in cells):
+                continue
+            if len(cells) > 1 and (rank == 0 or delimiter not in filled[0][1].strip(delimiter)):
+                return _column_parser(delimiter, column, quoted=True), number
+            if rank == 0 and cells == ["word"]:
+                return _parse_line, number
+    return _parse_line, 0
+
+
+def _rime_text_column(header: list[str]) -> int:
+    import yaml
+
+    try:
+        return list(yaml.safe_load("\n".join(header))["columns"]).index("text")
+    except (yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
+        return 0
+
+
+def _column_parser(delimiter: str, column: int, *, quoted: bool) -> LineParser:
+    def parse(line: str) -> list[str]:
+        cells = _split(line, delimiter) if quoted else line.split(delimiter)
+        if not any(cell.strip() for cell in cells):
+            return []
+        if len(cells) <= column or not (word := cells[column].strip()):
+            raise Unreadable(f"no word in column {column + 1}")
+        if not quoted and " " in word:
+            return _parse_line(word)
+        # Exports put an apostrophe before what a spreadsheet would take for a formula.
+        return [word[1:] if re.match("'[-+=@]", word) else word]
+
+    return parse
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise Unreadable(f"not a valid row: {error}") from error
+
+
+def _words(line: str | None, parse: LineParser) -> list[str]:
+    if line is None:
+        raise Unreadable(f"the line has more than {_LONGEST_LINE:,} characters")
+    if UNDECODED in line:
+        raise Unreadable(f"the line {UNDECODED_REASON}")
+    line = visible(line).strip(" \x1a")
+    if not line.strip() or line.lstrip().startswith(("#", "//")):
+        return []
+    words = parse(line)
+    for word in words:
+        if len(word) > MAX_WORD_LENGTH:
+            raise Unreadable(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
+    return words
+
+
+def _parse_line(line: str) -> list[str]:
+    line = line.strip()
+    if line.startswith(('{"', '["')) or (
+        line.startswith("{") and line.endswith("}") and ":" in line
+    ):
+        return _parse_json(line)
+    if "/" in line:
+        if entry := _CEDICT.fullmatch(line):
+            return list(dict.fromkeys(entry.groups()))
+        if (tagged := re.fullmatch(f"(\\S*[{HAN}])/[a-z]{{1,4}}", line)) is not None:
+            return [tagged[1]]
+    if "#" in line or "//" in line:
+        line = _COMMENT.sub("", line)
+    if "\t" in line:
+        cells = line.split("\t")
+    elif len(line) > 1 and (mark := _LIST_MARK.search(line)) and " " not in line[: mark.start()]:
+        cells = _split(line, mark[0])
+    else:
+        return [_without_details(line)]
+    cells = [cell.strip() for cell in cells if cell.strip()]
+    if len(cells) > 1 and _NUMBER.fullmatch(cells[0]) and _CHINESE.search(cells[1]):
+        del cells[0]  # A row number.
+    if any(_CHINESE.search(cell) for cell in cells[1:]):
+        raise Unreadable(_several_words(line))
+    return [_without_details(cell) for cell in cells[:1]]
+
+
+def _without_details(line: str) -> str:
+    """The word, without the frequencies, tags or pinyin that follow it."""
+    parts = line.split()
+    if len(parts) == 1:
+        return line[1:-1] if len(line) > 2 and line[0] == line[-1] == '"' else line
+    if any(_CHINESE.search(part) for part in parts[1:]):
+        # One name can hold spaces between scripts, as in "iPhone 手机 5 nz".
+        last = max(n for n, part in enumerate(parts) if _CHINESE.search(part))
+        if _NUMBER.fullmatch(parts[0]) or any(_CHINESE.search(part) for part in parts[:last]):
+            raise Unreadable(_several_words(line))
+        parts[: last + 1] = [" ".join(parts[: last + 1])]
+    elif not _CHINESE.search(parts[0]):
+        while len(parts) > 1 and (
+            _NUMBER.fullmatch(parts[-1]) or re.fullmatch("[a-z]{1,3}", parts[-1])
+        ):
+            parts.pop()
+        return " ".join(parts)
+    for detail in parts[1:]:
+        if not (_NUMBER.fullmatch(detail) or _TAG.fullmatch(detail) or _PINYIN.fullmatch(detail)):
+            raise Unreadable(f"{detail[:30]!r} after {parts[0][:30]!r} is no frequency or tag")
+    return parts[0]
+
+
+def _several_words(line: str) -> str:
+    return f"cannot tell which part of {line[:40]!r} is the word; write one word a line"
+
+
+def _parse_json(line: str) -> list[str]:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable("not valid JSON; write one word or record a line") from error
+    words = value if isinstance(value, list) else [value.get("word")]
+    if not all(isinstance(word, str) and word.strip() and word.isprintable() for word in words):
+        raise Unreadable("expected a record with the field 'word', or a list of words")
+    return [word.strip() for word in words]

@@ -1,0 +1,149 @@
+"""HTML to text. Text without tags or entities is left exactly as it is."""
+
+import html
+import re
+from html.entities import html5
+from typing import TYPE_CHECKING
+
+from extractor.documents.model import InputSettings, Markup, Unreadable
+
+if TYPE_CHECKING:
+    from selectolax.lexbor import LexborHTMLParser, LexborNode
+
+_BLOCKS = (
+    "p|br|div|li|h[1-6]|t[dhr]|[uod]l|d[dt]|hr|img|table|caption|blockquote|pre|section|article"
+    "|main|header|footer|nav|aside|figure|figcaption|address|center|details|summary|form"
+    "|fieldset|legend|option|button|label|video|audio|iframe"
+)
+_INLINE = "a|b|i|u|s|em|strong|span|font|sub|sup|small|big|mark|code|cite|ruby|time|ins|del"
+_KNOWN = f"(?:{_BLOCKS}|{_INLINE}|html|head|body|title|script|style|meta|link)"
+# A lone <p> or <b> inside a sentence is someone writing about tags, or an inequality.
+_TAG = re.compile(
+    rf"""<(?:/{_KNOWN}\s*>|[bh]r\s*/?>|!--.{{0,500}}?-->"""
+    rf"""|{_KNOWN}\s+[\w:-]+=(?:["']|[\w/#:.%-]+[ >]))""",
+    re.I | re.A,
+)
+_OPENS_WITH_TAG = re.compile(rf"\s*<(?:{_KNOWN}>|!doctype html)", re.I)
+_PAGE = re.compile(r"<(?:!doctype html|html[\s>]|body[\s>])", re.I)
+_BLOCK_TAG = re.compile(rf"<(?=/?(?:{_BLOCKS})[\s/>])", re.I | re.A)
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|([A-Za-z][A-Za-z0-9]{1,31}));")
+_SELF_CLOSED = re.compile(r"<(?:script|style|iframe|title|textarea)\b[^<>]*/>", re.I)
+
+_NEVER_TEXT = [
+    *("script", "style", "noscript", "template", "svg", "iframe", "object", "noembed"),
+    *("noframes", "title", "select", "textarea", "rt", "rp"),
+]
+_HAS_NON_TEXT = re.compile(f"<(?:{'|'.join(_NEVER_TEXT)})", re.I | re.A)
+_PAGE_FURNITURE = (
+    "nav, aside, footer, menu, button, dialog, [hidden], [role=navigation], [role=banner],"
+    " [role=contentinfo], [role=complementary], [role=search], div.nav, ul.nav, div#nav, ul#nav,"
+    " div.navbar, div.breadcrumb, div.footer, div#footer, div.sidebar, div#sidebar"
+)
+_DATE_IN_PAGE = (
+    ("meta[property='article:published_time']", "content"),
+    ("meta[itemprop=datePublished]", "content"),
+    ("meta[name=pubdate i], meta[name=publishdate i], meta[name=date i]", "content"),
+    ("article time[datetime]", "datetime"),
+)
+_URL_IN_PAGE = (("link[rel=canonical]", "href"), ("meta[property='og:url']", "content"))
+
+_ANY_TAG = re.compile(r"<(/?)([a-z][a-z0-9:-]*)", re.I | re.A)
+_NEVER_NESTED = re.compile(
+    "p|br|hr|img|li|d[dt]|t[dhr]|a|meta|link|input|option|area|col|source|track|wbr|param|embed"
+    "|path|circle|rect|line|polygon|stop|use"
+)
+
+
+def is_page(text: str) -> bool:
+    return _PAGE.search(text, 0, 2000) is not None
+
+
+def is_html(text: str) -> bool:
+    return "<" in text and bool(_OPENS_WITH_TAG.match(text) or _TAG.search(text))
+
+
+def to_text(body: str, markup: Markup, settings: InputSettings) -> str:
+    """A field's value as text."""
+    if markup == "none":
+        return body
+    if markup == "auto" and not is_html(body):
+        if "&" not in body:
+            return body
+        body = _ENTITY.sub(_decode_entity, body)
+        # Some producers escape a whole HTML body once too often.
+        if not (_OPENS_WITH_TAG.match(body) and _TAG.search(body)):
+            return body
+    tree = _parse(body, settings)
+    return _lines(_main_part(tree) if is_page(body) else tree.body)
+
+
+def read_page(page: str, settings: InputSettings) -> dict[str, str | None]:
+    """A whole page as a record, with its title, address and date where it marks them."""
+    tree = _parse(page, settings, keep_title=True)
+    heading = tree.css_first("article h1") or tree.css_first("title") or tree.css_first("h1")
+    title = " ".join(heading.text().split()) if heading else ""
+    url, published = _attribute(tree, _URL_IN_PAGE), _attribute(tree, _DATE_IN_PAGE)
+    tree.strip_tags(["title"])
+    text = _lines(_main_part(tree))
+    # A <title> is often the headline followed by the site's name.
+    if (first_line := text.partition("\n")[0]) and title.startswith(first_line):
+        title = first_line
+    return {"title": title, "text": text, "url": url, "published": published}
+
+
+def _decode_entity(match: re.Match[str]) -> str:
+    return match[0] if match[1] and f"{match[1]};" not in html5 else html.unescape(match[0])
+
+
+def _parse(body: str, settings: InputSettings, *, keep_title: bool = False) -> "LexborHTMLParser":
+    from selectolax.lexbor import LexborHTMLParser
+
+    if body.count("<") > settings.max_nesting:
+        _check_nesting(body, settings)
+    has_non_text = _HAS_NON_TEXT.search(body)
+    if has_non_text:
+        body = _SELF_CLOSED.sub("", body)  # XHTML: as HTML, these would swallow the rest.
+    # Line ends go in before parsing, which is far quicker than a walk over the tree.
+    tree = LexborHTMLParser(_BLOCK_TAG.sub("\n<", body))
+    if has_non_text:
+        tree.strip_tags([tag for tag in _NEVER_TEXT if not (keep_title and tag == "title")])
+    return tree
+
+
+def _check_nesting(body: str, settings: InputSettings) -> None:
+    """The parser's time grows with the square of the depth, so depth is estimated first."""
+    still_open: dict[str, int] = {}
+    depth = 0
+    for tag in _ANY_TAG.finditer(body):
+        name = tag[2].lower()
+        if _NEVER_NESTED.fullmatch(name) or (tag[1] and not still_open.get(name)):
+            continue
+        step = -1 if tag[1] else 1
+        still_open[name] = still_open.get(name, 0) + step
+        if (depth := depth + step) > settings.max_nesting:
+            raise Unreadable(settings.past("max_nesting", "the HTML", "levels of nesting"))
+
+
+def _main_part(tree: "LexborHTMLParser") -> "LexborNode | None":
+    # Innermost first, so that no node is touched after its parent has gone.
+    for node in reversed(tree.css(f"{_PAGE_FURNITURE}, body > header")):
+        if node.tag not in ("html", "body") and node.css_first("h1, article, main") is None:
+            node.decompose()
+    for selector in ("main", "article"):
+        parts = tree.css(selector)
+        # A lone <article> may be a teaser beside the real story.
+        if len(parts) == 1 and 3 * len(_lines(parts[0])) >= len(_lines(tree.body)):
+            return parts[0]
+    return tree.body
+
+
+def _lines(node: "LexborNode | None") -> str:
+    lines = node.text().replace("\xa0", " ").split("\n") if node else []
+    return "\n".join(filter(None, map(str.strip, lines)))
+
+
+def _attribute(tree: "LexborHTMLParser", places: tuple[tuple[str, str], ...]) -> str | None:
+    for selector, name in places:
+        if (node := tree.css_first(selector)) and (value := node.attributes.get(name)):
+            return value
+    return None

@@ -1,0 +1,50 @@
+"""Documents as Kafka messages, read by the same readers as files."""
+
+import json
+import re
+from dataclasses import replace
+
+from extractor.documents.files import text_chunks
+from extractor.documents.model import Document, InputError, InputSettings, Refusal
+from extractor.documents.reading import read_text
+from extractor.documents.records import PLAIN_TEXT
+from extractor.folding import HAN
+
+_CHINESE = re.compile(f"[{HAN}]")
+
+
+def encode_message(document: Document) -> bytes:
+    fields = {
+        "id": document.id,
+        "title": document.title or None,
+        "text": document.text,
+        "url": document.url,
+        "source": document.source,
+        "published": document.published and document.published.isoformat(),
+    }
+    present = {name: value for name, value in fields.items() if value is not None}
+    return json.dumps(present | PLAIN_TEXT, ensure_ascii=False).encode()
+
+
+def decode_message(
+    value: bytes | None, place: str, options: InputSettings | None = None
+) -> list[Document]:
+    """A message's documents. If any part is bad the whole is an InputError, to be kept whole."""
+    if value is None:
+        raise InputError(place, "the message is null")
+    settings = options or InputSettings()
+    if value.startswith(b"\0\0\0") and not value.startswith(b"\0\0\0{"):
+        raise InputError(place, "binary data, perhaps Avro or Protobuf; send JSON or text")
+    documents = []
+    chunks = text_chunks([value], settings)
+    for item in read_text(chunks, place, settings, "json" if value.startswith(b"{") else None):
+        inner_place = item.place.removeprefix(place).removeprefix(":1")
+        if isinstance(item, Refusal):
+            raise InputError(item.place if inner_place else place, item.reason)
+        # Files have a name to vouch for them; a message that is no record may be mere noise.
+        if item.place == place and not settings.format and not _CHINESE.search(item.content):
+            raise InputError(place, "neither JSON nor Chinese text")
+        documents.append(item if inner_place else replace(item, place=place))
+    if not documents:
+        raise InputError(place, "the message is empty")
+    return documents

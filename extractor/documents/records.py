@@ -1,0 +1,209 @@
+"""A decoded JSON value or table row as documents, whichever producer wrote it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+from extractor.documents.dates import parse_date
+from extractor.documents.fields import Fields, find_fields, plain_name
+from extractor.documents.markup import to_text
+from extractor.documents.model import Document, InputSettings, Markup, Refusal, Unreadable
+from extractor.folding import HAN
+
+Record = dict[str, Any]
+
+# A record with this field says that its text is free of markup already.
+PLAIN_TEXT = {"content_type": "text/plain"}
+
+_ABSENT: Any = object()
+_MAX_WRAPPERS = 8
+_MAX_LABEL_LENGTH = 4096
+_INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href", "$date", "$oid")
+_NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
+_HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_CHINESE = re.compile(f"[{HAN}]")
+
+
+def documents_in(
+    value: Any, place: str, settings: InputSettings, depth: int = 0
+) -> Iterator[Document | Refusal]:
+    """The documents of a record, a list of records, or a wrapper around either."""
+    if depth < _MAX_WRAPPERS and isinstance(value, list):
+        for number, item in enumerate(value, 1):
+            yield from documents_in(item, f"{place}#{number}", settings, depth + 1)
+    elif isinstance(value, str) and _CHINESE.search(value):
+        yield to_document({"text": value}, place, settings)
+    elif not isinstance(value, dict):
+        yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
+    elif depth < _MAX_WRAPPERS and (inner := _unwrap(value, settings)) is not None:
+        yield from documents_in(inner, place, settings, depth + 1)
+    else:
+        yield to_document(value, place, settings)
+
+
+def _unwrap(record: Record, settings: InputSettings) -> Any:
+    fields = find_fields(tuple(record))
+    if not fields.wrapper:
+        return None
+    if settings.text_field:
+        if lookup(record, settings.text_field) is not _ABSENT:
+            return None
+    elif any(isinstance(record[name], str) for name in fields.text):
+        return None
+    for name in fields.wrapper:
+        inner = record[name]
+        if isinstance(inner, dict | list) or (name == "payload" and isinstance(inner, str)):
+            return inner
+    return None
+
+
+def to_document(
+    record: Record, place: str, settings: InputSettings, markup: Markup | None = None
+) -> Document | Refusal:
+    try:
+        return _build(record, place, settings, markup or settings.markup)
+    except Unreadable as error:
+        return Refusal(place, str(error))
+
+
+def _build(record: Record, place: str, settings: InputSettings, markup: Markup) -> Document:
+    fields = find_fields(tuple(record))
+    if record.get("content_type") == PLAIN_TEXT["content_type"]:
+        markup = "none"
+    text = to_text(_encodable(_body(record, fields, settings)), markup, settings)
+    title = to_text(_first(record, fields.title) or "", markup, settings)
+    if len(title) + len(text) > settings.max_document_length:
+        raise Unreadable(settings.past("max_document_length", "the document"))
+    if not (settings.keep_empty or title or text.strip()):
+        raise Unreadable("the text is empty")
+
+    url, source = _label(record, fields.url), _label(record, fields.source)
+    if source and (host := _HOST.match(source)):
+        url, source = url or source, host[1].lower()
+    source = source or settings.source
+    if not source and url and (host := _HOST.match(url)):
+        source = host[1].lower()
+    published, warning = _date(record, fields, settings)
+    return Document(text, _label(record, fields.id), title, url, source, published, place, warning)
+
+
+def _body(record: Record, fields: Fields, settings: InputSettings) -> str:
+    if settings.text_field and (value := lookup(record, settings.text_field)) is not _ABSENT:
+        return _as_text(value, settings.text_field)
+    # What `produce` wrote is readable whatever --text-field says about other producers.
+    if settings.text_field and list(record) != ["text"] and "content_type" not in record:
+        raise Unreadable(f"no field {settings.text_field!r} among {list_names(record)}")
+    blank = ""
+    for name in fields.text:
+        if (text := _as_text(record[name], name)) and not text.isspace():
+            return text
+        blank = blank or text
+    summary = _first(record, fields.summary) or ""
+    if not fields.text and (not fields.summary or _has_longer_text(record, fields, summary)):
+        raise Unreadable(f"no text field among {list_names(record)}; name it with --text-field")
+    return summary or blank
+
+
+def _has_longer_text(record: Record, fields: Fields, summary: str) -> bool:
+    """Whether a field of unknown name looks more like the story than the summary does."""
+    known = {name for names in fields for name in names}
+    return any(
+        isinstance(value, str) and len(value) > len(summary) and _CHINESE.search(value)
+        for name, value in record.items()
+        if name not in known
+    )
+
+
+def _as_text(value: Any, name: str) -> str:
+    if isinstance(value, str):
+        return value
+    parts = [_inner(part) for part in (value if isinstance(value, list) else [value])]
+    if not all(isinstance(part, str | None) for part in parts):
+        raise Unreadable(f"the field {name!r} holds {_describe(value)}, not text")
+    return "\n".join(filter(None, parts))
+
+
+def _inner(value: Any) -> Any:
+    """The value itself, out of a one-item list or a box such as {"rendered": value}."""
+    if isinstance(value, list) and value:
+        value = value[0]
+    if isinstance(value, dict):
+        return next((value[name] for name in _INNER_VALUES if name in value), value)
+    return value
+
+
+def _first(record: Record, names: Iterable[str]) -> str | None:
+    for name in names:
+        value = record[name]
+        if not isinstance(value, str):
+            value = _inner(value)
+            if type(value) not in (str, int, float):
+                continue
+        if (text := str(value).strip()) not in _NO_LABEL:
+            return _encodable(text)
+    return None
+
+
+def _label(record: Record, names: tuple[str, ...]) -> str | None:
+    label = _first(record, names)
+    if label and len(label) > _MAX_LABEL_LENGTH:
+        raise Unreadable(f"the field {names[0]!r} has more than {_MAX_LABEL_LENGTH:,} characters")
+    return label
+
+
+def _date(
+    record: Record, fields: Fields, settings: InputSettings
+) -> tuple[datetime | None, str | None]:
+    """The date, or else a warning: a story is worth having even if its date is unreadable."""
+    if settings.dates == "ignore":
+        return None, None
+    values = [record[name] for name in fields.published]
+    if settings.date_field:
+        if (named := lookup(record, settings.date_field)) is not _ABSENT:
+            values = [named]
+        elif "content_type" not in record:
+            return None, f"no field {settings.date_field!r}, so the time of arrival is used"
+    warning = None
+    for value in values:
+        try:
+            if moment := parse_date(_inner(value), settings):
+                return moment, None
+        except ValueError:
+            warning = f"cannot read the date {_describe(value)}, so the time of arrival is used"
+    return None, warning
+
+
+def lookup(record: Any, path: str) -> Any:
+    """The field that a user named; dots lead into nested records."""
+    if not isinstance(record, dict):
+        return _ABSENT
+    if path in record:
+        return record[path]
+    wanted = plain_name(path)
+    for name, value in record.items():
+        if plain_name(name) == wanted:
+            return value
+    parent, dot, rest = path.partition(".")
+    return lookup(lookup(record, parent), rest) if dot else _ABSENT
+
+
+def _encodable(text: str) -> str:
+    """JSON can hold half of a surrogate pair, as when a producer cuts an emoji in two."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        return _SURROGATE.sub("\ufffd", text)
+    return text
+
+
+def list_names(names: Iterable[str]) -> str:
+    listed = [f"{name[:30]!r}" for name in names]
+    return ", ".join(listed[:12]) + (", ..." if len(listed) > 12 else "") or "no fields"
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "a record" if isinstance(value, dict) else "a list"
+    return "null" if value is None else f"{value!r:.60}"

@@ -1,0 +1,51 @@
+"""RSS and Atom as documents."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
+from extractor.documents.records import Record, to_document
+
+_FEED = re.compile(r"<(?:rss|feed|rdf:RDF|atom:feed)[\s>]")
+_ROOT = re.compile(r"<[A-Za-z]")
+
+
+def is_feed(head: str) -> bool:
+    return head.lstrip().startswith("<") and _FEED.search(head, 0, 4000) is not None
+
+
+def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Document | Refusal]:
+    import feedparser
+
+    root = _ROOT.search(text)
+    if not root or not is_feed(text):
+        raise Unreadable("not an RSS or Atom feed; for other markup give --input-format html")
+    # The prolog goes: its encoding no longer holds, and its entities could expand without end.
+    # A stream, because feedparser would take a string for an address or a file name.
+    stream = io.BytesIO(text[root.start() :].encode())
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            feed = feedparser.parse(stream, sanitize_html=False, resolve_relative_uris=False)
+    except Exception as error:  # Its lenient parser fails in many ways on broken XML.
+        raise Unreadable(f"not a valid feed: {error!s:.100}") from error
+    settings = replace(settings, text_field=None, date_field=None)
+    for number, entry in enumerate(feed.entries, 1):
+        yield to_document(_record(entry), f"{name}#{number}", settings)
+    if feed.bozo and not re.search(r"</(?:rss|feed|rdf:RDF|atom:feed)\s*>", text):
+        raise Unreadable("the feed is cut short")
+
+
+def _record(entry: Any) -> Record:
+    bodies = [content.get("value", "") for content in entry.get("content", ())]
+    return {
+        "id": entry.get("id"),
+        "title": entry.get("title"),
+        "text": max([*bodies, entry.get("summary") or ""], key=len),
+        "url": entry.get("link"),
+        # As written: feedparser's own reading takes a date without a zone for UTC.
+        "published": entry.get("published") or dict.get(entry, "updated"),
+    }
