@@ -40,7 +40,10 @@ def han_variants() -> dict[str, str]:
     """Each Traditional, Taiwan or Hong Kong character with its Simplified form."""
     han = re.findall(f"[{HAN}]", "".join(map(chr, range(0x3400, LAST_CODE_POINT + 1))))
     simpler = dict(PRONOUNS)
-    settled: set[str] = set()
+    words = jieba_words()
+    frequency: Counter[str] = Counter()
+    for entry in words:
+        frequency.update(dict.fromkeys(entry.word, entry.frequency))
 
     def simplest(character: str) -> str:
         while character in simpler:
@@ -48,20 +51,21 @@ def han_variants() -> dict[str, str]:
         return character
 
     def add(variant: str, simplified: str) -> None:
-        if variant not in simpler and variant not in settled and simplest(simplified) != variant:
+        if variant not in simpler and simplest(simplified) != variant:
             simpler[variant] = simplified
 
     for conversion in ("t2s", "tw2s", "hk2s"):
         converted = OpenCC(conversion).convert("\n".join(han)).split("\n")
         for variant, simplified in zip(han, converted, strict=True):
-            add(variant, simplified)
-        # 么 is a Simplified form and stays one, although Taiwan writes it for 幺.
-        settled.update(simpler.values())
-    text = "\n".join(entry.word for entry in jieba_words())
+            # 么 stays as it is, although Taiwan writes it for the rarer 幺.
+            if conversion == "t2s" or frequency[simplified] >= frequency[variant]:
+                add(variant, simplified)
+    text = "\n".join(entry.word for entry in words)
     traditional = OpenCC("s2tw").convert(text)
     uses = Counter(traditional)
     for (variant, simplified), count in Counter(zip(traditional, text, strict=True)).items():
-        if count >= max(MIN_WORDS, MIN_SHARE * uses[variant]):
+        common = count >= max(MIN_WORDS, MIN_SHARE * uses[variant])
+        if common and frequency[simplified] >= frequency[variant]:
             add(variant, simplified)
     return {character: simplest(character) for character in simpler}
 
