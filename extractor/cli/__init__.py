@@ -1,5 +1,6 @@
 """The `newwords` command. Commands are thin, and import what they need only when they run."""
 
+import io
 import os
 import sys
 
@@ -17,6 +18,10 @@ app = typer.Typer(
 
 
 def main() -> None:
+    # Chinese must come through under cron's ASCII locale and a Windows code page too.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="newwords")
     except NewwordsError as error:
