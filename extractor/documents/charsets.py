@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from extractor.documents.model import Unreadable, is_encoding
+from extractor.documents.model import CHINESE, Unreadable, is_encoding
 from extractor.folding import fold
 
 # Stands for bytes that did not decode, so that only the record that holds them is refused.
@@ -40,20 +40,22 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _PLAIN = re.compile("[\t\n\r -~]+")
 
 
-def decode_chunks(chunks: Iterable[bytes], encoding: str | None) -> Iterator[str]:
+def decode_chunks(
+    chunks: Iterable[bytes], encoding: str | None, declared: str | None = None
+) -> Iterator[str]:
     """The text of `chunks`, with every kind of line end as `\\n`."""
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
-    for piece in _decode(iter(chunks), encoding):
+    for piece in _decode(iter(chunks), encoding, declared):
         if text := line_ends.decode(piece):
             yield text
     if text := line_ends.decode("", final=True):
         yield text
 
 
-def _decode(chunks: Iterator[bytes], encoding: str | None) -> Iterator[str]:
-    start, declared = True, None
+def _decode(chunks: Iterator[bytes], encoding: str | None, declared: str | None) -> Iterator[str]:
+    start = True
     for chunk in chunks:
-        if start and (found := _DECLARED.search(chunk, 0, 4096)):
+        if start and not declared and (found := _DECLARED.search(chunk, 0, 4096)):
             declared = found[1].decode()
         # ASCII reads the same in every encoding, so the choice waits for other bytes.
         # UTF-16 can look like ASCII, but not with a line end and no zero byte.
@@ -98,7 +100,7 @@ def detect_encoding(data: bytes, *, given: str | None = None, declared: str | No
     first = _NOT_ASCII.search(data)
     start = first.start() & ~3 if first else 0
     sample = data[start : start + _SAMPLE_BYTES]
-    if _UTF8_CHINESE.search(sample):
+    if _UTF8_CHINESE.search(sample) or _is_mostly_utf8(sample):
         return "utf-8"
     if given:
         name = _canonical(given)
@@ -108,7 +110,10 @@ def detect_encoding(data: bytes, *, given: str | None = None, declared: str | No
         return "utf-8"
     ranked = _likeliest(sample, _WIDE if has_zeros else (*_LEGACY, "utf-8", *_WIDE[:2]))
     best = ranked[0][0]
-    close = [name for score, name in ranked if score >= max(best - _MARGIN, _PLAUSIBLE)]
+    margin = _MARGIN + 2 / max(len(_NOT_ASCII.findall(sample)), 4)  # Few bytes prove little.
+    close = [name for score, name in ranked if best >= _PLAUSIBLE and score > best - margin]
+    if len(close) > 1 and not has_zeros and b"\n" in sample:
+        close = [name for name in close if name not in _WIDE]
     if "cp950" in close and "big5hkscs" in close:
         close.remove("big5hkscs" if close.index("cp950") < close.index("big5hkscs") else "cp950")
     if len(close) == 1:
@@ -138,6 +143,11 @@ def _try(sample: bytes, name: str) -> str:
     return codecs.getincrementaldecoder(name)(_MARK_UNDECODED).decode(sample)
 
 
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = _try(sample, "utf-8")
+    return len(CHINESE.findall(text)) >= 4 * (text.count(UNDECODED) + 1)
+
+
 def _is_utf8(sample: bytes) -> bool:
     text = _try(sample, "utf-8")
     if UNDECODED in text or (text.isascii() and not sample.isascii()):
@@ -149,7 +159,7 @@ def _is_utf8(sample: bytes) -> bool:
 # A reading scores 1 for each everyday character and 2 for each of the most frequent, on average.
 # Chinese prose scores about 1.7 and word lists 1.3; a wrong reading seldom passes 0.7.
 _PLAUSIBLE = 0.75
-_MARGIN = 0.2
+_MARGIN = 0.15
 
 
 def _likeliest(sample: bytes, names: Iterable[str]) -> list[tuple[float, str]]:

@@ -44,6 +44,8 @@ _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
 _DAY_MONTH = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]+([a-z]+)[-. ]+(\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"([a-z]+)[. ]+(\d\d?)(?:st|nd|rd|th)? (\d{4})")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?")
+# From 1982 on; a smaller number could as well count days from 1970.
+_SPREADSHEET_DAYS = re.compile(r"[345]\d{4}(?:\.\d+)?")
 _EPOCH = re.compile(r"\d{9,19}(?:\.\d+)?|\d\.\d{6,}e\+?\d\d?")
 
 
@@ -75,6 +77,8 @@ def _from_number(text: str) -> datetime | None:
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second = map(int, compact.groups("0"))
         return datetime(year, month, day, hour, minute, second)
+    if _SPREADSHEET_DAYS.fullmatch(text):
+        return datetime(1899, 12, 30) + timedelta(seconds=round(float(text) * 86_400))
     if not _EPOCH.fullmatch(text):
         return None
     seconds = float(text)
@@ -123,9 +127,10 @@ def _calendar_day(text: str, settings: InputSettings) -> tuple[int, int, int]:
     if order not in ("dmy", "mdy"):
         if len(found[3]) == 2:
             raise Unreadable(f"the date {text} has no clear order; give --dates ymd, dmy or mdy")
-        if first != second and first <= 12 and second <= 12:
+        day_first = first > 12 or ("." in text and second <= 12)  # As all who write dots do.
+        if not day_first and first != second and second <= 12:
             raise Unreadable(f"the date {text} has no clear order; give --dates dmy or mdy")
-        order = "dmy" if first > 12 else "mdy"
+        order = "dmy" if day_first else "mdy"
     month, day = (second, first) if order == "dmy" else (first, second)
     return _full_year(found[3]), month, day
 

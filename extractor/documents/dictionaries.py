@@ -9,7 +9,7 @@ from itertools import chain
 from extractor.documents import files
 from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
 from extractor.documents.fields import plain_name
-from extractor.documents.model import InputError, InputSettings, Refusal, Unreadable
+from extractor.documents.model import CHINESE, InputError, InputSettings, Refusal, Unreadable
 from extractor.documents.reading import read_head, without_flags
 from extractor.folding import HAN, visible
 
@@ -17,8 +17,10 @@ MAX_WORD_LENGTH = 100
 _LONGEST_LINE = 100_000
 
 _WORD_COLUMNS = {"word", "words", "term", "词", "词语", "词条", "词汇", "单词", "新词", "词组"}
-_CHINESE = re.compile(f"[{HAN}]")
-_ONLY_CHINESE = re.compile(f"[{HAN}]{{1,{MAX_WORD_LENGTH}}}")
+# Nearly every line of a large dictionary is of this form, and needs no closer look.
+_SIMPLE_LINE = re.compile(f"([{HAN}]{{1,{MAX_WORD_LENGTH}}})(?:[ \t][ \t0-9A-Za-z]*)?")
+_TOTAL_ROWS = {"total", "总计：", "合计："}
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ud800-\\udfff]")
 _CEDICT = re.compile(r"(\S+)\s+(\S+)\s+\[\[?[^\[\]]*\]\]?\s*/.*")
 _NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?(?:[eE][-+]?\d+)?%?")
 _TAG = re.compile(r"[A-Za-z][A-Za-z_]{0,11}\d?")
@@ -40,10 +42,10 @@ def read_dictionary(
     name, words = files.display_name(path), []
     try:
         parse, lines = _open(path)
-        is_plain = _ONLY_CHINESE.fullmatch if parse is _parse_line else lambda line: None
+        word_is_first = parse is _parse_line
         for number, line in lines:
-            if line and is_plain(line):
-                words.append(line)
+            if word_is_first and line and (simple := _SIMPLE_LINE.fullmatch(line)):
+                words.append(simple[1])
                 continue
             try:
                 words += _words(line, parse)
@@ -83,7 +85,7 @@ def _layout(lines: list[str]) -> tuple[LineParser, int]:
             # A header has no figures, and alone on the first line only an English name is one.
             if column is None or any(_NUMBER.fullmatch(cell) for cell in cells):
                 continue
-            if len(cells) > 1 and (rank == 0 or delimiter not in filled[0][1].strip(delimiter)):
+            if len(cells) > 1 and (cells[column].isascii() or not _TAG.fullmatch(cells[-1])):
                 return _column_parser(delimiter, column, quoted=True), number
             if rank == 0 and cells == ["word"]:
                 return _parse_line, number
@@ -104,6 +106,8 @@ def _column_parser(delimiter: str, column: int, *, quoted: bool) -> LineParser:
         cells = _split(line, delimiter) if quoted else line.split(delimiter)
         if not any(cell.strip() for cell in cells):
             return []
+        if quoted and cells[0].strip().lower() in _TOTAL_ROWS:
+            return []
         if len(cells) <= column or not (word := cells[column].strip()):
             raise Unreadable(f"no word in column {column + 1}")
         if not quoted and " " in word:
@@ -116,9 +120,9 @@ def _column_parser(delimiter: str, column: int, *, quoted: bool) -> LineParser:
 
 def _split(line: str, delimiter: str) -> list[str]:
     try:
-        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
-        raise Unreadable(f"not a valid row: {error}") from error
+        raise Unreadable(f"a quote is not closed, or not doubled ({error})") from error
 
 
 def _words(line: str | None, parse: LineParser) -> list[str]:
@@ -127,10 +131,12 @@ def _words(line: str | None, parse: LineParser) -> list[str]:
     if UNDECODED in line:
         raise Unreadable(f"the line {UNDECODED_REASON}")
     line = visible(line).strip(" \x1a")
-    if not line.strip() or line.lstrip().startswith(("#", "//")):
+    if not line.strip() or line.lstrip().startswith(("#", "//", "```")):
         return []
     words = parse(line)
     for word in words:
+        if _CONTROL.search(word):
+            raise Unreadable(f"{word[:40]!r} is no word: it has a control character")
         if len(word) > MAX_WORD_LENGTH:
             raise Unreadable(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
     return words
@@ -156,9 +162,9 @@ def _parse_line(line: str) -> list[str]:
     else:
         return [_without_details(line)]
     cells = [cell.strip() for cell in cells if cell.strip()]
-    if len(cells) > 1 and _NUMBER.fullmatch(cells[0]) and _CHINESE.search(cells[1]):
+    if len(cells) > 1 and _NUMBER.fullmatch(cells[0]) and CHINESE.search(cells[1]):
         del cells[0]  # A row number.
-    if any(_CHINESE.search(cell) for cell in cells[1:]):
+    if any(CHINESE.search(cell) for cell in cells[1:]):
         raise Unreadable(_several_words(line))
     return [_without_details(cell) for cell in cells[:1]]
 
@@ -168,13 +174,13 @@ def _without_details(line: str) -> str:
     parts = line.split()
     if len(parts) == 1:
         return line[1:-1] if len(line) > 2 and line[0] == line[-1] == '"' else line
-    if any(_CHINESE.search(part) for part in parts[1:]):
+    if any(CHINESE.search(part) for part in parts[1:]):
         # One name can hold spaces between scripts, as in "iPhone 手机 5 nz".
-        last = max(n for n, part in enumerate(parts) if _CHINESE.search(part))
-        if _NUMBER.fullmatch(parts[0]) or any(_CHINESE.search(part) for part in parts[:last]):
+        last = max(n for n, part in enumerate(parts) if CHINESE.search(part))
+        if _NUMBER.fullmatch(parts[0]) or any(CHINESE.search(part) for part in parts[:last]):
             raise Unreadable(_several_words(line))
         parts[: last + 1] = [" ".join(parts[: last + 1])]
-    elif not _CHINESE.search(parts[0]):
+    elif not CHINESE.search(parts[0]):
         while len(parts) > 1 and (
             _NUMBER.fullmatch(parts[-1]) or re.fullmatch("[a-z]{1,3}", parts[-1])
         ):
@@ -196,6 +202,6 @@ def _parse_json(line: str) -> list[str]:
     except (ValueError, RecursionError) as error:
         raise Unreadable("not valid JSON; write one word or record a line") from error
     words = value if isinstance(value, list) else [value.get("word")]
-    if not all(isinstance(word, str) and word.strip() and word.isprintable() for word in words):
+    if not all(isinstance(word, str) and word.strip() for word in words):
         raise Unreadable("expected a record with the field 'word', or a list of words")
     return [word.strip() for word in words]

@@ -14,14 +14,23 @@ from extractor.documents.records import documents_in
 _DECODER = json.JSONDecoder(strict=False)
 _PADDING = " \t\n\ufeff\x1e\x1a\xa0\u3000\u200b"
 _TOKEN = re.compile(f"[^,{_PADDING}]")
+_LINE_END = re.compile("\n")
+# Comment lines, and the fences that come along when JSON is copied from a page.
+_NOTE_MARKS = ("//", "#", "```")
+_LEADING_NOTES = re.compile(f"(?:[{_PADDING}]+|(?:{'|'.join(_NOTE_MARKS)}).*)*")
 # The longest that a cut-off literal, number or escape can be and still look like a fault.
 _CUT_TOKEN_LENGTH = 16
+
+
+def without_notes(head: str) -> str:
+    """`head` from its first token on."""
+    return _LEADING_NOTES.sub("", head, count=1)
 
 
 def read_json(
     chunks: Iterator[str], head: str, name: str, settings: InputSettings
 ) -> Iterator[Document | Refusal]:
-    first, _, rest = head.lstrip(_PADDING).partition("\n")
+    first, _, rest = without_notes(head).partition("\n")
     first = first.rstrip(_PADDING)
     spans_lines = first.startswith("{") and not first.endswith("}") and not rest.startswith('{"')
     if first.startswith("[") or first.endswith("[") or spans_lines:
@@ -43,7 +52,8 @@ def _read_lines(
             try:
                 value, position = _parse(line, token.start(), settings)
             except json.JSONDecodeError as error:
-                yield Refusal(place, _syntax_fault(error, error.pos + 1))
+                if not line.startswith(_NOTE_MARKS, token.start()):
+                    yield Refusal(place, _syntax_fault(error, error.pos + 1))
                 break
             except Unreadable as error:
                 yield Refusal(place, str(error))
@@ -82,6 +92,9 @@ def _depth(value: Any) -> int:
 
 def _syntax_fault(error: json.JSONDecodeError, column: int) -> str:
     cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    before = error.doc[max(error.pos - 100, 0) : error.pos].rstrip()
+    if error.doc.startswith(("}", "]"), error.pos) and before.endswith(","):
+        cause = "a comma before the closing bracket"
     return f"not valid JSON: {cause[0].lower()}{cause[1:]} at column {column}"
 
 
@@ -103,13 +116,17 @@ class _Values:
                 in_array = not in_array
                 self._advance(self._position + 1)
                 continue
+            if character in "/#`":
+                self._skip_to(_LINE_END)
+                continue
             on_this_line = on_this_line + 1 if self._line == last_line else 1
             last_line, indent = self._line, self._column
             place = f"{self._name}:{self._line}" + (f"#{on_this_line}" if on_this_line > 1 else "")
             try:
                 value, intact = self._value()
             except Unreadable as error:
-                if self._skip_to_next_record(indent):
+                # The next line that opens a record as far in as the faulty one did.
+                if self._skip_to(re.compile(rf"\n[ \t]{{0,{min(indent, 80)}}}(?=\{{)")):
                     yield Refusal(place, str(error))
                     continue
                 yield Refusal(place, f"{error}; nothing after it was read")
@@ -156,12 +173,12 @@ class _Values:
             return f"{_syntax_fault(error, error.colno)} of line {self._line + lines}"
         return _syntax_fault(error, self._column + error.pos - self._position + 1)
 
-    def _skip_to_next_record(self, indent: int) -> bool:
-        """Moves to the next line that opens a record as far in as the faulty one did."""
-        opening = re.compile(rf"\n[ \t]{{0,{min(indent, 80)}}}(?=\{{)")
-        while not (found := opening.search(self._window, self._position)):
+    def _skip_to(self, pattern: re.Pattern[str]) -> bool:
+        """Moves past the next match, which has at most 100 characters, or else to the end."""
+        while not (found := pattern.search(self._window, self._position)):
             self._advance(max(self._position, len(self._window) - 100))
             if not self._extend():
+                self._advance(len(self._window))
                 return False
         self._advance(found.end())
         return True

@@ -26,6 +26,9 @@ _TAG = re.compile(
 _OPENS_WITH_TAG = re.compile(rf"\s*<(?:{_KNOWN}>|!doctype html)", re.I)
 _PAGE = re.compile(r"<(?:!doctype html|html[\s>]|body[\s>])", re.I)
 _BLOCK_TAG = re.compile(rf"<(?=/?(?:{_BLOCKS})[\s/>])", re.I | re.A)
+_ATTRIBUTES = r'(?: [a-z-]+="[^"<>]*")*'
+_SIMPLE_BLOCK = re.compile(f"</?(?:p|br|div){_ATTRIBUTES} ?/?>")
+_SIMPLE_INLINE = re.compile(f"</?(?:strong|span|b|em|a){_ATTRIBUTES}>")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|([A-Za-z][A-Za-z0-9]{1,31}));")
 _SELF_CLOSED = re.compile(r"<(?:script|style|iframe|title|textarea)\b[^<>]*/>", re.I)
 
@@ -73,6 +76,14 @@ def to_text(body: str, markup: Markup, settings: InputSettings) -> str:
         # Some producers escape a whole HTML body once too often.
         if not (_OPENS_WITH_TAG.match(body) and _TAG.search(body)):
             return body
+    # Most bodies are paragraphs with some emphasis, which need no parser.
+    bare = _SIMPLE_INLINE.sub("", _SIMPLE_BLOCK.sub("\n", body)).replace("&nbsp;", " ")
+    if "<" not in bare and "&" not in bare:
+        return _tidy(bare)
+    return parse_to_text(body, settings)
+
+
+def parse_to_text(body: str, settings: InputSettings) -> str:
     tree = _parse(body, settings)
     return _lines(_main_part(tree) if is_page(body) else tree.body)
 
@@ -138,7 +149,11 @@ def _main_part(tree: "LexborHTMLParser") -> "LexborNode | None":
 
 
 def _lines(node: "LexborNode | None") -> str:
-    lines = node.text().replace("\xa0", " ").split("\n") if node else []
+    return _tidy(node.text()) if node else ""
+
+
+def _tidy(text: str) -> str:
+    lines = text.replace("\xa0", " ").replace("\r", "\n").split("\n")
     return "\n".join(filter(None, map(str.strip, lines)))
 
 

@@ -1,16 +1,12 @@
 """Documents as Kafka messages, read by the same readers as files."""
 
 import json
-import re
 from dataclasses import replace
 
 from extractor.documents.files import text_chunks
-from extractor.documents.model import Document, InputError, InputSettings, Refusal
+from extractor.documents.model import CHINESE, Document, InputError, InputSettings, Refusal
 from extractor.documents.reading import read_text
 from extractor.documents.records import PLAIN_TEXT
-from extractor.folding import HAN
-
-_CHINESE = re.compile(f"[{HAN}]")
 
 
 def encode_message(document: Document) -> bytes:
@@ -42,7 +38,7 @@ def decode_message(
         if isinstance(item, Refusal):
             raise InputError(item.place if inner_place else place, item.reason)
         # Files have a name to vouch for them; a message that is no record may be mere noise.
-        if item.place == place and not settings.format and not _CHINESE.search(item.content):
+        if item.place == place and not settings.format and not CHINESE.search(item.content):
             raise InputError(place, "neither JSON nor Chinese text")
         documents.append(item if inner_place else replace(item, place=place))
     if not documents:

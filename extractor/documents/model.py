@@ -1,12 +1,16 @@
 """What reading gives, and what steers it."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from extractor.errors import NewwordsError
+from extractor.folding import HAN
 from extractor.schema import Check, Positive
+
+CHINESE = re.compile(f"[{HAN}]")
 
 InputFormat = Literal["text", "html", "json", "csv", "tsv", "feed"]
 Split = Literal["file", "paragraph", "line"]

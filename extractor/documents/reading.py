@@ -7,7 +7,7 @@ from itertools import chain
 
 from extractor.documents import files
 from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
-from extractor.documents.json_files import read_json
+from extractor.documents.json_files import read_json, without_notes
 from extractor.documents.markup import is_page, read_page
 from extractor.documents.model import (
     Document,
@@ -117,7 +117,9 @@ def sniff(head: str, settings: InputSettings, suggested: InputFormat | None) -> 
         return "html"
     if suggested:
         return suggested
-    if _JSON.match(head) or 2 * len(_JSON_LINE.findall(head)) >= max(head.count("\n"), 1):
+    if _JSON.match(without_notes(head)) or 2 * len(_JSON_LINE.findall(head)) >= max(
+        head.count("\n"), 1
+    ):
         return "json"
     header = find_header(head, settings)
     if header and (len(header.names) > 1 or settings.text_field):

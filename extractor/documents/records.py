@@ -8,8 +8,7 @@ from typing import Any
 from extractor.documents.dates import parse_date
 from extractor.documents.fields import Fields, find_fields, plain_name
 from extractor.documents.markup import to_text
-from extractor.documents.model import Document, InputSettings, Markup, Refusal, Unreadable
-from extractor.folding import HAN
+from extractor.documents.model import CHINESE, Document, InputSettings, Markup, Refusal, Unreadable
 
 Record = dict[str, Any]
 
@@ -23,7 +22,6 @@ _INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href",
 _NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
 _HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_CHINESE = re.compile(f"[{HAN}]")
 
 
 def documents_in(
@@ -33,7 +31,7 @@ def documents_in(
     if depth < _MAX_WRAPPERS and isinstance(value, list):
         for number, item in enumerate(value, 1):
             yield from documents_in(item, f"{place}#{number}", settings, depth + 1)
-    elif isinstance(value, str) and _CHINESE.search(value):
+    elif isinstance(value, str) and CHINESE.search(value):
         yield to_document({"text": value}, place, settings)
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
@@ -110,7 +108,7 @@ def _has_longer_text(record: Record, fields: Fields, summary: str) -> bool:
     """Whether a field of unknown name looks more like the story than the summary does."""
     known = {name for names in fields for name in names}
     return any(
-        isinstance(value, str) and len(value) > len(summary) and _CHINESE.search(value)
+        isinstance(value, str) and len(value) > len(summary) and CHINESE.search(value)
         for name, value in record.items()
         if name not in known
     )
@@ -192,7 +190,7 @@ def lookup(record: Any, path: str) -> Any:
 def _encodable(text: str) -> str:
     """JSON can hold half of a surrogate pair, as when a producer cuts an emoji in two."""
     try:
-        text.encode()
+        text.encode("utf-16-le")  # The quickest check there is.
     except UnicodeEncodeError:
         return _SURROGATE.sub("\ufffd", text)
     return text

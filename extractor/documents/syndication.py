@@ -11,6 +11,8 @@ from extractor.documents.model import Document, InputSettings, Refusal, Unreadab
 from extractor.documents.records import Record, to_document
 
 _FEED = re.compile(r"<(?:rss|feed|rdf:RDF|atom:feed)[\s>]")
+_END = re.compile(r"</(?:rss|feed|rdf:RDF|atom:feed)\s*>")
+_ENTRY_END = re.compile(r"</(?:item|entry|atom:entry)\s*>")
 _ROOT = re.compile(r"<[A-Za-z]")
 
 
@@ -33,9 +35,11 @@ def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Documen
     except Exception as error:  # Its lenient parser fails in many ways on broken XML.
         raise Unreadable(f"not a valid feed: {error!s:.100}") from error
     settings = replace(settings, text_field=None, date_field=None)
-    for number, entry in enumerate(feed.entries, 1):
+    is_cut = feed.bozo and not _END.search(text)
+    whole_entries = len(_ENTRY_END.findall(text)) if is_cut else None
+    for number, entry in enumerate(feed.entries[:whole_entries], 1):
         yield to_document(_record(entry), f"{name}#{number}", settings)
-    if feed.bozo and not re.search(r"</(?:rss|feed|rdf:RDF|atom:feed)\s*>", text):
+    if is_cut:
         raise Unreadable("the feed is cut short")
 
 

@@ -68,7 +68,7 @@ def read_table(
             continue
         cells = [cell.strip(" \t\ufeff\x1a\u3000") for cell in row]
         # Files joined with `cat` repeat their header.
-        if not any(cells) or cells == header.names:
+        if not any(cells) or cells in (header.names, ["```"]):
             continue
         if any(UNDECODED in cell for cell in row):
             yield Refusal(place, f"the row {UNDECODED_REASON}")
