@@ -34,7 +34,7 @@ class Settings:
         for key, hint in get_type_hints(schema, include_extras=True).items():
             variable = f"NEWWORDS_{name}_{key}".upper()
             if flags.get(key) is not None:
-                source, value = "command line", flags[key]
+                source, value = "the options", flags[key]
             elif variable in os.environ:
                 source, value = variable, _parse(os.environ[variable], schema, key)
             elif key in from_file:

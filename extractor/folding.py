@@ -31,6 +31,12 @@ def visible(text: str) -> str:
     return INVISIBLE.sub("", text)
 
 
+def visible_offsets(text: str) -> list[int]:
+    """Where each character of `visible(text)` stands in `text`."""
+    hidden = {match.start() for match in INVISIBLE.finditer(text)}
+    return [offset for offset in range(len(text)) if offset not in hidden]
+
+
 def word_key(word: str) -> str:
     """What all spellings of a word have in common."""
     return fold(visible(word).strip())

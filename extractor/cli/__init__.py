@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from extractor.cli import analysis, training
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -15,6 +16,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+app.command(rich_help_panel="Analyse text")(analysis.extract)
+app.command(rich_help_panel="Analyse text")(analysis.segment)
+app.command(rich_help_panel="Models")(training.train)
+app.command(rich_help_panel="Models")(training.evaluate)
+app.command(rich_help_panel="Models")(training.discriminators)
 
 
 def main() -> None:

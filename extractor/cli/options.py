@@ -1,8 +1,11 @@
 """The options that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -68,6 +71,15 @@ RulesOption = Annotated[
         rich_help_panel=ANALYSIS,
     ),
 ]
+PriorityOption = Annotated[
+    str | None,
+    typer.Option(
+        "--priority",
+        metavar="NAME",
+        help="Which pair merges first: co-occurrence, mi, vmi or t-score.",
+        rich_help_panel=ANALYSIS,
+    ),
+]
 MinConfidenceOption = Annotated[
     float | None,
     typer.Option(
@@ -77,3 +89,32 @@ MinConfidenceOption = Annotated[
         rich_help_panel=ANALYSIS,
     ),
 ]
+
+_ANALYSIS_OPTIONS = {
+    "model": ModelOption,
+    "method": MethodOption,
+    "dictionary": DictionaryOption,
+    "add_dictionary": AddDictionaryOption,
+    "rules": RulesOption,
+    "priority": PriorityOption,
+    "min_confidence": MinConfidenceOption,
+}
+
+
+def analyses_text(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the analysis flags, which reach it as `analysis: dict[str, Any]`."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        analysis = {name: arguments.pop(name) for name in _ANALYSIS_OPTIONS}
+        command(analysis=analysis, **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = inspect.signature(command, eval_str=True).parameters.values()
+    parameters = [each.replace(kind=keyword) for each in own if each.name != "analysis"]
+    for name, annotation in _ANALYSIS_OPTIONS.items():
+        parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
+    # typer builds the command line from these two.
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters}
+    return run

@@ -1,0 +1,80 @@
+"""Unknown-word detection: which monosyllables may be morphemes (Ma and Chen 2003, section 3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+from extractor.analysis.normalize import MEASURE
+from extractor.analysis.segment import Atoms
+from extractor.analysis.tables import MISSING, index_keys, position_of
+from extractor.analysis.vocabulary import EDGE, LATIN, NUMBER
+
+# The grammar's symbols: ms(?), ms(), ps() and UW. A BARRIER is never merged.
+SUSPECT, CLEARED, POLYSYLLABLE, UNKNOWN_WORD, BARRIER = range(5)
+
+# A pattern is three slots, each a field of the atom at an offset from the monosyllable.
+UNUSED, TOKEN, CATEGORY = range(3)
+OFFSET, FIELD = range(2)
+SLOTS = 3
+# A discriminator is one integer: its pattern's number, then the value of each slot.
+SLOT_BITS = 19
+
+
+class Discriminators(NamedTuple):
+    patterns: np.ndarray
+    keys: np.ndarray
+    matches: np.ndarray
+    accuracies: np.ndarray
+
+
+class Detector(NamedTuple):
+    patterns: np.ndarray
+    table: np.ndarray
+
+    @classmethod
+    def of(cls, discriminators: Discriminators) -> "Detector":
+        return cls(discriminators.patterns, index_keys(discriminators.keys))
+
+
+@kernel
+def instance(
+    patterns: np.ndarray, pattern: int, symbols: np.ndarray, tags: np.ndarray, atom: int
+) -> int:
+    """The discriminator that `pattern` makes of the monosyllable `atom` and its neighbours."""
+    key = pattern
+    for slot in range(SLOTS):
+        at, field = atom + patterns[pattern, slot, OFFSET], patterns[pattern, slot, FIELD]
+        value = 0
+        if field != UNUSED:
+            value = EDGE
+            if 0 <= at < len(symbols):
+                value = symbols[at] if field == TOKEN else np.int32(tags[at])
+        key = key << SLOT_BITS | value
+    return key
+
+
+@kernel
+def classify(classes: np.ndarray, atoms: Atoms) -> np.ndarray:
+    """The grammar's symbol for each atom, with every monosyllable a suspect."""
+    bounds, symbols = atoms.bounds, atoms.symbols
+    states = np.full(len(symbols), BARRIER, np.uint8)
+    for atom, symbol in enumerate(symbols):
+        if classes[bounds[atom]] <= MEASURE and symbol not in (NUMBER, LATIN):
+            states[atom] = SUSPECT if bounds[atom + 1] - bounds[atom] == 1 else POLYSYLLABLE
+    return states
+
+
+@kernel
+def detect(classes: np.ndarray, atoms: Atoms, detector: Detector) -> np.ndarray:
+    """The grammar's symbol for each atom, after the discriminators have cleared what they can."""
+    patterns, table = detector
+    symbols, tags = atoms.symbols, atoms.tags
+    states = classify(classes, atoms)
+    for atom in range(len(states)):
+        if states[atom] == SUSPECT:
+            for pattern in range(len(patterns)):
+                if position_of(table, instance(patterns, pattern, symbols, tags, atom)) != MISSING:
+                    states[atom] = CLEARED
+                    break
+    return states

@@ -1,0 +1,29 @@
+"""The small interface that all methods share."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from extractor.analysis.normalize import Text
+
+
+class Tokens(NamedTuple):
+    """A segmentation that covers the text. Token i spans `bounds[i]` to `bounds[i + 1]`."""
+
+    bounds: np.ndarray
+    """int32."""
+    confidences: np.ndarray
+    """float32: how likely the token is a word. It matters only for those outside the dictionary."""
+    kinds: np.ndarray
+    """uint8: positions in `results.KINDS`."""
+
+
+class Method(Protocol):
+    """A way to cut a text. It reads the shared `Vocabulary`, which may change between calls."""
+
+    min_confidence: float
+    """Words less sure than this are not reported. A user's setting replaces the method's own."""
+
+    def cut(self, text: Text) -> Tokens:
+        """Cut a text that is not empty, keeping to its CUT and GLUED gaps."""
+        ...

@@ -1,0 +1,168 @@
+"""Folds a text, and finds the places where it must and must not be cut."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+from extractor.folding import folding_table
+
+# Character classes. Those up to MEASURE are Han; a MEASURE may be part of a number or date.
+HAN, NUMERAL, MEASURE, DOT, DIGIT, LETTER, MARK, SPACE = range(8)
+NUMERALS = "〇零一二两三四五六七八九十廿百千万亿几"
+MEASURES = "第数上分之点多余年月日时成"
+
+# What may happen in the gap before a character.
+FREE, GLUED, CUT = range(3)
+
+_HAN_BLOCKS = ((0x3400, 0x4DC0), (0x4E00, 0xA000), (0xF900, 0xFB00), (0x20000, 0x323B0))
+_TABLE_SIZE = 0x32400
+
+
+def code_points(text: str) -> np.ndarray:
+    # Signed, because numba turns sums of signed and unsigned integers into floats.
+    return np.frombuffer(bytearray(text, "utf-32-le", "surrogatepass"), np.int32)
+
+
+def spell(codes: np.ndarray) -> str:
+    return str(codes.data, "utf-32-le", "surrogatepass")
+
+
+_INSIDE_NUMBERS = tuple(map(ord, ".·:∶/"))
+_AFTER_NUMBERS = tuple(map(ord, "%‰"))
+_INSIDE_LATIN = tuple(map(ord, ".-_'&@"))
+_DOUBLED = tuple(map(ord, "—…"))
+_ENDS_URL = tuple(map(ord, '"<>'))
+_HTTP, _HTTPS, _WWW = (code_points(start) for start in ("http://", "https://", "www."))
+_COMMA, _ASCII_SPACE, _ASCII_END = ord(","), ord(" "), 127
+
+
+class Text(NamedTuple):
+    codes: np.ndarray
+    """Folded code points, one for each of the original's."""
+    classes: np.ndarray
+    gaps: np.ndarray
+    """FREE, GLUED or CUT before each character, and one more CUT at the end."""
+
+
+def normalize(text: str) -> Text:
+    return Text(*_normalize(code_points(text), *_tables()))
+
+
+def fold_codes(text: str) -> np.ndarray:
+    """The folded code points alone; quicker than `folding.fold` for long texts."""
+    codes, folded = code_points(text), _tables()[0]
+    return np.where(codes < _TABLE_SIZE, folded[np.minimum(codes, _TABLE_SIZE - 1)], codes)
+
+
+@cache
+def _tables() -> tuple[np.ndarray, np.ndarray]:
+    folded = np.arange(_TABLE_SIZE, dtype=np.int32)
+    characters = folded.view("U1")
+    classes = np.full(_TABLE_SIZE, MARK, np.uint8)
+    classes[np.strings.isalpha(characters)] = LETTER
+    classes[0x300:0x370] = LETTER  # Combining accents.
+    classes[np.strings.isspace(characters)] = SPACE
+    classes[ord("0") : ord("9") + 1] = DIGIT
+    for start, end in _HAN_BLOCKS:
+        classes[start:end] = HAN
+    classes[code_points(NUMERALS)] = NUMERAL
+    classes[code_points(MEASURES)] = MEASURE
+    classes[ord("·")] = DOT
+    folded[list(folding_table())] = list(folding_table().values())
+    return folded, classes
+
+
+@kernel
+def _normalize(
+    original: np.ndarray, folded: np.ndarray, class_of: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    size = len(original)
+    codes, classes = np.empty(size, np.int32), np.empty(size, np.uint8)
+    for at, code in enumerate(original):
+        codes[at] = folded[code] if code < _TABLE_SIZE else code
+        classes[at] = class_of[codes[at]] if codes[at] < _TABLE_SIZE else MARK
+    gaps = np.full(size + 1, CUT, np.uint8)
+    start, after_word = 0, False
+    while start < size:
+        end = start + 1
+        if classes[start] == DOT:
+            between_han = 0 < start < size - 1 and max(classes[start - 1], classes[end]) <= MEASURE
+            classes[start] = DOT if between_han else MARK
+        if classes[start] in (DIGIT, LETTER):
+            end = _url_end(original, codes, start)
+            if end == start:
+                end = _alphanumeric_end(original, codes, classes, start)
+            else:
+                classes[start:end] = MARK
+        elif classes[start] == MARK and codes[start] in _DOUBLED:
+            while end < size and codes[end] == codes[start]:
+                end += 1
+        in_word = classes[start] < MARK
+        if in_word and after_word:
+            gaps[start] = FREE
+        for inside in range(start + 1, end):
+            gaps[inside] = GLUED
+        start, after_word = end, in_word
+    return codes, classes, gaps
+
+
+@kernel
+def _url_end(original: np.ndarray, codes: np.ndarray, start: int) -> int:
+    """The end of the URL at `start`, or `start` if there is none."""
+    end = start
+    if _has(codes, start, _HTTP) or _has(codes, start, _HTTPS) or _has(codes, start, _WWW):
+        # The original tells a URL's own punctuation from the sentence's full-width marks.
+        while end < len(codes) and _ASCII_SPACE < original[end] < _ASCII_END:
+            if codes[end] in _ENDS_URL:
+                break
+            end += 1
+    return end
+
+
+@kernel
+def _has(codes: np.ndarray, start: int, prefix: np.ndarray) -> bool:
+    for offset, code in enumerate(prefix):
+        if start + offset >= len(codes) or codes[start + offset] != code:
+            return False
+    return True
+
+
+@kernel
+def _alphanumeric_end(
+    original: np.ndarray, codes: np.ndarray, classes: np.ndarray, start: int
+) -> int:
+    """The end of a unit such as 3.5%, 1,200, 5g or covid-19."""
+    size, end, latin = len(codes), start, False
+    while end < size:
+        following = classes[end + 1] if end + 1 < size else SPACE
+        if classes[end] in (DIGIT, LETTER):
+            latin |= classes[end] == LETTER
+        elif latin:
+            if codes[end] not in _INSIDE_LATIN or following not in (DIGIT, LETTER):
+                break
+        elif codes[end] in _AFTER_NUMBERS:
+            return end + 1
+        elif original[end] == _COMMA:
+            if end + 3 >= size or np.any(classes[end + 1 : end + 4] != DIGIT):
+                break
+        elif codes[end] not in _INSIDE_NUMBERS or following != DIGIT:
+            break
+        end += 1
+    return end
+
+
+@kernel
+def could_be_word(classes: np.ndarray, start: int, end: int) -> bool:
+    """Has two or more characters, some of them Han, and is no number, date or numbered thing."""
+    if end - start < 2 or classes[start] == DOT or classes[end - 1] == DOT:
+        return False
+    present = 0
+    for at in range(start, end):
+        present |= 1 << classes[at]
+    if present >> DIGIT & 1 and not present >> LETTER & 1:
+        return False
+    if present >> HAN & 1:
+        return True
+    return bool(present >> MEASURE & 1) and not present & (1 << NUMERAL | 1 << DIGIT)

@@ -1,0 +1,59 @@
+"""The paper's steps in order: segment, detect, merge. Both `rules` and `full` begin with them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+from extractor.analysis.detect import Detector, Discriminators, detect
+from extractor.analysis.merge import Merges, Tables, compile_rules, count_atoms, merge
+from extractor.analysis.model import Model
+from extractor.analysis.morphology import Readings, Statistics, read_morphology
+from extractor.analysis.normalize import Text
+from extractor.analysis.repeats import Repeats
+from extractor.analysis.rulebook import Rulebook
+from extractor.analysis.segment import Atoms, best_path, characters_of, find_matches, price_matches
+from extractor.analysis.vocabulary import Entries
+
+
+class Knowledge(NamedTuple):
+    """What the steps need besides the vocabulary."""
+
+    detector: Detector
+    statistics: Statistics
+    tables: Tables
+
+    @classmethod
+    def of(cls, model: Model, book: Rulebook, tag_names: list[str]) -> "Knowledge":
+        return cls(
+            Detector.of(model.get("discriminators", Discriminators)),
+            model.get("morphology", Statistics),
+            compile_rules(book, tag_names),
+        )
+
+
+class Proposals(NamedTuple):
+    """The result of each step."""
+
+    characters: np.ndarray
+    matches: np.ndarray
+    atoms: Atoms
+    states: np.ndarray
+    readings: Readings
+    repeats: Repeats
+    merges: Merges
+
+
+@kernel
+def propose(text: Text, words: Entries, usable: int, knowledge: Knowledge) -> Proposals:
+    """Entries with one of the flags `usable` are the known words."""
+    characters = characters_of(text, words.alphabet)
+    matches = find_matches(text, words.trie)
+    atoms = best_path(text, characters, matches, price_matches(matches, words, usable), words)
+    states = detect(text.classes, atoms, knowledge.detector)
+    readings = read_morphology(
+        text.classes, characters, atoms, states, words.costs, knowledge.statistics
+    )
+    repeats = count_atoms(text.codes, atoms, states)
+    merges = merge(atoms, states, readings, repeats, knowledge.tables)
+    return Proposals(characters, matches, atoms, states, readings, repeats, merges)

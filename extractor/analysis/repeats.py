@@ -1,0 +1,75 @@
+"""How often each short sequence occurs in a document, and among how many neighbours."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+from extractor.analysis.tables import slot_of, table_size
+
+LONGEST = 10
+# The group of every sequence that occurs just once.
+SINGLE = 0
+COUNT, LEFT_VARIETY, RIGHT_VARIETY = range(3)
+
+
+class Repeats(NamedTuple):
+    groups: np.ndarray
+    """Equal sequences share a number: `groups[length - 1, start]`."""
+    statistics: np.ndarray
+    """For each group, its occurrences and its distinct neighbours. Each break is distinct."""
+
+
+@kernel
+def group_of(groups: np.ndarray, start: int, end: int) -> int:
+    return groups[end - start - 1, start] if end - start <= LONGEST else SINGLE
+
+
+@kernel
+def find_repeats(symbols: np.ndarray) -> Repeats:
+    """Group the sequences of `symbols`. A negative symbol is a break, which none crosses.
+
+    A sequence can repeat only if its two parts that are one shorter do. So each length is worked
+    out from the one before, on ever fewer positions, in linear time whatever the text.
+    """
+    size = len(symbols)
+    groups = np.zeros((LONGEST, size + 1), np.int32)
+    statistics = np.empty((1 + LONGEST * (size // 2), 3), np.int32)
+    statistics[SINGLE] = 1
+    starts, slots = np.empty(size, np.int32), np.empty(size, np.int32)
+    keys = np.empty(table_size(2 * size), np.int64)
+    counts, numbers = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
+    active, next_group = 0, SINGLE + 1
+    for start in range(size):
+        starts[active] = start
+        active += symbols[start] >= 0
+    for level in range(LONGEST):
+        shorter, capacity = groups[max(level - 1, 0)], table_size(2 * active)
+        counts[:capacity] = 0
+        for index in range(active):
+            start = starts[index]
+            key = np.int64(shorter[start]) << 32 | symbols[start + level]
+            slot = slot_of(key, capacity)
+            while counts[slot] and keys[slot] != key:
+                slot = (slot + 1) & (capacity - 1)
+            keys[slot], numbers[slot], slots[index] = key, SINGLE, slot
+            counts[slot] += 1
+        for index in range(active):
+            start, slot = starts[index], slots[index]
+            count = counts[slot]
+            if count > 1 and numbers[slot] == SINGLE:
+                numbers[slot] = next_group
+                for column in range(3):
+                    statistics[next_group, column] = count
+                next_group += 1
+                if level:
+                    # All these occurrences bring their parts one and the same neighbour.
+                    statistics[shorter[start], RIGHT_VARIETY] -= count - 1
+                    statistics[shorter[start + 1], LEFT_VARIETY] -= count - 1
+            groups[level, start] = numbers[slot]
+        remaining = 0
+        for index in range(active):
+            start = starts[remaining] = starts[index]
+            remaining += (groups[level, start] != SINGLE) & (groups[level, start + 1] != SINGLE)
+        active = remaining
+    return Repeats(groups, statistics[:next_group])

@@ -1,0 +1,171 @@
+"""Dictionary segmentation: the likeliest path through known words, numbers and characters."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
+from extractor.analysis.tables import ENTRY, MISSING, ROOT, child
+from extractor.analysis.vocabulary import (
+    BASIC_PLANE,
+    EDGE,
+    LATIN,
+    NUMBER,
+    OTHER_CHARACTER,
+    OTHER_MARK,
+    OTHER_WORD,
+    REJECTED,
+    Entries,
+)
+
+# The columns of a list of matches, which is sorted by START.
+START, END, MATCHED = range(3)
+
+# Negative log probabilities of a run of digits or letters, and of a run of Han numerals.
+UNIT_COST = 6.0
+NUMERALS_COST = 11.5
+_DATE_PARTS = tuple(map(ord, "月日时"))
+_YEAR, _YEAR_DIGITS = ord("年"), 4
+_LONGEST_NUMBER = 24
+
+
+class Atoms(NamedTuple):
+    """A segmentation. Atom i spans `bounds[i]` to `bounds[i + 1]`."""
+
+    bounds: np.ndarray
+    entries: np.ndarray
+    """Its entry, or the special entry of its class."""
+    symbols: np.ndarray
+    """The same, but OTHER_WORD where the model has no row for the entry."""
+    tags: np.ndarray
+
+
+@kernel
+def find_matches(text: Text, trie: np.ndarray) -> np.ndarray:
+    """Every entry of two or more characters in the text, unless it cuts into a unit."""
+    codes, gaps = text.codes, text.gaps
+    spans = np.empty((len(codes) + 16, 3), np.int32)
+    found = _fill_matches(codes, gaps, trie, spans)
+    if found > len(spans):
+        spans = np.empty((found, 3), np.int32)
+        _fill_matches(codes, gaps, trie, spans)
+    return spans[:found]
+
+
+@kernel
+def _fill_matches(codes: np.ndarray, gaps: np.ndarray, trie: np.ndarray, spans: np.ndarray) -> int:
+    found = 0
+    for start in range(len(codes)):
+        if gaps[start] == GLUED or gaps[start + 1] == CUT:
+            continue
+        node, end = child(trie, ROOT, codes[start]), start + 1
+        while node != MISSING and gaps[end] != CUT:
+            node, end = child(trie, node, codes[end]), end + 1
+            if node != MISSING and trie[node, ENTRY] != MISSING and gaps[end] != GLUED:
+                if found < len(spans):
+                    spans[found, START], spans[found, END] = start, end
+                    spans[found, MATCHED] = trie[node, ENTRY]
+                found += 1
+    return found
+
+
+@kernel
+def characters_of(text: Text, alphabet: np.ndarray) -> np.ndarray:
+    """The entry of each character by itself."""
+    codes, classes = text.codes, text.classes
+    characters = np.empty(len(codes), np.int32)
+    for at, code in enumerate(codes):
+        entry = alphabet[code] if code < BASIC_PLANE else OTHER_CHARACTER
+        if classes[at] == DIGIT:
+            entry = NUMBER
+        elif classes[at] == LETTER:
+            entry = LATIN
+        elif classes[at] == SPACE:
+            entry = EDGE
+        elif classes[at] == MARK and entry == OTHER_CHARACTER:
+            entry = OTHER_MARK
+        characters[at] = entry
+    return characters
+
+
+@kernel
+def price_matches(matches: np.ndarray, words: Entries, usable: int) -> np.ndarray:
+    """Each match's cost: infinite unless its entry has one of the flags `usable`."""
+    flags, costs = words.flags, words.costs
+    prices = np.full(len(matches), np.inf, np.float32)
+    for match in range(len(matches)):
+        entry = matches[match, MATCHED]
+        if flags[entry] & usable and not flags[entry] & REJECTED:
+            prices[match] = costs[entry]
+    return prices
+
+
+@kernel
+def best_path(
+    text: Text, characters: np.ndarray, matches: np.ndarray, prices: np.ndarray, words: Entries
+) -> Atoms:
+    """The cheapest segmentation into matches, numbers, units and single characters."""
+    codes, classes, gaps = text
+    costs, size = words.costs, len(codes)
+    # For each position: the cheapest way from there to the end, and its first step.
+    cheapest = np.zeros(size + 1, np.float64)
+    ends, entries = np.empty(size, np.int32), np.empty(size, np.int32)
+    match, unit_end = len(matches) - 1, size
+    for start in range(size - 1, -1, -1):
+        if gaps[start] == GLUED:
+            continue
+        end, entry = unit_end, characters[start]
+        unit_end = start
+        best = cheapest[end] + (UNIT_COST if entry in (NUMBER, LATIN) else costs[entry])
+        if classes[start] in (DIGIT, NUMERAL):
+            cost = UNIT_COST if classes[start] == DIGIT else NUMERALS_COST
+            number_end = _number_end(codes, classes, gaps, start, end)
+            if number_end > end and cost + cheapest[number_end] < best:
+                best, end, entry = cost + cheapest[number_end], number_end, NUMBER
+        while match >= 0 and matches[match, START] == start:
+            if prices[match] + cheapest[matches[match, END]] < best:
+                end, entry = matches[match, END], matches[match, MATCHED]
+                best = prices[match] + cheapest[end]
+            match -= 1
+        cheapest[start], ends[start], entries[start] = best, end, entry
+    return _follow(ends, entries, classes, words.tags, words.modelled)
+
+
+@kernel
+def _number_end(
+    codes: np.ndarray, classes: np.ndarray, gaps: np.ndarray, start: int, end: int
+) -> int:
+    """Extend the unit from `start` to `end` over Han numerals and the last character of a date."""
+    while gaps[end] != CUT and classes[end] == NUMERAL and end - start < _LONGEST_NUMBER:
+        end += 1
+    if gaps[end] != CUT:
+        is_year = codes[end] == _YEAR and end - start == _YEAR_DIGITS
+        if is_year or codes[end] in _DATE_PARTS:
+            end += 1
+    return end
+
+
+@kernel
+def _follow(
+    ends: np.ndarray, chosen: np.ndarray, classes: np.ndarray, tag_of: np.ndarray, modelled: int
+) -> Atoms:
+    size = len(ends)
+    bounds, entries = np.empty(size + 1, np.int32), np.empty(size, np.int32)
+    symbols, tags = np.empty(size, np.int32), np.empty(size, np.uint8)
+    count = start = 0
+    while start < size:
+        entry = chosen[start]
+        bounds[count], entries[count] = start, entry
+        symbols[count] = entry if entry < modelled else OTHER_WORD
+        tags[count] = OTHER_MARK if classes[start] == MARK else tag_of[entry]
+        count, start = count + 1, ends[start]
+    bounds[count] = size
+    return Atoms(bounds[: count + 1], entries[:count], symbols[:count], tags[:count])
+
+
+def segment(text: Text, words: Entries, usable: int) -> Atoms:
+    """The atoms of a text, if entries with one of the flags `usable` are the known words."""
+    matches = find_matches(text, words.trie)
+    prices = price_matches(matches, words, usable)
+    return best_path(text, characters_of(text, words.alphabet), matches, prices, words)

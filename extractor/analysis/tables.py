@@ -1,0 +1,108 @@
+"""Hash tables in flat arrays: a map of integers, and a trie of words."""
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+
+MISSING = -1
+ROOT = -2
+# The columns of a trie. A node is a row; CHILDREN has bit (code % 31) set for each child.
+PARENT, CODE, ENTRY, CHILDREN = range(4)
+NEWLINE = ord("\n")
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15
+
+
+@kernel
+def slot_of(key: int, size: int) -> int:
+    """Where the search for `key` starts in a table whose size is a power of two."""
+    mixed = np.uint64(key) * np.uint64(_GOLDEN_RATIO)
+    return np.int64(mixed >> np.uint64(36)) & (size - 1)  # type: ignore[return-value]
+
+
+@kernel
+def table_size(items: int) -> int:
+    size = 16
+    while 2 * size < 3 * items:
+        size *= 2
+    return size
+
+
+@kernel
+def index_keys(keys: np.ndarray) -> np.ndarray:
+    """A map from each of the distinct, non-negative `keys` to its position among them."""
+    table = np.full((table_size(2 * len(keys)), 2), MISSING, np.int64)
+    for position, key in enumerate(keys):
+        slot = slot_of(key, len(table))
+        while table[slot, 0] != MISSING:
+            slot = (slot + 1) & (len(table) - 1)
+        table[slot, 0], table[slot, 1] = key, position
+    return table
+
+
+@kernel
+def position_of(table: np.ndarray, key: int) -> int:
+    slot = slot_of(key, len(table))
+    while table[slot, 0] != key and table[slot, 0] != MISSING:
+        slot = (slot + 1) & (len(table) - 1)
+    return table[slot, 1]
+
+
+@kernel
+def empty_trie(nodes: int) -> np.ndarray:
+    return np.full((table_size(nodes), 4), MISSING, np.int32)
+
+
+@kernel
+def _slot(trie: np.ndarray, node: int, code: int) -> int:
+    slot = slot_of((np.int64(node) << 21) + code, len(trie))
+    while trie[slot, PARENT] != MISSING and (
+        trie[slot, PARENT] != node or trie[slot, CODE] != code
+    ):
+        slot = (slot + 1) & (len(trie) - 1)
+    return slot
+
+
+@kernel
+def child(trie: np.ndarray, node: int, code: int) -> int:
+    # Most searches would fail, and the mask spares them a trip to memory.
+    if node != ROOT and not trie[node, CHILDREN] >> (code % 31) & 1:
+        return MISSING
+    slot = _slot(trie, node, code)
+    return MISSING if trie[slot, PARENT] == MISSING else slot
+
+
+@kernel
+def entry_of(trie: np.ndarray, codes: np.ndarray, start: int, end: int) -> int:
+    """The entry that `codes[start:end]` spells, or MISSING."""
+    node = ROOT
+    for position in range(start, end):
+        node = child(trie, node, codes[position])
+        if node == MISSING:
+            break
+    return trie[node, ENTRY] if node >= 0 else MISSING
+
+
+@kernel
+def insert_lines(trie: np.ndarray, codes: np.ndarray, next_entry: int) -> tuple[np.ndarray, int]:
+    """Add words, each ended by a newline, and number the new ones from `next_entry`.
+
+    Returns each word's entry and the number of nodes added. The trie must have room for them.
+    """
+    entries = np.empty(np.count_nonzero(codes == NEWLINE), np.int32)
+    node, words, added = ROOT, 0, 0
+    for code in codes:
+        if code == NEWLINE:
+            if trie[node, ENTRY] == MISSING:
+                trie[node, ENTRY] = next_entry
+                next_entry += 1
+            entries[words] = trie[node, ENTRY]
+            node, words = ROOT, words + 1
+            continue
+        slot = _slot(trie, node, code)
+        if trie[slot, PARENT] == MISSING:
+            trie[slot, PARENT], trie[slot, CODE], trie[slot, CHILDREN] = node, code, 0
+            added += 1
+            if node != ROOT:
+                trie[node, CHILDREN] |= 1 << (code % 31)
+        node = slot
+    return entries, added

@@ -1,0 +1,128 @@
+"""`Extractor`, the library's way in, and the loading that it shares with the commands."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from extractor.analysis import AnalysisSettings, Analyzer
+from extractor.analysis.model import ModelError
+from extractor.analysis.vocabulary import Vocabulary, WordTable
+from extractor.config import Settings
+from extractor.documents import read_dictionary
+from extractor.folding import visible_offsets
+from extractor.models import load_model, load_rules
+from extractor.results import NewWord
+
+if TYPE_CHECKING:
+    from extractor.lexicon import Lexicon
+
+PathLike = str | os.PathLike[str]
+
+# Each is `Method(model, vocabulary, book)`, imported only when it is used.
+METHODS = {
+    "full": "extractor.analysis.full_method:FullMethod",
+    "rules": "extractor.analysis.rules_method:RulesMethod",
+}
+
+
+def load_analyzer(settings: AnalysisSettings) -> Analyzer:
+    model = load_model(settings.model)
+    trained_for = model.description["method"]
+    name = settings.method or trained_for
+    if name not in METHODS:
+        raise ModelError(f"{model.place}: this release has no method {name}: upgrade it")
+    if name != trained_for and (name, trained_for) != ("rules", "full"):
+        raise ModelError(
+            f"{settings.model or 'the shipped model'} was trained for {trained_for}, not {name}. "
+            f"Train one with `newwords train CORPUS --method {name} --out DIR`, "
+            "then pass --model DIR"
+        )
+    book = load_rules(Path(settings.rules) if settings.rules else None)
+    if settings.priority:
+        book = replace(book, grammar=replace(book.grammar, priority=settings.priority))
+    vocabulary = Vocabulary(model.get("vocabulary", WordTable))
+    module, _, method_class = METHODS[name].partition(":")
+    method = getattr(import_module(module), method_class)(model, vocabulary, book)
+    if settings.min_confidence is not None:
+        method.min_confidence = settings.min_confidence
+    analyzer = Analyzer(method, vocabulary)
+    if settings.dictionary:
+        analyzer.replace_dictionary(read_dictionary(Path(settings.dictionary)))
+    for path in settings.add_dictionary:
+        analyzer.extend_dictionary(read_dictionary(Path(path)))
+    return analyzer
+
+
+class Extractor:
+    """Finds the new words in a text, and segments it.
+
+    The options are the commands' flags of the same names. With a `lexicon`, the words that it has
+    accepted and rejected by now take part in the analysis. An extractor may be shared by threads.
+    """
+
+    def __init__(
+        self,
+        *,
+        model: PathLike | None = None,
+        method: str | None = None,
+        dictionary: PathLike | None = None,
+        add_dictionary: PathLike | Iterable[PathLike] = (),
+        rules: PathLike | None = None,
+        priority: str | None = None,
+        min_confidence: float | None = None,
+        lexicon: "Lexicon | None" = None,
+        config: PathLike | None = None,
+    ) -> None:
+        settings = analysis_settings(
+            Settings(config),
+            model=model,
+            method=method,
+            dictionary=dictionary,
+            add_dictionary=add_dictionary,
+            rules=rules,
+            priority=priority,
+            min_confidence=min_confidence,
+        )
+        self._analyzer = load_analyzer(settings)
+        if lexicon is not None:
+            self._analyzer.learn(lexicon._feedback())
+
+    def extract(self, text: str) -> list[NewWord]:
+        """The words of `text` that the dictionary lacks, in the order of their first occurrence."""
+        return new_words(self._analyzer, text)
+
+    def segment(self, text: str) -> list[str]:
+        """The tokens of `text`, which spell it except for white space."""
+        return self._analyzer.tokens(_checked(text))
+
+    def explain(self, text: str) -> list[dict[str, Any]]:
+        """For each clause in which any happened: its `atoms`, `merges` and final `tokens`."""
+        return self._analyzer.explain(_checked(text))
+
+
+def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
+    """The section `analysis`, where flags that name files may be paths."""
+    more = flags.pop("add_dictionary", None) or ()
+    more = [more] if isinstance(more, str | os.PathLike) else more
+    flags = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in flags.items()}
+    flags["add_dictionary"] = [os.fspath(path) for path in more] or None
+    return settings.section("analysis", AnalysisSettings, **flags)
+
+
+def new_words(analyzer: Analyzer, text: str) -> list[NewWord]:
+    """Its spans refer to `text` as it is, invisible characters included."""
+    analysis = analyzer.analyze(_checked(text))
+    if len(analysis.text) < len(text):
+        offsets = visible_offsets(text)
+        for word in analysis.words:
+            word.spans = [(offsets[start], offsets[end - 1] + 1) for start, end in word.spans]
+    return analysis.words
+
+
+def _checked(text: str) -> str:
+    if not isinstance(text, str):
+        raise TypeError(f"text must be a str, not {type(text).__name__}")
+    return text
