@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from extractor.cli import analysis, training
+from extractor.cli import analysis, backup, queries, review, stream, training
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -19,6 +19,19 @@ app = typer.Typer(
 
 app.command(rich_help_panel="Analyse text")(analysis.extract)
 app.command(rich_help_panel="Analyse text")(analysis.segment)
+app.command(rich_help_panel="Fill the lexicon")(stream.ingest)
+app.command(rich_help_panel="Fill the lexicon")(stream.produce)
+app.command(rich_help_panel="Fill the lexicon")(stream.consume)
+app.command(rich_help_panel="Use the lexicon")(queries.words)
+app.command(rich_help_panel="Use the lexicon")(queries.show)
+app.command(rich_help_panel="Use the lexicon")(queries.growth)
+app.command(rich_help_panel="Use the lexicon")(queries.stats)
+app.command(rich_help_panel="Use the lexicon")(review.accept)
+app.command(rich_help_panel="Use the lexicon")(review.reject)
+app.command(rich_help_panel="Operate")(backup.backup)
+app.command(rich_help_panel="Operate")(backup.restore)
+app.command(rich_help_panel="Operate")(stream.dead_letters)
+app.command(rich_help_panel="Operate")(stream.relay)
 app.command(rich_help_panel="Models")(training.train)
 app.command(rich_help_panel="Models")(training.evaluate)
 app.command(rich_help_panel="Models")(training.discriminators)

@@ -1,0 +1,236 @@
+"""The commands that read the lexicon: words, show, growth and stats."""
+
+from dataclasses import asdict
+from datetime import date, datetime, timedelta
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from extractor.cli import charts
+from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
+from extractor.cli.output import print_json, print_rows, printable, say
+from extractor.errors import NewwordsError
+from extractor.results import KINDS
+
+if TYPE_CHECKING:
+    from extractor.lexicon import Lexicon
+    from extractor.lexicon.rows import Details
+
+_PAGE = 50
+_COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
+
+
+class Status(StrEnum):
+    candidate = "candidate"
+    accepted = "accepted"
+    rejected = "rejected"
+    all = "all"
+
+
+class Sort(StrEnum):
+    score = "score"
+    documents = "documents"
+    newest = "newest"
+    trending = "trending"
+    accepted = "accepted"
+
+
+class By(StrEnum):
+    day = "day"
+    week = "week"
+    month = "month"
+
+
+def _moment(text: str) -> datetime:
+    try:
+        if text.endswith("d") and text[:-1].isdecimal():
+            return datetime.now().astimezone() - timedelta(days=int(text[:-1]))
+        return datetime.fromisoformat(text + "-01" if len(text) == len("2024-03") else text)
+    except (ValueError, OverflowError):
+        raise typer.BadParameter(
+            f"{text!r} is no date; write it like 2024-03-05, 2024-03-05T08:00 or 7d (days ago)"
+        ) from None
+
+
+def _kinds(given: list[str] | None) -> list[str] | None:
+    kinds = [kind.strip() for value in given or () for kind in value.split(",")]
+    for kind in kinds:
+        if kind not in KINDS:
+            raise typer.BadParameter(f"{kind!r} is not one of {', '.join(KINDS)}")
+    return kinds or None
+
+
+StatusOption = Annotated[Status, typer.Option("--status", help="Which entries.")]
+KindOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--kind",
+        metavar="KIND",
+        callback=_kinds,
+        help=f"Only these kinds, separated by commas: {', '.join(KINDS)}.",
+    ),
+]
+PrefixOption = Annotated[
+    str | None, typer.Option("--prefix", metavar="TEXT", help="Only words that begin so.")
+]
+SinceOption = Annotated[
+    datetime | None,
+    typer.Option(
+        "--since",
+        metavar="DATE",
+        parser=_moment,
+        help="Only words first seen on this date or later; 7d is seven days ago.",
+    ),
+]
+
+
+def open_lexicon(place: str | None, config: Path | None, *, create: bool = False) -> "Lexicon":
+    from extractor.lexicon import Lexicon
+
+    return Lexicon.open(place, config=config, create=create)
+
+
+def words(
+    status: StatusOption = Status.accepted,
+    sort: Annotated[
+        Sort,
+        typer.Option(help="newest is by first sighting, accepted by the time of acceptance."),
+    ] = Sort.score,
+    kind: KindOption = None,
+    prefix: PrefixOption = None,
+    since: SinceOption = None,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(
+            metavar="DATE",
+            parser=_moment,
+            help="For --sort trending: look back from this day, not from the latest documents.",
+        ),
+    ] = None,
+    limit: Annotated[
+        int, typer.Option(min=0, metavar="N", help="At most this many; 0 lists all.")
+    ] = _PAGE,
+    offset: Annotated[int, typer.Option(min=0, metavar="N", help="Skip this many.")] = 0,
+    form: FormatOption = Format.table,
+    lexicon: LexiconOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """List the lexicon's words."""
+    filters: dict[str, Any] = {
+        "status": status.value,
+        "kind": kind,
+        "prefix": prefix,
+        "since": since,
+    }
+    with open_lexicon(lexicon, config) as opened:
+        entries = opened.words(
+            **filters, sort=sort.value, as_of=as_of, limit=limit or None, offset=offset
+        )
+        columns = [*_COLUMNS]
+        columns += ["status"] if status is Status.all else []
+        columns += {Sort.trending: ["trend"], Sort.accepted: ["accepted_at"]}.get(sort, [])
+        print_rows(map(vars, entries), form, columns)
+        end = offset + len(entries)
+        may_go_on = len(entries) == limit and sort not in (Sort.trending, Sort.accepted)
+        if not entries and form is Format.table:
+            say(_why_none(opened, status))
+        elif entries and may_go_on and (total := opened.count(**filters)) > end:
+            say(f"{offset + 1:,} to {end:,} of {total:,}; --offset {end} or --limit 0 for more")
+
+
+def _why_none(lexicon: "Lexicon", status: Status) -> str:
+    counts = lexicon.stats()
+    if not counts.documents and not counts.accepted and not counts.rejected:
+        return "The lexicon is empty: `newwords ingest FILE` fills it."
+    if status is Status.accepted and not counts.accepted:
+        return (
+            "No word is accepted yet, since that takes several documents. "
+            f"--status candidate lists the {counts.candidates:,} candidates."
+        )
+    return "No word matches."
+
+
+def show(
+    word: Annotated[str, typer.Argument(metavar="WORD", help="In any of its spellings.")],
+    form: FormatOption = Format.table,
+    lexicon: LexiconOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Show one word: its counts over time, example sentences, and why it has its status."""
+    with open_lexicon(lexicon, config) as opened:
+        details = opened.show(word)
+    if details is None:
+        raise NewwordsError(
+            f"{printable(word)} is not in the lexicon: no document had it as a new word. "
+            "`newwords accept` adds a word"
+        )
+    if form is Format.jsonl:
+        row = asdict(details)
+        print_json(row.pop("entry") | row)
+    else:
+        _print_details(details)
+
+
+def _print_details(details: "Details") -> None:
+    entry = details.entry
+    lines = [
+        f"{' / '.join(entry.spellings)}  {entry.kind}, {entry.status}, score {entry.score:.2f}"
+    ]
+    if entry.first_seen and entry.last_seen:
+        lines.append(
+            f"Documents: {entry.documents:,}. Occurrences: {entry.occurrences:,}. "
+            f"Seen from {entry.first_seen:%Y-%m-%d} to {entry.last_seen:%Y-%m-%d}."
+        )
+    print(printable("\n".join([*lines, details.reason])))
+    if details.checks:
+        print()
+        checks = [
+            {
+                "evidence": check.name.replace("_", " "),
+                "value": f"{check.value:g}",
+                "needs": f"{check.needs} {check.threshold:g}",
+                "result": "passed" if check.passed else "failed",
+            }
+            for check in details.checks
+        ]
+        print_rows(checks, Format.table)
+    if details.history:
+        print("\n" + charts.history({count.day: count.documents for count in details.history}))
+    for example in details.examples:
+        text, start, end = example.text, example.start, example.end
+        origin = (f"{example.time:%Y-%m-%d}", example.source, example.url or example.title)
+        print(printable(f"\n{text[:start]}【{text[start:end]}】{text[end:]}"))
+        print(printable("  " + "  ".join(" ".join(part.split()) for part in origin if part)))
+
+
+def growth(
+    by: Annotated[By, typer.Option(help="The length of a period.")] = By.day,
+    form: FormatOption = Format.table,
+    lexicon: LexiconOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Chart the documents, candidates and accepted words over time."""
+    with open_lexicon(lexicon, config) as opened:
+        periods = opened.growth(by=by.value)
+    rows = [vars(period).copy() for period in periods]
+    if form is Format.jsonl:
+        return print_rows(rows, form)
+    if not rows:
+        return say("The lexicon is empty: `newwords ingest FILE` fills it.")
+    bars = charts.bars([period.total_accepted for period in periods])
+    for row, bar in zip(rows, bars, strict=True):
+        start: date = row["period"]
+        row |= {by.value: f"{start:%Y-%m}" if by is By.month else start, "": bar}
+    print_rows(rows, form, [by.value, "documents", "candidates", "accepted", "total_accepted", ""])
+
+
+def stats(
+    form: FormatOption = Format.table, lexicon: LexiconOption = None, config: ConfigOption = None
+) -> None:
+    """Count the lexicon's documents and words."""
+    with open_lexicon(lexicon, config) as opened:
+        row = vars(opened.stats())
+    columns = ["documents", "duplicates", "refused", "candidates", "accepted", "rejected"]
+    print_rows([row], form, columns)

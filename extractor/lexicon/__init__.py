@@ -1,0 +1,5 @@
+"""The words found so far, in Redis, with the evidence for each."""
+
+from extractor.lexicon.queries import Lexicon
+
+__all__ = ["Lexicon"]

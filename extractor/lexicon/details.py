@@ -1,0 +1,80 @@
+"""All that is known of one word: its curve, its examples, and why it has its status."""
+
+import json
+import re
+from datetime import date
+
+from extractor.lexicon.listing import as_entry
+from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
+from extractor.lexicon.store import Store, fields
+
+# What each check measures, and what it means to fail it.
+CHECKS = {
+    "documents": ("independent documents", "too few independent documents have it"),
+    "confidence": ("mean confidence", "the analysis is unsure of it"),
+    "cut_share": ("share cut as a word", "the string is mostly not cut as a word"),
+    "left_variety": ("different left neighbours", "too few different things precede it"),
+    "right_variety": ("different right neighbours", "too few different things follow it"),
+    "neighbour_share": ("share beside one character", "it is part of something longer"),
+}
+
+_BEFORE = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
+_AFTER = re.compile(r"[^。！？!?\n]*[。！？!?]?[”’」』]?")
+
+
+def read_details(store: Store, key: str) -> Details | None:
+    row, days, examples, evidence = store.ask_all(
+        [
+            ("HGETALL", store.keys("word", key)),
+            ("HGETALL", store.keys("days", key)),
+            ("LRANGE", store.keys("examples", key), 0, -1),
+            ("GET", store.keys("evidence", key)),
+        ],
+        atomic=True,
+    )
+    if not row:
+        return None
+    entry = as_entry(store, fields(row))
+    checks = tuple(
+        Check(name, value, needs, limit, value >= limit if needs == ">=" else value <= limit)
+        for name, (value, needs, limit) in json.loads(evidence or "{}").items()
+    )
+    history = (DayCount(date.fromisoformat(d), int(n)) for d, n in sorted(fields(days).items()))
+    sentences: dict[str, Example] = {}
+    for example in sorted((_example(store, e) for e in examples), key=lambda e: e.time):
+        sentences.setdefault(example.text, example)
+    shown = tuple(sentences.values())
+    return Details(entry, *_reason(entry, checks), checks, tuple(history), shown)
+
+
+def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
+    if entry.reviewed:
+        return "person", f"A person {entry.status} it."
+    if entry.status == "accepted":
+        return "evidence", "Accepted: the evidence passed every check."
+    for check in checks:
+        if not check.passed:
+            measure, meaning = CHECKS[check.name]
+            bound = "at least" if check.needs == ">=" else "at most"
+            return check.name, (
+                f"Not accepted: {meaning} "
+                f"({measure}: {check.value:g}, and {bound} {check.threshold:g} is needed)."
+            )
+    return "documents", f"Not accepted: {CHECKS['documents'][1]}."
+
+
+def _example(store: Store, stored: bytes) -> Example:
+    """A stored stretch of text, cut down to the word's sentence."""
+    row = json.loads(stored)
+    text, start, end = row["text"], row["start"], row["end"]
+    before, after = _BEFORE.match(text, 0, start), _AFTER.match(text, end)
+    first = before.end() if before else 0
+    return Example(
+        text=text[first : after.end() if after else end],
+        start=start - first,
+        end=end - first,
+        title=row["title"],
+        source=row["source"],
+        url=row["url"],
+        time=store.moment(row["time"]),
+    )

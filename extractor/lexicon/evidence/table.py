@@ -1,0 +1,172 @@
+"""The evidence for each string, in a hash table of a fixed size."""
+
+import io
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.compiled import kernel
+
+WAYS = 8
+EARLY_DAYS = 5
+MISSING = -1
+
+# A row's flags.
+REPORTED = 1  # The analysis has reported it.
+LISTED = 2  # It has an entry as a term.
+ACCEPTED = 4
+# These three hold for the row's `last_document`.
+REPORTED_HERE = 8
+SIGHTED_HERE = 16
+FRESH_HERE = 32
+
+# What stands on one side of a string. `character` leads a running vote by `lead`, and has been
+# seen `hits` times; `role` is that of its token, negative if that has one character.
+SIDE = [("variety", "<u4"), ("marks", "<u2"), ("free", "<u2")]
+SIDE += [("character", "<u2"), ("lead", "<u2"), ("hits", "<u2"), ("role", "i1")]
+
+ROW = np.dtype(
+    [
+        ("head", "<i4"),  # The hash of its first two characters, if it is watched.
+        ("length", "u1"),
+        ("flags", "u1"),
+        ("last_document", "<i4"),
+        ("unjudged", "u1"),  # Documents since its last written verdict.
+        # The rest leaves out boilerplate and copies.
+        ("documents", "<u2"),
+        ("days", "<u2"),
+        ("last_day", "<u2"),
+        ("sources", "<u2"),  # A bit for each source.
+        ("frequency", "<f4"),  # Fades like Table.frequencies.
+        # These are halved together from time to time, so that recent documents weigh most.
+        ("occurrences", "<u2"),
+        ("whole", "<u2"),  # It began and ended where tokens did.
+        ("inside", "<u2"),  # It was part of a longer accepted string.
+        ("quoted", "<u2"),
+        ("found", "<u2"),  # The analysis reported it because the lexicon had it.
+        ("cut", "<u2"),  # The analysis reported it unaided.
+        ("confidence", "<f4"),  # The sum over `cut`.
+        ("left", SIDE),
+        ("right", SIDE),
+        # Documents that had it without reporting it, copies included: a term's counts.
+        ("term_documents", "<i4"),
+        ("term_occurrences", "<i4"),
+        ("first_seen", "<i8"),
+        ("early_days", "<u2", (EARLY_DAYS,)),
+    ]
+)
+
+# Each document that has a string keeps it in the table for this many more documents.
+_LIFE_A_DOCUMENT = 20_000
+_LIFE_IF_ACCEPTED = 2_000_000
+_WATCH_SIZE = 1 << 19
+# The elements of Table.clock.
+DOCUMENTS, TOKENS, BATCH_START = range(3)
+
+
+class Table(NamedTuple):
+    keys: np.ndarray
+    """Each row's key, or 0. A key may stand in any of the WAYS rows of its bucket."""
+    rows: np.ndarray
+    watched: np.ndarray
+    """By `head`, a bit for the length of each string that is counted wherever it stands."""
+    frequencies: np.ndarray
+    """Of tokens, by their key."""
+    clauses: np.ndarray
+    """Fingerprints of recent clauses."""
+    clock: np.ndarray
+
+
+def empty_table(size: int) -> Table:
+    rows = -(-size // WAYS) * WAYS
+    return Table(
+        keys=np.zeros(rows, np.int64),
+        rows=np.zeros(rows, ROW),
+        watched=np.zeros(_WATCH_SIZE, np.uint16),
+        frequencies=np.zeros(rows, np.float32),
+        clauses=np.zeros(4 * rows, np.int32),
+        clock=np.zeros(3, np.int64),
+    )
+
+
+def pack(table: Table) -> bytes:
+    packed = io.BytesIO()
+    np.savez(packed, **table._replace(watched=table.watched[:0])._asdict())
+    return packed.getvalue()
+
+
+def unpack(packed: bytes, size: int) -> Table:
+    with np.load(io.BytesIO(packed)) as arrays:
+        saved = Table(**arrays)
+    table = empty_table(size)
+    if len(table.keys) == len(saved.keys):
+        table = saved._replace(watched=table.watched)
+    else:
+        table = saved._replace(keys=table.keys, rows=table.rows, watched=table.watched)
+        table.clock[BATCH_START] = table.clock[DOCUMENTS] + 1
+        _refill(table, saved.keys, saved.rows)
+    rewatch(table)
+    return table
+
+
+def rewatch(table: Table) -> None:
+    """Stops watching for strings that have left the table."""
+    rows = table.rows[["head", "length"]][np.flatnonzero(table.rows["head"])]
+    table.watched[:] = 0
+    np.bitwise_or.at(table.watched, rows["head"] % _WATCH_SIZE, np.uint16(1) << rows["length"] - 1)
+
+
+@kernel
+def find(keys: np.ndarray, key: int) -> int:
+    first = _bucket(keys, key)
+    for slot in range(first, first + WAYS):
+        if keys[slot] == key:
+            return slot
+    return MISSING
+
+
+@kernel
+def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
+    """A blank row for a new key, in place of the least promising one of its bucket.
+
+    Rows last seen in document `busy_from` or later are still needed, so there may be none.
+    """
+    first, victim, shortest = _bucket(keys, key), MISSING, 1 << 62
+    for slot in range(first, first + WAYS):
+        if keys[slot] == 0:
+            keys[slot] = key
+            return slot
+    for slot in range(first, first + WAYS):
+        row = rows[slot]
+        life = row.last_document + _LIFE_A_DOCUMENT * (
+            min(row.documents, 20) + (row.flags & REPORTED)
+        )
+        life += _LIFE_IF_ACCEPTED if row.flags & ACCEPTED else 0
+        if life < shortest and row.last_document < busy_from:
+            victim, shortest = slot, life
+    if victim != MISSING:
+        keys[victim] = key
+        rows[victim] = _BLANK[0]
+    return victim
+
+
+_BLANK = np.zeros(1, ROW)
+
+
+@kernel
+def _bucket(keys: np.ndarray, key: int) -> int:
+    return ((key & 0xFFFFFFF) * (len(keys) // WAYS) >> 28) * WAYS
+
+
+@kernel
+def head_of(codes: np.ndarray, start: int) -> int:
+    return (codes[start] * 40503 + codes[start + 1]) * 2654435761 >> 12 & (
+        _WATCH_SIZE - 1
+    ) | _WATCH_SIZE
+
+
+@kernel
+def _refill(table: Table, keys: np.ndarray, rows: np.ndarray) -> None:
+    for old in np.flatnonzero(keys):
+        slot = admit(table.keys, table.rows, keys[old], table.clock[BATCH_START])
+        table.rows[slot] = rows[old]

@@ -1,0 +1,127 @@
+"""What queries return. Times are in the lexicon's zone."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal, get_args
+
+from extractor.results import Kind
+
+Status = Literal["candidate", "accepted", "rejected"]
+STATUSES: tuple[Status, ...] = get_args(Status)
+Sort = Literal["score", "documents", "newest", "trending", "accepted"]
+SORTS: tuple[Sort, ...] = get_args(Sort)
+
+
+@dataclass(frozen=True)
+class Entry:
+    word: str
+    """Its most frequent spelling."""
+    status: Status
+    kind: Kind
+    score: float
+    """From 0 to 1: how strong the evidence is. A word that a person accepted has 1."""
+    documents: int
+    occurrences: int
+    first_seen: datetime | None
+    """None for a word that a person added and no document has had."""
+    last_seen: datetime | None
+    accepted_at: datetime | None
+    reviewed: bool
+    """The status is a person's decision."""
+    spellings: tuple[str, ...]
+    """The forms it was seen in, the most frequent first."""
+    trend: float | None = None
+    """When sorted by trending: how far it stands above its own past."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """One piece of evidence beside its threshold."""
+
+    name: str
+    value: float
+    needs: Literal[">=", "<="]
+    threshold: float
+    passed: bool
+
+
+@dataclass(frozen=True)
+class Example:
+    """A sentence, in which the word is `text[start:end]`."""
+
+    text: str
+    start: int
+    end: int
+    title: str
+    source: str | None
+    url: str | None
+    time: datetime
+
+
+@dataclass(frozen=True)
+class DayCount:
+    day: date
+    documents: int
+
+
+@dataclass(frozen=True)
+class Details:
+    entry: Entry
+    decided_by: str
+    """`person`, `evidence` if every check passed, or the name of the check that failed."""
+    reason: str
+    """The same as a sentence."""
+    checks: tuple[Check, ...]
+    history: tuple[DayCount, ...]
+    examples: tuple[Example, ...]
+
+
+@dataclass(frozen=True)
+class Period:
+    period: date
+    """Its first day. Weeks begin on Monday."""
+    documents: int
+    candidates: int
+    """Words first seen in it, whatever became of them."""
+    accepted: int
+    """Words that were accepted in it, and still are."""
+    total_documents: int
+    total_accepted: int
+
+
+@dataclass(frozen=True)
+class Stats:
+    documents: int
+    duplicates: int
+    refused: int
+    candidates: int
+    accepted: int
+    rejected: int
+    last_arrival: datetime | None
+    """When a document was last counted, by the clock."""
+    documents_last_hour: int
+
+
+@dataclass(frozen=True)
+class RecentRefusal:
+    place: str
+    reason: str
+    time: datetime
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What a decision did to a word. A status of None is no entry."""
+
+    word: str
+    before: Status | None
+    status: Status | None
+    changed: bool
+
+
+@dataclass(frozen=True)
+class Version:
+    """Stays the same until the accepted words, their kinds or their spellings change."""
+
+    tag: str
+    changed: datetime | None
