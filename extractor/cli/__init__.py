@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from extractor.cli import analysis, backup, queries, review, stream, training
+from extractor.cli import analysis, backup, follow, queries, review, stream, training
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 app.command(rich_help_panel="Analyse text")(analysis.extract)
 app.command(rich_help_panel="Analyse text")(analysis.segment)
 app.command(rich_help_panel="Fill the lexicon")(stream.ingest)
+app.command(rich_help_panel="Fill the lexicon")(follow.follow)
 app.command(rich_help_panel="Fill the lexicon")(stream.produce)
 app.command(rich_help_panel="Fill the lexicon")(stream.consume)
 app.command(rich_help_panel="Use the lexicon")(queries.words)

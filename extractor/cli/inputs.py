@@ -5,9 +5,8 @@ import inspect
 import sys
 import time
 from collections.abc import Callable, Iterator
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 
 import typer
 
@@ -22,12 +21,8 @@ _WARNINGS_SHOWN = 10
 _SECONDS_BETWEEN_UPDATES = {"terminal": 0.5, "log": 10.0}
 
 
-def _option(flag: str, kind: Any, description: str, metavar: str | None = None) -> Any:
-    """An optional flag. `kind` is `str`, or a Literal of its choices."""
-    if choices := get_args(kind):
-        kind = StrEnum(flag, {choice: choice for choice in choices})  # type: ignore[misc]
-    option = typer.Option(flag, help=description, metavar=metavar, rich_help_panel="Input")
-    return Annotated[kind | None, option]
+def _flag(name: str, description: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=description, metavar=metavar, rich_help_panel="Input")
 
 
 FilesArgument = Annotated[
@@ -39,21 +34,38 @@ FilesArgument = Annotated[
         show_default=False,
     ),
 ]
-TextFieldOption = _option("--text-field", str, "The field or column with the text.", "NAME")
-EncodingOption = _option("--encoding", str, "Such as gb18030 or big5, if not detected.", "NAME")
+TextFieldOption = Annotated[
+    str | None, _flag("--text-field", "The field or column with the text.", "NAME")
+]
+EncodingOption = Annotated[
+    str | None, _flag("--encoding", "Such as gb18030 or big5, if not detected.", "NAME")
+]
+DatesOption = Annotated[
+    model.Dates | None, _flag("--dates", "The order in dates such as 03/05/24.")
+]
 
 # By the name of the setting that each one gives.
-_READING_FLAGS = {
-    "format": _option("--input-format", model.InputFormat, "The format, if not detected."),
+_READING_FLAGS: dict[str, Any] = {
+    "format": Annotated[
+        model.InputFormat | None, _flag("--input-format", "The format, if not detected.")
+    ],
     "encoding": EncodingOption,
     "text_field": TextFieldOption,
-    "split": _option("--split", model.Split, "What is one document in plain text (default: file)."),
-    "markup": _option("--markup", model.Markup, "Whether bodies are HTML (default: auto)."),
+    "split": Annotated[
+        model.Split | None, _flag("--split", "What is one document in plain text (default: file).")
+    ],
+    "markup": Annotated[
+        model.Markup | None, _flag("--markup", "Whether bodies are HTML (default: auto).")
+    ],
 }
-_STORING_FLAGS = {
-    "date_field": _option("--date-field", str, "The field or column with the date.", "NAME"),
-    "dates": _option("--dates", model.Dates, "The order in dates such as 03/05/24."),
-    "source": _option("--source", str, "The source of documents that name none.", "NAME"),
+_STORING_FLAGS: dict[str, Any] = {
+    "date_field": Annotated[
+        str | None, _flag("--date-field", "The field or column with the date.", "NAME")
+    ],
+    "dates": DatesOption,
+    "source": Annotated[
+        str | None, _flag("--source", "The source of documents that name none.", "NAME")
+    ],
 }
 
 
@@ -66,6 +78,11 @@ class Inputs:
         self._warnings = 0
         self._progress: _Progress | None = None
         self.refused = 0
+
+    @property
+    def may_block(self) -> bool:
+        """Whether reading may have to wait for a writer, as on a pipe."""
+        return any(not (Path(path).is_file() or Path(path).is_dir()) for path in self._paths)
 
     def options(self, settings: Settings) -> InputSettings:
         return settings.section("input", InputSettings, **self._flags)
@@ -135,8 +152,7 @@ def reads_documents(
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(f"input_{name}") for name in flags}
-            chosen = {name: str(value) for name, value in given.items() if value is not None}
-            inputs = Inputs(arguments.pop("input_files", None), chosen | fixed)
+            inputs = Inputs(arguments.pop("input_files", None), given | fixed)
             command(inputs=inputs, **arguments)
             inputs._finish()
 

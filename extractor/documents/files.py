@@ -27,7 +27,7 @@ SUFFIXES: dict[str, InputFormat | None] = {
 
 _CHUNK_BYTES = 1 << 16
 _FREE_EXPANSION_BYTES = 32_000_000
-_GZIP = b"\x1f\x8b"
+GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _NOT_TEXT = {
     b"PK\x03\x04": "a ZIP archive or an Office file; unpack it, or save it as CSV or text",
@@ -54,7 +54,7 @@ def find_files(paths: Iterable[PathName]) -> tuple[list[str], list[str]]:
     """The files to read, in order, and the files of other types that the folders hold."""
     files: list[str] = []
     others: list[str] = []
-    for path in map(os.fspath, paths):
+    for path in [os.fspath(path) for path in paths]:
         if path == STANDARD_INPUT:
             files.append(path)
             continue
@@ -87,7 +87,7 @@ def read_chunks(path: PathName, progress: Progress | None = None) -> Iterator[by
     piped = os.fspath(path) == STANDARD_INPUT
     try:
         with nullcontext(sys.stdin.buffer) if piped else Path(path).open("rb") as file:
-            while chunk := file.read1(_CHUNK_BYTES):  # type: ignore[attr-defined]
+            while chunk := file.read1(_CHUNK_BYTES):  # type: ignore[union-attr]
                 if progress:
                     progress(len(chunk))
                 yield chunk
@@ -98,7 +98,7 @@ def read_chunks(path: PathName, progress: Progress | None = None) -> Iterator[by
 def text_chunks(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[str]:
     """Bytes, gzipped or not, as text."""
     head, whole = _peek(iter(chunks))
-    if head.startswith(_GZIP):
+    if head.startswith(GZIP_MAGIC):
         head, whole = _peek(gunzip(whole, settings))
     for magic, what in _NOT_TEXT.items():
         if head.startswith(magic):

@@ -82,7 +82,9 @@ def read_text(
             case "csv" | "tsv":
                 yield from read_table(whole, head, name, settings)
             case "feed":
-                yield from read_feed(_join(whole, "the feed", settings), name, settings)
+                if (feed := files.join_chunks(whole, settings.max_record_length)) is None:
+                    raise Unreadable(settings.past("max_record_length", "the feed"))
+                yield from read_feed(feed, name, settings)
             case "html":
                 page = read_page(_join(whole, "the page", settings), settings)
                 yield to_document(page, name, replace(settings, date_field=None), "none")

@@ -35,13 +35,14 @@ def documents_in(
         yield to_document({"text": value}, place, settings)
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
-    elif depth < _MAX_WRAPPERS and (inner := _unwrap(value, settings)) is not None:
+    elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
         yield from documents_in(inner, place, settings, depth + 1)
     else:
         yield to_document(value, place, settings)
 
 
-def _unwrap(record: Record, settings: InputSettings) -> Any:
+def unwrap(record: Record, settings: InputSettings) -> Any:
+    """What the record is wrapped around, or None if it is a document itself."""
     fields = find_fields(tuple(record))
     if not fields.wrapper:
         return None
@@ -78,13 +79,16 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
         raise Unreadable("the text is empty")
 
     url, source = _label(record, fields.url), _label(record, fields.source)
-    if source and (host := _HOST.match(source)):
-        url, source = url or source, host[1].lower()
-    source = source or settings.source
-    if not source and url and (host := _HOST.match(url)):
-        source = host[1].lower()
+    if source and (host := host_of(source)):
+        url, source = url or source, host
+    source = source or settings.source or host_of(url or "")
     published, warning = _date(record, fields, settings)
     return Document(text, _label(record, fields.id), title, url, source, published, place, warning)
+
+
+def host_of(url: str) -> str | None:
+    found = _HOST.match(url)
+    return found[1].lower() if found else None
 
 
 def _body(record: Record, fields: Fields, settings: InputSettings) -> str:

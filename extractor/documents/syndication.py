@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
 from extractor.documents.records import Record, to_document
 
 _FEED = re.compile(r"<(?:rss|feed|rdf:RDF|atom:feed)[\s>]")
 _END = re.compile(r"</(?:rss|feed|rdf:RDF|atom:feed)\s*>")
 _ENTRY_END = re.compile(r"</(?:item|entry|atom:entry)\s*>")
+_UNDECODED_IN_XML = "\ufdd0"  # A noncharacter: valid in XML, and in no real text.
 _ROOT = re.compile(r"<[A-Za-z]")
 
 
@@ -28,7 +30,7 @@ def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Documen
         raise Unreadable("not an RSS or Atom feed; for other markup give --input-format html")
     # The prolog goes: its encoding no longer holds, and its entities could expand without end.
     # A stream, because feedparser would take a string for an address or a file name.
-    stream = io.BytesIO(text[root.start() :].encode())
+    stream = io.BytesIO(text[root.start() :].replace(UNDECODED, _UNDECODED_IN_XML).encode())
     try:
         with warnings.catch_warnings(action="ignore"):
             feed = feedparser.parse(stream, sanitize_html=False, resolve_relative_uris=False)
@@ -38,7 +40,11 @@ def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Documen
     is_cut = feed.bozo and not _END.search(text)
     whole_entries = len(_ENTRY_END.findall(text)) if is_cut else None
     for number, entry in enumerate(feed.entries[:whole_entries], 1):
-        yield to_document(_record(entry), f"{name}#{number}", settings)
+        record, place = _record(entry), f"{name}#{number}"
+        if any(_UNDECODED_IN_XML in value for value in record.values() if value):
+            yield Refusal(place, f"the item {UNDECODED_REASON}")
+        else:
+            yield to_document(record, place, settings)
     if is_cut:
         raise Unreadable("the feed is cut short")
 

@@ -1,0 +1,1 @@
+"""Live feeds as a source for the worker loop or for Kafka."""

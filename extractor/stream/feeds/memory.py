@@ -1,0 +1,92 @@
+"""What is remembered of each feed between runs, so that nothing is passed on twice."""
+
+import hashlib
+import json
+import logging
+import os
+from abc import ABC, abstractmethod
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from extractor.errors import NewwordsError
+
+if TYPE_CHECKING:
+    from extractor.lexicon.connection import Connection
+
+log = logging.getLogger(__name__)
+
+
+def digest(text: str) -> str:
+    return hashlib.blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
+
+
+@dataclass
+class FeedState:
+    conditions: dict[str, str] = field(default_factory=dict)
+    """The headers of the next conditional request."""
+    seen: list[str] = field(default_factory=list)
+    """Digests of items, the latest listed first."""
+    not_before: float = 0.0
+    """The time, in epoch seconds, until which the server asked us to stay away."""
+    reading: str = ""
+    """A digest of the input settings: with others, refused items deserve another try."""
+
+
+class Memory(ABC):
+    """Feeds are known by digests, since their addresses may hold secrets.
+
+    Losing a state costs only a repeat, which the lexicon takes for duplicates.
+    """
+
+    def load(self, url: str) -> FeedState:
+        try:
+            return FeedState(**json.loads(self._get(digest(url)) or "{}"))
+        except (ValueError, TypeError):
+            return FeedState()
+
+    def save(self, url: str, state: FeedState) -> None:
+        try:
+            self._set(digest(url), json.dumps(asdict(state)))
+        except (NewwordsError, OSError) as error:
+            log.warning("cannot save a feed's state: %s", error, extra={"event": "feed_state"})
+
+    @abstractmethod
+    def _get(self, name: str) -> str | bytes | None: ...
+
+    @abstractmethod
+    def _set(self, name: str, value: str) -> None: ...
+
+
+class LexiconMemory(Memory):
+    """In a hash of the lexicon, so that the two are backed up, restored and lost together."""
+
+    def __init__(self, connection: "Connection", key: str) -> None:
+        self._connection, self._key = connection, key
+
+    def _get(self, name: str) -> Any:
+        with self._connection.explained():
+            return self._connection.client.hget(self._key, name)
+
+    def _set(self, name: str, value: str) -> None:
+        with self._connection.explained():
+            self._connection.client.hset(self._key, name, value)
+
+
+class FolderMemory(Memory):
+    """A file a feed, for when documents go to Kafka and there is no lexicon at hand."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def _get(self, name: str) -> bytes | None:
+        try:
+            return (self._folder / f"{name}.json").read_bytes()
+        except OSError:
+            return None
+
+    def _set(self, name: str, value: str) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        draft = self._folder / f"{name}.{os.getpid()}.tmp"
+        draft.write_text(value, encoding="ascii")
+        draft.replace(self._folder / f"{name}.json")

@@ -1,0 +1,19 @@
+"""The section `feeds`; `config/defaults/feeds.yaml` explains each setting."""
+
+from dataclasses import dataclass
+
+from extractor.schema import Count, Positive, Seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class FeedSettings:
+    interval: Seconds
+    timeout: Seconds
+    first_backoff: Seconds
+    max_backoff: Seconds
+    max_retry_after: Seconds
+    max_bytes: Positive
+    max_redirects: Count
+    connections: Positive
+    connections_per_host: Positive
+    remembered_items: Count
