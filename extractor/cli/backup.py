@@ -1,0 +1,45 @@
+"""`backup` and `restore`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extractor.cli.options import ConfigOption, LexiconOption
+from extractor.cli.output import say
+from extractor.config import Settings
+
+FileArgument = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The backup: gzipped JSON Lines.", dir_okay=False)
+]
+
+
+def backup(file: FileArgument, lexicon: LexiconOption = None, config: ConfigOption = None) -> None:
+    """Save the whole lexicon to a file. Running workers wait meanwhile."""
+    from extractor.lexicon.backup import backup
+    from extractor.lexicon.connection import connect
+    from extractor.lexicon.layout import Keys
+
+    settings = Settings(config)
+    with connect(lexicon, settings=settings, create=False) as connection:
+        backup(connection, Keys.of(settings), file)
+    say(f"saved {connection.name} to {file} ({file.stat().st_size:,} bytes)")
+
+
+def restore(
+    file: FileArgument,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Discard the lexicon that is there.")
+    ] = False,
+    lexicon: LexiconOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Load a backup, into the embedded server or any other."""
+    from extractor.lexicon.backup import restore
+    from extractor.lexicon.connection import connect
+    from extractor.lexicon.layout import Keys
+
+    settings = Settings(config)
+    with connect(lexicon, settings=settings) as connection:
+        restore(connection, Keys.of(settings), file, replace=replace)
+    say(f"restored {file} to {connection.name}")

@@ -1,0 +1,167 @@
+"""What the long-running commands share: their options, signals, log and closing summary."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from extractor.cli.analysis import announcing_compilation
+from extractor.cli.logs import logging_to_stderr
+from extractor.config import Settings
+from extractor.documents import Refusal
+from extractor.stream.batches import Batch, Tally
+from extractor.stream.settings import KafkaSettings, WorkerSettings
+
+if TYPE_CHECKING:
+    from extractor.analysis import Analyzer
+    from extractor.stream.cluster import Cluster
+    from extractor.stream.consuming import TopicSource
+
+log = logging.getLogger(__name__)
+
+BrokersOption = Annotated[
+    str | None,
+    typer.Option("--brokers", metavar="HOST:PORT", help="Kafka's address; several with commas."),
+]
+TopicOption = Annotated[
+    str | None,
+    typer.Option("--topic", metavar="NAME", help="The topic of documents (default: news)."),
+]
+NoFeedbackOption = Annotated[
+    bool, typer.Option("--no-feedback", help="Keep accepted words out of the analysis.")
+]
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def _log_refusal(refusal: Refusal) -> None:
+    log.warning("refused %s", refusal, extra={"event": "refused", **asdict(refusal)})
+
+
+class Run:
+    """One run of a command. `stop` is set when a signal asks it to end."""
+
+    def __init__(self, settings: Settings, **flags: Any) -> None:
+        self.settings = settings
+        self.options = settings.section("worker", WorkerSettings, **flags)
+        self.stop = threading.Event()
+        self.signal: int | None = None
+        self._started = time.monotonic()
+
+    def logged(self, *, service: bool) -> Any:
+        return logging_to_stderr(self.options.log_format, service=service)
+
+    def cluster(self, **flags: Any) -> "Cluster":
+        from extractor.stream.cluster import Cluster
+
+        return Cluster(self.settings.section("kafka", KafkaSettings, **flags))
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """The first signal lets the batch in hand finish. A second ends the process at once."""
+
+        def ask_to_stop(number: int, _: object) -> None:
+            self.signal = number
+            self.stop.set()
+            for each in _STOP_SIGNALS:
+                signal.signal(each, signal.SIG_DFL)
+
+        before = {each: signal.signal(each, ask_to_stop) for each in _STOP_SIGNALS}
+        try:
+            yield
+        finally:
+            for each, handler in before.items():
+                signal.signal(each, handler)
+
+    def work(
+        self,
+        source: Iterable[Batch],
+        *,
+        lexicon: str | None,
+        analyzer: Callable[[], "Analyzer"],
+        feedback: bool,
+        on_failure: Callable[[Refusal], None] = _log_refusal,
+        topic: "TopicSource | None" = None,
+    ) -> Tally:
+        """A source into the lexicon. `topic` is the source again, if it is Kafka."""
+        from extractor.lexicon.connection import connect
+        from extractor.lexicon.writer import Writer
+        from extractor.stream.worker import Worker
+
+        with ExitStack() as stack:
+            connection = stack.enter_context(connect(lexicon, settings=self.settings))
+            loaded = analyzer()
+            with connection.explained(), announcing_compilation():
+                writer = Writer(connection, loaded, self.settings, feedback=feedback)
+            worker = Worker(
+                loaded,
+                writer,
+                batch_documents=self.options.batch_documents,
+                feedback=feedback,
+                stop=self.stop,
+                on_failure=on_failure,
+                lag=lambda: topic.lag if topic else None,
+            )
+            if port := self.options.metrics_port:
+                from extractor.stream.metrics import serve_metrics
+
+                outages = [worker.outage, *([topic.outage] if topic else [])]
+                stack.enter_context(serve_metrics(worker, outages, self.options.metrics_host, port))
+            with self.stoppable():
+                tally = worker.run(source)
+        self.summarize(
+            f"{tally.documents:,} documents, {tally.duplicates:,} duplicates and "
+            f"{tally.refused:,} refused into {connection.name}",
+            **asdict(tally),
+        )
+        return tally
+
+    def produce(
+        self,
+        source: Iterable[Batch],
+        cluster: "Cluster",
+        on_failure: Callable[[Refusal], None] = _log_refusal,
+    ) -> Tally:
+        """A source into the cluster's topic."""
+        from extractor.stream.producing import produce
+
+        with self.stoppable():
+            tally = produce(source, cluster, stop=self.stop, on_failure=on_failure)
+        self.summarize(
+            f"{tally.documents:,} documents to the topic {cluster.settings.topic}",
+            documents=tally.documents,
+            refused=tally.refused,
+        )
+        return tally
+
+    def summarize(self, outcome: str, **counts: int) -> None:
+        seconds = round(time.monotonic() - self._started, 1)
+        fields = {"event": "stopped" if self.signal else "finished", "seconds": seconds, **counts}
+        log.info("%s%s in %s s", "stopped: " if self.signal else "", outcome, seconds, extra=fields)
+
+
+def run_worker(
+    source: Iterable[Batch],
+    settings: Settings,
+    *,
+    lexicon: str | None,
+    analyzer: Callable[[], "Analyzer"],
+    feedback: bool,
+) -> Tally:
+    run = Run(settings)
+    with run.logged(service=False):
+        return run.work(source, lexicon=lexicon, analyzer=analyzer, feedback=feedback)
+
+
+def run_producer(
+    source: Iterable[Batch], settings: Settings, *, brokers: str | None, topic: str | None
+) -> Tally:
+    run = Run(settings)
+    with run.logged(service=False):
+        return run.produce(source, run.cluster(brokers=brokers, topic=topic))

@@ -1,0 +1,88 @@
+"""What a source hands to the loop. A source is any iterator of batches."""
+
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from extractor.documents import Document, Refusal
+
+Item = Document | Refusal
+
+# Bounds a batch's memory, and the time between two looks at the lexicon.
+BATCH_CHARACTERS = 500_000
+_BATCH_ITEMS = 256
+_QUIET_SECONDS = 0.25
+
+
+class Batch(NamedTuple):
+    """A source that is waiting yields an empty batch at least once a second."""
+
+    items: list[Item]
+    """The loop replaces a document that it cannot handle by a refusal, for `done` to see."""
+    done: Callable[[], None] | None = None
+    """Called once the items would survive a crash, and before the next batch is asked for."""
+    origins: list[tuple[str, int]] | None = None
+    """For each item, its channel and offset there, by which a second delivery is known."""
+
+
+@dataclass
+class Tally:
+    """What one run has done so far."""
+
+    documents: int = 0
+    duplicates: int = 0
+    refused: int = 0
+
+
+def length(item: Item) -> int:
+    return len(item.text) if isinstance(item, Document) else 0
+
+
+def batched(items: Iterable[Item]) -> Iterator[Batch]:
+    """For items that are ready, as a file's are. The same input is always cut the same way."""
+    held: list[Item] = []
+    characters = 0
+    for item in items:
+        held.append(item)
+        characters += length(item)
+        if len(held) == _BATCH_ITEMS or characters >= BATCH_CHARACTERS:
+            yield Batch(held)
+            held, characters = [], 0
+    if held:
+        yield Batch(held)
+
+
+def batched_live(items: Iterable[Item]) -> Iterator[Batch]:
+    """For items that come when they come, as a pipe's do: none waits for a batch to fill."""
+    arrivals: queue.Queue[Item | BaseException | None] = queue.Queue(_BATCH_ITEMS)
+    ending: list[BaseException | None] = []
+
+    def read() -> None:
+        try:
+            for item in items:
+                arrivals.put(item)
+            arrivals.put(None)
+        except BaseException as error:
+            arrivals.put(error)
+
+    def waiting() -> Iterator[Item]:
+        timeout = _QUIET_SECONDS
+        while True:
+            try:
+                arrival = arrivals.get(timeout=timeout)
+            except queue.Empty:
+                return
+            if not isinstance(arrival, Item):
+                ending.append(arrival)
+                return
+            yield arrival
+            timeout = 0
+
+    threading.Thread(target=read, daemon=True).start()
+    while not ending:
+        yield next(batched(waiting()), Batch([]))
+    if ending[0]:
+        yield Batch([])  # So that what was read before the error is written.
+        raise ending[0]

@@ -1,0 +1,161 @@
+"""Reaching Kafka: the options that all clients share, topics, and errors in plain words."""
+
+import logging
+import os
+import re
+import ssl
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
+
+from extractor.errors import ConfigError, NewwordsError
+from extractor.stream.settings import KafkaSettings
+
+log = logging.getLogger(__name__)
+
+_ADDRESS = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(:(?P<port>\d{1,5}))?")
+# The topic's own limit decides. It applies after compression, which the client cannot foresee.
+_LARGEST_MESSAGE = 64 << 20
+
+
+class _LastComplaint(logging.Handler):
+    """kafka-python raises a bare time-out, and tells only its log why it could not connect."""
+
+    text = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if message.startswith("Connection failed: "):
+            self.text = message.removeprefix("Connection failed: ")
+
+
+_complaint = _LastComplaint(logging.ERROR)
+logging.getLogger("kafka").addHandler(_complaint)
+
+
+class Cluster:
+    def __init__(self, settings: KafkaSettings) -> None:
+        self.settings = settings
+        self._options = {
+            "bootstrap_servers": _addresses(settings.brokers),
+            "client_id": "newwords",
+            "bootstrap_timeout_ms": int(settings.connect_timeout * 1000),
+            "reconnect_backoff_max_ms": 2000,
+            **_security(settings),
+        }
+
+    def consumer(self, group: str | None, **options: Any) -> KafkaConsumer:
+        return KafkaConsumer(
+            group_id=group,
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            isolation_level="read_committed",
+            allow_auto_create_topics=False,
+            metrics_enabled=False,
+            **self._options,
+            **options,
+        )
+
+    def producer(self) -> KafkaProducer:
+        compression = self.settings.compression
+        return KafkaProducer(
+            compression_type=None if compression == "none" else compression,
+            batch_size=64 << 10,
+            linger_ms=50,
+            max_request_size=_LARGEST_MESSAGE,
+            request_timeout_ms=10_000,
+            delivery_timeout_ms=15_000,
+            max_block_ms=10_000,
+            metrics_enabled=False,
+            **self._options,
+        )
+
+    def ensure_topic(self, topic: str, partitions: int) -> None:
+        """Creates a missing topic. Left to itself a broker would give it a single partition."""
+        with closing(KafkaAdminClient(**self._options)) as admin:
+            if topic in admin.list_topics():
+                return
+            try:
+                admin.create_topics({topic: {"num_partitions": partitions}})
+            except errors.TopicAlreadyExistsError:
+                pass
+            except errors.AuthorizationError as error:
+                raise NewwordsError(
+                    f"{self.settings.brokers}: this user may neither see nor create {topic}"
+                ) from error
+            else:
+                fields = {"event": "created", "topic": topic, "partitions": partitions}
+                log.info("created the topic %s, %d partition(s)", topic, partitions, extra=fields)
+            admin.wait_for_topics([topic], timeout_ms=60_000)
+
+    def describe(self, error: Exception) -> str:
+        cause = str(error)
+        if is_passing(error) and _complaint.text:
+            cause = _complaint.text
+        _complaint.text = ""
+        if "SaslAuthenticationFailed" in cause:
+            cause = "the login was refused; check kafka.username and NEWWORDS_KAFKA_PASSWORD"
+        elif "ECONNREFUSED" in cause or "Connection refused" in cause:
+            cause = "the connection was refused; is Kafka running there?"
+        elif "socket disconnected" in cause or "Connection reset" in cause:
+            cause = "the broker hung up; if it runs, check the settings kafka.tls and kafka.sasl"
+        return f"{self.settings.brokers}: {cause}"
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except errors.KafkaError as error:
+            raise NewwordsError(f"Kafka at {self.describe(error)}") from error
+
+
+def is_passing(error: Exception) -> bool:
+    """Whether the same request may succeed later."""
+    return isinstance(error, errors.RetriableError | errors.Cancelled | errors.NodeNotReadyError)
+
+
+def _addresses(brokers: str | None) -> list[str]:
+    if not brokers:
+        raise ConfigError("name Kafka's address with --brokers HOST:PORT")
+    addresses = [address.strip() for address in brokers.split(",")]
+    for address in addresses:
+        found = _ADDRESS.fullmatch(address)
+        if not found or int(found["port"] or 0) > 65535:
+            # Not quoted: it may be a URL with a password.
+            raise ConfigError("--brokers must be HOST:PORT, or several with commas, and no URL")
+    return addresses
+
+
+def _security(settings: KafkaSettings) -> dict[str, Any]:
+    protocol = "SSL" if settings.tls else "PLAINTEXT"
+    options: dict[str, Any] = {"security_protocol": protocol}
+    if settings.tls:
+        options["ssl_context"] = _tls_context(settings)
+    elif settings.ca_file or settings.cert_file:
+        raise ConfigError("kafka.ca_file and kafka.cert_file need kafka.tls to be true")
+    if settings.sasl:
+        password = os.environ.get("NEWWORDS_KAFKA_PASSWORD")
+        if not settings.username or not password:
+            raise ConfigError("kafka.sasl needs kafka.username, and NEWWORDS_KAFKA_PASSWORD set")
+        options |= {
+            "security_protocol": f"SASL_{protocol}",
+            "sasl_mechanism": settings.sasl,
+            "sasl_plain_username": settings.username,
+            "sasl_plain_password": password,
+        }
+    return options
+
+
+def _tls_context(settings: KafkaSettings) -> ssl.SSLContext:
+    reading = f"kafka.ca_file {settings.ca_file}"
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_file)
+        if settings.cert_file:
+            reading = f"kafka.cert_file {settings.cert_file} with its key"
+            password = os.environ.get("NEWWORDS_KAFKA_KEY_PASSWORD", "")
+            context.load_cert_chain(settings.cert_file, settings.key_file, password)
+    except OSError as error:
+        raise ConfigError(f"cannot read {reading}: {error.strerror}") from error
+    return context

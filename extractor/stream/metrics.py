@@ -1,0 +1,58 @@
+"""A worker's figures for Prometheus. They are read when scraped, so the loop pays nothing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+
+from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from extractor.errors import NewwordsError
+from extractor.stream.outage import Outage
+from extractor.stream.worker import Worker
+
+_COUNTS = {
+    "documents": "Documents counted.",
+    "duplicates": "Documents that the lexicon already had.",
+    "refused": "Records and messages that could not be read.",
+    "characters": "Characters of the documents taken.",
+    "feedback_updates": "Times that the analysis took changes from the lexicon.",
+}
+
+
+class _WorkerCollector(Collector):
+    def __init__(self, worker: Worker, outages: list[Outage]) -> None:
+        self._worker = worker
+        self._outages = outages
+
+    def collect(self) -> Iterator[Metric]:
+        worker = self._worker
+        counts = asdict(worker.tally)
+        counts |= {"characters": worker.characters, "feedback_updates": worker.feedback_updates}
+        for name, meaning in _COUNTS.items():
+            yield CounterMetricFamily(f"newwords_worker_{name}", meaning, counts[name])
+        if (lag := worker.lag()) is not None:
+            yield GaugeMetricFamily("newwords_worker_lag", "Messages waiting for it.", lag)
+        waiting = GaugeMetricFamily(
+            "newwords_worker_waiting", "1 while it waits for a service.", labels=["service"]
+        )
+        for outage in self._outages:
+            waiting.add_metric([outage.service.lower()], outage.ongoing)
+        yield waiting
+
+
+@contextmanager
+def serve_metrics(worker: Worker, outages: list[Outage], host: str, port: int) -> Iterator[None]:
+    registry = CollectorRegistry()
+    registry.register(_WorkerCollector(worker, outages))
+    ProcessCollector(registry=registry)
+    try:
+        server, _ = start_http_server(port, host, registry)
+    except OSError as error:
+        raise NewwordsError(f"cannot serve metrics on {host}:{port}: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        server.shutdown()
+        server.server_close()

@@ -1,0 +1,43 @@
+"""Waiting for a service that is away, and saying so without flooding the log."""
+
+import logging
+import threading
+import time
+
+log = logging.getLogger(__name__)
+
+_REMINDER_SECONDS = 60
+_FIRST_PAUSE_SECONDS = 0.1
+_LONGEST_PAUSE_SECONDS = 2.0
+
+
+class Outage:
+    def __init__(self, service: str, stop: threading.Event) -> None:
+        self.service = service
+        self._stop = stop
+        self._since: float | None = None
+        self._told = 0.0
+        self._pause = _FIRST_PAUSE_SECONDS
+
+    @property
+    def ongoing(self) -> bool:
+        return self._since is not None
+
+    def wait(self, cause: object) -> bool:
+        """Pauses before another try. False if the command has been told to stop instead."""
+        now = time.monotonic()
+        if self._since is None:
+            self._since, self._told, self._pause = now, -_REMINDER_SECONDS, _FIRST_PAUSE_SECONDS
+        if now - self._told >= _REMINDER_SECONDS:
+            self._told = now
+            fields = {"event": "waiting", "service": self.service}
+            log.warning("waiting for %s: %s", self.service, cause, extra=fields)
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
+        return not self._stop.wait(self._pause)
+
+    def end(self) -> None:
+        if self._since is not None:
+            seconds = round(time.monotonic() - self._since, 1)
+            fields = {"event": "resumed", "service": self.service, "seconds": seconds}
+            log.info("%s is back after %s s", self.service, seconds, extra=fields)
+            self._since = None

@@ -1,0 +1,74 @@
+"""Copies the lexicon's change feed to a topic, at least once and in order."""
+
+import json
+import logging
+import threading
+import time
+from typing import Any
+
+from extractor.lexicon.connection import Connection, LexiconUnavailable
+from extractor.lexicon.layout import Keys
+from extractor.stream.cluster import Cluster
+from extractor.stream.outage import Outage
+from extractor.stream.producing import Message, Sender
+
+log = logging.getLogger(__name__)
+
+_CHANGES_AT_ONCE = 1000
+_BLOCK_MILLISECONDS = 500
+
+
+def relay(
+    connection: Connection,
+    keys: Keys,
+    cluster: Cluster,
+    *,
+    stop: threading.Event,
+    exit_when_idle: float | None,
+) -> int:
+    """Goes on from where the last relay to this topic stopped. Returns the number sent."""
+    topic = cluster.settings.changes_topic
+    cursors = f"{keys.prefix}relays"
+    client: Any = connection.client
+    outage = Outage("Redis", stop)
+    sent = 0
+    with cluster.explained(), Sender(cluster, topic, Outage("Kafka", stop)) as sender:
+        cluster.ensure_topic(topic, 1)
+        last_change = time.monotonic()
+        while not stop.is_set():
+            try:
+                with connection.explained():
+                    cursor = client.hget(cursors, topic) or b"0"
+                    found = client.xread(
+                        {keys.changes: cursor}, count=_CHANGES_AT_ONCE, block=_BLOCK_MILLISECONDS
+                    )
+                    changes = found[0][1] if found else []
+                    if changes:
+                        _warn_of_gap(client, keys, cursor, changes[0][0])
+                        sender.send([_message(*change) for change in changes])
+                        client.hset(cursors, topic, changes[-1][0])
+            except LexiconUnavailable as error:
+                outage.wait(error)
+                continue
+            outage.end()
+            sent += len(changes)
+            if changes:
+                last_change = time.monotonic()
+            elif exit_when_idle is not None and time.monotonic() - last_change >= exit_when_idle:
+                break
+    return sent
+
+
+def _message(change_id: bytes, fields: dict[bytes, bytes]) -> Message:
+    change = {"id": change_id.decode()} | {k.decode(): v.decode() for k, v in fields.items()}
+    return Message(fields[b"word"], json.dumps(change, ensure_ascii=False).encode())
+
+
+def _warn_of_gap(client: Any, keys: Keys, cursor: bytes, first_id: bytes) -> None:
+    feed = client.xinfo_stream(keys.changes)
+    if feed["first-entry"][0] == first_id and feed["entries-added"] > feed["length"]:
+        log.warning(
+            "the change feed no longer reaches back to %s: readers should load an export first",
+            "its start" if cursor == b"0" else "the last change that was relayed",
+            extra={"event": "gap"},
+        )
