@@ -84,6 +84,23 @@ SinceOption = Annotated[
         help="Only words first seen on this date or later; 7d is seven days ago.",
     ),
 ]
+SortOption = Annotated[
+    Sort,
+    typer.Option("--sort", help="newest is by first sighting, accepted by the time of acceptance."),
+]
+AsOfOption = Annotated[
+    datetime | None,
+    typer.Option(
+        "--as-of",
+        metavar="DATE",
+        parser=_moment,
+        help="For --sort trending: look back from this day, not from the latest documents.",
+    ),
+]
+LimitOption = Annotated[
+    int, typer.Option("--limit", min=0, metavar="N", help="At most this many; 0 is no limit.")
+]
+OffsetOption = Annotated[int, typer.Option("--offset", min=0, metavar="N", help="Skip this many.")]
 
 
 def open_lexicon(place: str | None, config: Path | None, *, create: bool = False) -> "Lexicon":
@@ -94,25 +111,13 @@ def open_lexicon(place: str | None, config: Path | None, *, create: bool = False
 
 def words(
     status: StatusOption = Status.accepted,
-    sort: Annotated[
-        Sort,
-        typer.Option(help="newest is by first sighting, accepted by the time of acceptance."),
-    ] = Sort.score,
+    sort: SortOption = Sort.score,
     kind: KindOption = None,
     prefix: PrefixOption = None,
     since: SinceOption = None,
-    as_of: Annotated[
-        datetime | None,
-        typer.Option(
-            metavar="DATE",
-            parser=_moment,
-            help="For --sort trending: look back from this day, not from the latest documents.",
-        ),
-    ] = None,
-    limit: Annotated[
-        int, typer.Option(min=0, metavar="N", help="At most this many; 0 lists all.")
-    ] = _PAGE,
-    offset: Annotated[int, typer.Option(min=0, metavar="N", help="Skip this many.")] = 0,
+    as_of: AsOfOption = None,
+    limit: LimitOption = _PAGE,
+    offset: OffsetOption = 0,
     form: FormatOption = Format.table,
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
@@ -135,12 +140,12 @@ def words(
         end = offset + len(entries)
         may_go_on = len(entries) == limit and sort not in (Sort.trending, Sort.accepted)
         if not entries and form is Format.table:
-            say(_why_none(opened, status))
+            say(why_none(opened, status))
         elif entries and may_go_on and (total := opened.count(**filters)) > end:
             say(f"{offset + 1:,} to {end:,} of {total:,}; --offset {end} or --limit 0 for more")
 
 
-def _why_none(lexicon: "Lexicon", status: Status) -> str:
+def why_none(lexicon: "Lexicon", status: Status) -> str:
     counts = lexicon.stats()
     if not counts.documents and not counts.accepted and not counts.rejected:
         return "The lexicon is empty: `newwords ingest FILE` fills it."

@@ -6,6 +6,10 @@ local call = redis.call
 local context, request = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
 local prefix, meta = context.prefix, KEYS[1]
 
+-- A backup or a restore is under way.
+local hold = call('GET', prefix .. 'hold')
+if hold then return redis.error_reply('BUSY ' .. hold) end
+
 local format = call('HGET', meta, 'format')
 if not format then
   call('HSET', meta, 'format', context.format, 'zone', context.zone,
