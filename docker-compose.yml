@@ -61,6 +61,20 @@ services:
       kafka: {condition: service_healthy}
       redis: {condition: service_healthy}
 
+  # Started on request, since it needs a token: see docs/operations.md.
+  dashboard:
+    <<: *newwords
+    profiles: [dashboard]
+    command: [serve, --host, 0.0.0.0, --port, "8400"]
+    ports:
+      - 127.0.0.1:8400:8400
+    environment:
+      NEWWORDS_LEXICON: redis://redis:6379/0
+      NEWWORDS_WEB_TOKEN: ${NEWWORDS_WEB_TOKEN:-}
+      NEWWORDS_WEB_POLL_KEY: ${NEWWORDS_WEB_POLL_KEY:-}
+    depends_on:
+      redis: {condition: service_healthy}
+
 volumes:
   kafka:
   redis:

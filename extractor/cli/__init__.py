@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from extractor.cli import analysis, backup, follow, queries, review, stream, training
+from extractor.cli import analysis, backup, export, follow, queries, review, serve, stream, training
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -29,6 +29,8 @@ app.command(rich_help_panel="Use the lexicon")(queries.growth)
 app.command(rich_help_panel="Use the lexicon")(queries.stats)
 app.command(rich_help_panel="Use the lexicon")(review.accept)
 app.command(rich_help_panel="Use the lexicon")(review.reject)
+app.command(rich_help_panel="Use the lexicon")(export.export)
+app.command(rich_help_panel="Use the lexicon")(serve.serve)
 app.command(rich_help_panel="Operate")(backup.backup)
 app.command(rich_help_panel="Operate")(backup.restore)
 app.command(rich_help_panel="Operate")(stream.dead_letters)

@@ -1,0 +1,90 @@
+"""`export`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from extractor.cli.options import ConfigOption, LexiconOption
+from extractor.cli.output import say
+from extractor.cli.queries import (
+    AsOfOption,
+    KindOption,
+    LimitOption,
+    OffsetOption,
+    PrefixOption,
+    SinceOption,
+    Sort,
+    SortOption,
+    Status,
+    StatusOption,
+    open_lexicon,
+    why_none,
+)
+
+
+class Target(StrEnum):
+    jieba = "jieba"
+    ik = "ik"
+    hanlp = "hanlp"
+    pkuseg = "pkuseg"
+    rime = "rime"
+    csv = "csv"
+    jsonl = "jsonl"
+
+
+def export(
+    to: Annotated[Target, typer.Option(help="The tool that will read the words.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            dir_okay=False,
+            help="In place of standard output; replaced in one step.",
+        ),
+    ] = None,
+    no_terms: Annotated[
+        bool, typer.Option("--no-terms", help="Leave out the compound terms.")
+    ] = False,
+    status: StatusOption = Status.accepted,
+    sort: SortOption = Sort.score,
+    kind: KindOption = None,
+    prefix: PrefixOption = None,
+    since: SinceOption = None,
+    as_of: AsOfOption = None,
+    limit: LimitOption = 0,
+    offset: OffsetOption = 0,
+    lexicon: LexiconOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Write the accepted words for a segmenter, a search engine, an input method or a sheet."""
+    from extractor.lexicon import exports
+    from extractor.lexicon.atomic_file import replacing
+
+    with open_lexicon(lexicon, config) as opened:
+        entries = exports.select(
+            opened,
+            status=status.value,
+            sort=sort.value,
+            kind=kind,
+            terms=not no_terms,
+            prefix=prefix,
+            since=since,
+            as_of=as_of,
+            limit=limit or None,
+            offset=offset,
+        )
+        if not entries:
+            say(why_none(opened, status))
+    exported = exports.render(entries, to.value, file_name=out.name if out else "")
+    if out is None or str(out) == "-":
+        sys.stdout.buffer.write(exported.content)
+        sys.stdout.buffer.flush()
+    else:
+        with replacing(out) as file:
+            file.write(exported.content)
+        say(f"wrote {exported.words:,} word{'s' * (exported.words != 1)} to {out}")
+    if exported.warning:
+        say(f"note: {exported.warning}")

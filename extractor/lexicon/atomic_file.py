@@ -1,0 +1,36 @@
+"""Writes a file so that its readers see the old content or the new, never a part."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from extractor.errors import NewwordsError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` if the block ends well."""
+    try:
+        if path.exists() and not path.is_file():
+            # A pipe or a device must not be renamed over.
+            with path.open("wb") as device:
+                yield device
+            return
+        target = Path(os.path.realpath(path))
+        partial = target.with_name(f".newwords-{secrets.token_hex(6)}.partial")
+        try:
+            with partial.open("xb") as file:
+                with suppress(FileNotFoundError):
+                    shutil.copymode(target, partial)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise NewwordsError(f"{path}: cannot write it: {error.strerror}") from error

@@ -1,0 +1,183 @@
+"""Entries in the forms that other tools import. See docs/exports.md."""
+
+import csv
+import hashlib
+import io
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, datetime
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from extractor.folding import HAN
+from extractor.lexicon.rows import Entry, Sort
+from extractor.results import KINDS, Kind
+
+if TYPE_CHECKING:
+    from extractor.lexicon import Lexicon
+
+Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"]
+
+# People's Daily tags, which jieba and HanLP share. A common word's part of speech is not known.
+_TAGS: dict[Kind, str] = {
+    "word": "n",
+    "person": "nr",
+    "place": "ns",
+    "organization": "nt",
+    "name": "nz",
+    "term": "nz",
+}
+_COLUMNS = (
+    *("word", "status", "kind", "score", "documents", "occurrences"),
+    *("first_seen", "last_seen", "accepted_at", "spellings"),
+)
+_HALF_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+# jieba cuts the text at any other character before it looks anything up.
+_JIEBA_MATCHES = re.compile(r"[\u4e00-\u9fd5a-zA-Z0-9+#&._%-]+")
+_RIME_CAN_SPELL = re.compile(f"[{HAN}]+")
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠\t\r")
+
+
+class Export(NamedTuple):
+    content: bytes
+    words: int
+    """How many entries it holds. An entry may take a line for each of its spellings."""
+    warning: str | None = None
+
+
+def select(
+    lexicon: "Lexicon",
+    *,
+    kind: Iterable[Any] | None = None,
+    terms: bool = True,
+    sort: Sort = "score",
+    as_of: date | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+    **filters: Any,
+) -> list[Entry]:
+    """The entries that `Lexicon.words` would list; without `terms`, less the compound terms."""
+    kinds = [each for each in kind or KINDS if terms or each != "term"]
+    if not kinds:
+        return []
+    if limit or offset or as_of or sort != "score":
+        return lexicon.words(
+            **filters, kind=kinds, sort=sort, as_of=as_of, limit=limit, offset=offset
+        )
+    # Paging by rank could skip a word while a worker changes the scores; a scan cannot.
+    entries = {entry.word: entry for entry in lexicon.scan(**filters, kind=kinds)}
+    return sorted(entries.values(), key=lambda entry: (entry.score, entry.word), reverse=True)
+
+
+def render(entries: Sequence[Entry], target: Target, *, file_name: str = "") -> Export:
+    """The whole file. Only Rime's header depends on `file_name`."""
+    if target == "rime":
+        return _rime(entries, file_name)
+    return _WRITERS[target](entries)
+
+
+def _spellings(entries: Iterable[Entry]) -> dict[str, Entry]:
+    """Segmenters match to the letter, so each spelling that was seen needs a line."""
+    return {
+        spelling: entry
+        for entry in entries
+        for seen in entry.spellings
+        for spelling in (seen, seen.translate(_HALF_WIDTH))
+    }
+
+
+def _text(lines: Iterable[str]) -> bytes:
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _jieba(entries: Sequence[Entry]) -> Export:
+    # Without a frequency, jieba works out one that beats the word's parts, so those come first.
+    # A frequency of 0 tells it never to form the word.
+    spellings = sorted(_spellings(entries).items(), key=lambda item: len(item[0]))
+    lines = (
+        f"{spelling} {0 if entry.status == 'rejected' else _TAGS[entry.kind]}"
+        for spelling, entry in spellings
+    )
+    unmatched = [e.word for e in entries if not _JIEBA_MATCHES.fullmatch(e.word)]
+    warning = _about(unmatched, "jieba loads but cannot match a middle dot or a rare character")
+    return Export(_text(lines), len(entries), warning)
+
+
+def _ik(entries: Sequence[Entry]) -> Export:
+    # IK narrows the text before it looks words up. Sorted, equal lists make equal files.
+    spellings = {spelling.translate(_HALF_WIDTH) for spelling in _spellings(entries)}
+    return Export(_text(sorted(spellings)), len(entries))
+
+
+def _hanlp(entries: Sequence[Entry]) -> Export:
+    lines = (
+        f"{spelling} {_TAGS[entry.kind]} {max(entry.occurrences, 1)}"
+        for spelling, entry in _spellings(entries).items()
+    )
+    return Export(_text(lines), len(entries))
+
+
+def _pkuseg(entries: Sequence[Entry]) -> Export:
+    return Export(_text(_spellings(entries)), len(entries))
+
+
+def _rime(entries: Sequence[Entry], file_name: str) -> Export:
+    # The code column is empty: Rime derives the pinyin from the table that the header imports.
+    typed = [entry for entry in entries if _RIME_CAN_SPELL.fullmatch(entry.word)]
+    body = _text(f"{entry.word}\t\t{max(entry.occurrences, 1)}" for entry in typed)
+    named = re.fullmatch(r"(.+)\.dict\.yaml", file_name)
+    header = [
+        "# Rime dictionary, written by newwords.",
+        "---",
+        f"name: {json.dumps(named[1] if named else 'newwords', ensure_ascii=False)}",
+        f'version: "{hashlib.sha256(body).hexdigest()[:12]}"',
+        "sort: by_weight",
+        "use_preset_vocabulary: true",
+        "import_tables:",
+        "  - luna_pinyin",
+        "...",
+    ]
+    left_out = [entry.word for entry in entries if not _RIME_CAN_SPELL.fullmatch(entry.word)]
+    warning = _about(left_out, "left out, since Rime finds pinyin only for Chinese characters")
+    return Export(_text(header) + body, len(typed), warning)
+
+
+def _csv(entries: Sequence[Entry]) -> Export:
+    table = io.StringIO()
+    writer = csv.writer(table)
+    writer.writerow(_COLUMNS)
+    writer.writerows([_cell(getattr(entry, name)) for name in _COLUMNS] for entry in entries)
+    # Without the byte-order mark, Excel reads the file in the system's code page.
+    return Export(table.getvalue().encode("utf-8-sig"), len(entries))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"
+    if isinstance(value, tuple):
+        value = " ".join(value)
+    if not isinstance(value, str):
+        return value
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
+    pieces = value.split(";")
+    return ";".join("'" * piece.lstrip('"').startswith(_FORMULA_SIGNS) + piece for piece in pieces)
+
+
+def _jsonl(entries: Sequence[Entry]) -> Export:
+    lines = (json.dumps(vars(e), ensure_ascii=False, default=datetime.isoformat) for e in entries)
+    return Export(_text(lines), len(entries))
+
+
+def _about(words: list[str], trouble: str) -> str | None:
+    more = f" and {len(words) - 3:,} more" if len(words) > 3 else ""
+    return f"{trouble}: {', '.join(words[:3])}{more}" if words else None
+
+
+_WRITERS: dict[str, Callable[[Sequence[Entry]], Export]] = {
+    "jieba": _jieba,
+    "ik": _ik,
+    "hanlp": _hanlp,
+    "pkuseg": _pkuseg,
+    "csv": _csv,
+    "jsonl": _jsonl,
+}

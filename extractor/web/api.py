@@ -1,0 +1,103 @@
+"""The JSON API. The docstrings become its OpenAPI description."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import BaseModel, ConfigDict, Field
+
+from extractor.lexicon import exports
+from extractor.lexicon.rows import Check, DayCount, Decision, Entry, Example, Period
+from extractor.results import Kind
+from extractor.web.articles import MAX_CHARACTERS, Extraction
+from extractor.web.filters import ExportFilters, PageFilters, WordPage
+from extractor.web.services import Health, Served
+
+router = APIRouter(prefix="/api")
+
+_TEXT = "text/plain; charset=utf-8"
+_DOWNLOADS = {
+    "rime": ("newwords.dict.yaml", _TEXT),
+    "csv": ("newwords.csv", "text/csv; charset=utf-8"),
+    "jsonl": ("newwords.jsonl", "application/jsonl"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word(Entry):
+    """The row of `newwords show --format jsonl`."""
+
+    decided_by: str
+    reason: str
+    checks: tuple[Check, ...]
+    history: tuple[DayCount, ...]
+    examples: tuple[Example, ...]
+
+
+class Ruling(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    words: list[str] = Field(max_length=10_000)
+    decision: Literal["accept", "reject", "undo"]
+    kind: Kind | None = Field(None, description="With accept: the kind to give the words.")
+
+
+class Article(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    text: str = Field(max_length=MAX_CHARACTERS)
+    explain: bool = Field(False, description="Add the detections and merges.")
+
+
+@router.get("/stats")
+def stats(services: Served) -> Health:
+    """The counts of documents and words, the running workers, and the latest refusals."""
+    return services.health()
+
+
+@router.get("/growth")
+def growth(services: Served, by: Literal["day", "week", "month"] = "day") -> list[Period]:
+    """Documents, candidates and accepted words for each period that has any, oldest first."""
+    return services.lexicon.growth(by=by)
+
+
+@router.get("/words")
+def words(services: Served, filters: Annotated[PageFilters, Query()]) -> WordPage:
+    """A page of entries, and how many there are in all."""
+    return filters.page(services.lexicon)
+
+
+@router.get("/words/{word:path}", responses={404: {"description": "It has no entry."}})
+def show(services: Served, word: str) -> Word:
+    """One word, in any spelling: its counts by day, its examples, and why it has its status."""
+    details = services.lexicon.show(word)
+    if details is None:
+        raise HTTPException(404, f"{word} is not in the lexicon")
+    row = vars(details).copy()
+    return Word(**vars(row.pop("entry")), **row)
+
+
+@router.post("/decisions")
+def decide(services: Served, ruling: Ruling) -> list[Decision]:
+    """Accept or reject words for good, or undo that. Accepting adds a word that has no entry."""
+    lexicon = services.lexicon
+    if ruling.decision == "accept":
+        return lexicon.accept(ruling.words, kind=ruling.kind)
+    if ruling.kind:
+        raise HTTPException(422, "kind: only accept takes a kind")
+    return (lexicon.reject if ruling.decision == "reject" else lexicon.undo)(ruling.words)
+
+
+@router.post("/extract")
+def extract(services: Served, article: Article) -> Extraction:
+    """The new words of a text, with spans in code points. Nothing is stored."""
+    return services.articles.extract(article.text, explain=article.explain)
+
+
+@router.get("/export", response_class=Response)
+def export(services: Served, filters: Annotated[ExportFilters, Query()]) -> Response:
+    """The file that `newwords export` writes."""
+    entries = exports.select(services.lexicon, **filters.model_dump(exclude={"to"}))
+    name, media_type = _DOWNLOADS.get(filters.to, (f"newwords.{filters.to}.txt", _TEXT))
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(exports.render(entries, filters.to).content, 200, headers, media_type)

@@ -1,0 +1,177 @@
+# The dashboard's phrases. `one|many` is chosen by the value n. zh.yaml has the same keys.
+html_language: en
+more: See all
+documents: "{n:,} document|{n:,} documents"
+nav:
+  overview: Overview
+  words: Words
+  review: Review
+  extract: Try a text
+  search: Find a word
+  ik: Dictionary for IK
+  metrics: Metrics
+status: {candidate: Candidate, accepted: Accepted, rejected: Rejected, all: All}
+kind:
+  word: Word
+  person: Person
+  place: Place
+  organization: Organization
+  name: Name
+  term: Term
+  all: All
+sort:
+  score: Score
+  documents: Documents
+  newest: Newest
+  trending: Trending
+  accepted: Newly accepted
+by: {day: Day, week: Week, month: Month}
+period:
+  day: "{start:%Y-%m-%d}"
+  week: "Week of {start:%Y-%m-%d}"
+  month: "{start:%Y-%m}"
+ago:
+  now: just now
+  minutes: "{n} minute ago|{n} minutes ago"
+  hours: "{n} hour ago|{n} hours ago"
+  days: "{n} day ago|{n:,} days ago"
+stream:
+  running: Running
+  waiting: Running, but nothing arrives
+  idle: Idle
+  stopped: Nothing is arriving
+  workers: "{n} worker|{n} workers"
+  no_workers: no worker is running
+  last: Last document
+  rate: In the last hour
+  lag: Waiting in Kafka
+  messages: "{n:,} message|{n:,} messages"
+  duplicates: Duplicates
+  refused: Refused
+  refusals: "Latest refusals, the last one {when}"
+welcome:
+  title: No documents yet
+  how: "Follow a feed or load files into this lexicon, and their new words will appear here:"
+  paste: Or paste an article to see what it finds
+overview:
+  accepted: Accepted words
+  candidates: Candidates
+  documents: Documents
+  in_week: "+{n:,} in the week to {day}"
+  to_review: Review the strongest →
+  growth: Growth
+  total: Accepted words in all
+  each_day: Accepted each day
+  each_week: Accepted each week
+  each_month: Accepted each month
+  reading: >-
+    {when}: {row.accepted:,} accepted ({row.total_accepted:,} in all) ·
+    candidates {row.candidates:,} · documents {row.documents:,}
+  trending: Trending
+  twelve_weeks: last 12 weeks
+  lately: "{n:,} document in the last week, {total:,} in all|{n:,} documents in the last week, {total:,} in all"
+  no_trend: No accepted word is rising just now.
+  newly_accepted: Newly accepted
+  none_accepted: None yet. A word is accepted once several documents agree on it.
+column:
+  word: Word
+  score: Score
+  trend: Trend
+  documents: Documents
+  occurrences: Occurrences
+  first_seen: First seen
+  last_seen: Last seen
+  accepted_at: Accepted
+words:
+  prefix: Begins with
+  status: Status
+  kind: Kind
+  sort: Order
+  since: First seen since
+  as_of: As of
+  apply: Apply
+  export: Export
+  none: No word matches.
+  add: "Add “{word}” to the lexicon"
+  range: "{first:,}–{last:,} of {total:,}"
+  previous: Previous
+  next: Next
+target:
+  jieba: jieba
+  ik: IK
+  hanlp: HanLP
+  pkuseg: pkuseg
+  rime: Rime
+  csv: CSV for Excel
+  jsonl: JSON Lines
+word:
+  also: Also written
+  curve: Documents over time
+  reading: "{when}: {documents}"
+  examples: Examples
+  unseen: No document has had it yet.
+  why: Why this status
+  passed: passed
+  failed: failed
+  unknown: It has no entry. Either the dictionary knows it already, or no document had it as a new word.
+decide:
+  accept: Accept
+  confirm: Confirm
+  reject: Reject
+  undo: Undo the decision
+  add: Add as accepted
+reason:
+  person_accepted: A person accepted it.
+  person_rejected: A person rejected it.
+  evidence_accepted: The evidence passed every check.
+  failed: "Not accepted: {failure}."
+review:
+  skip: Skip
+  back: Back
+  undo: Undo
+  undone: Undone
+  since: "since {day}"
+  done: Nothing more to review.
+extract:
+  title: Find the new words in a text
+  placeholder: Paste a Chinese article here
+  go: Find new words
+  busy: Reading… the first time takes longer
+  note: Nothing is stored.
+  too_long: "The text has {n:,} characters, and the box takes {most:,}. The command newwords extract takes more."
+  found: "{n} new word|{n} new words"
+  none: The dictionary knows every word of this text.
+  how: How the words were formed
+  legend: >-
+    The dictionary cuts each clause first. Underlined characters are unlikely to be words by
+    themselves, and rules merge them with their neighbours. The final cut may overrule a merge.
+  detected: Detected
+  merged: Merged
+  result: Result
+merge:
+  personal name: a surname and a given name
+  transliteration: characters that spell foreign names
+  suffix: a word and a suffix
+  prefix: a prefix and a word
+  grammar: "rule {number}: {left} + {right}"
+  ms(?): suspect character
+  ms(): ordinary character
+  ps(): known word
+  UW: merged word
+  priority: "{rule} · priority {value:g}"
+  log_odds: "{rule} · log odds {value:.1f}"
+api:
+  note: >-
+    Bodies are JSON, and * marks what is required. With a token, send it as the header
+    Authorization: Bearer.
+  default: "Default:"
+login:
+  enter: Sign in
+  leave: Sign out
+  how: Enter the server's token, the value of NEWWORDS_WEB_TOKEN.
+  wrong: That is not the token.
+error:
+  missing: There is no such page
+  away: The lexicon does not answer
+  other: That did not work
+  offline: The server does not answer.

@@ -1,0 +1,180 @@
+# The keys of en.yaml, and `checks`, whose English is the lexicon's own.
+html_language: zh-Hans
+more: 查看全部
+documents: "{n:,} 篇文档"
+nav:
+  overview: 概览
+  words: 词库
+  review: 审核
+  extract: 试一试
+  search: 查找词语
+  ik: IK 远程词典
+  metrics: 监控指标
+status: {candidate: 候选, accepted: 已收录, rejected: 已排除, all: 全部}
+kind:
+  word: 普通词
+  person: 人名
+  place: 地名
+  organization: 机构名
+  name: 其他专名
+  term: 复合术语
+  all: 全部
+sort:
+  score: 得分
+  documents: 文档数
+  newest: 最新出现
+  trending: 上升最快
+  accepted: 最新收录
+by: {day: 日, week: 周, month: 月}
+period:
+  day: "{start.year}年{start.month}月{start.day}日"
+  week: "{start.year}年{start.month}月{start.day}日起的一周"
+  month: "{start.year}年{start.month}月"
+ago:
+  now: 刚刚
+  minutes: "{n} 分钟前"
+  hours: "{n} 小时前"
+  days: "{n:,} 天前"
+stream:
+  running: 运行中
+  waiting: 运行中，但没有新文档
+  idle: 空闲
+  stopped: 没有新文档
+  workers: "{n} 个工作进程"
+  no_workers: 没有工作进程在运行
+  last: 最近一篇
+  rate: 过去一小时
+  lag: Kafka 积压
+  messages: "{n:,} 条消息"
+  duplicates: 重复
+  refused: 无法读取
+  refusals: "最近无法读取的输入（最后一次：{when}）"
+welcome:
+  title: 还没有文档
+  how: 向这个词库订阅新闻源或导入文件，发现的新词就会显示在这里：
+  paste: 也可以先粘贴一篇文章试试
+overview:
+  accepted: 已收录词语
+  candidates: 候选词
+  documents: 文档
+  in_week: "截至 {day} 的一周 +{n:,}"
+  to_review: 从得分最高的开始审核 →
+  growth: 词库增长
+  total: 累计收录
+  each_day: 每日收录
+  each_week: 每周收录
+  each_month: 每月收录
+  reading: >-
+    {when}：收录 {row.accepted:,}（累计 {row.total_accepted:,}）·
+    候选 {row.candidates:,} · 文档 {row.documents:,}
+  trending: 上升最快
+  twelve_weeks: 近 12 周
+  lately: "近一周 {n:,} 篇，共 {total:,} 篇"
+  no_trend: 目前没有明显上升的已收录词语。
+  newly_accepted: 最新收录
+  none_accepted: 还没有。一个词得到多篇文档的印证后才会收录。
+column:
+  word: 词语
+  score: 得分
+  trend: 上升幅度
+  documents: 文档数
+  occurrences: 出现次数
+  first_seen: 首次出现
+  last_seen: 最近出现
+  accepted_at: 收录日期
+words:
+  prefix: 开头是
+  status: 状态
+  kind: 类别
+  sort: 排序
+  since: 首次出现不早于
+  as_of: 截至
+  apply: 筛选
+  export: 导出
+  none: 没有符合条件的词语。
+  add: "把“{word}”加入词库"
+  range: "第 {first:,}–{last:,} 条，共 {total:,} 条"
+  previous: 上一页
+  next: 下一页
+target:
+  jieba: jieba
+  ik: IK
+  hanlp: HanLP
+  pkuseg: pkuseg
+  rime: Rime 输入法
+  csv: CSV（Excel）
+  jsonl: JSON Lines
+word:
+  also: 也写作
+  curve: 文档数变化
+  reading: "{when}：{documents}"
+  examples: 例句
+  unseen: 还没有在文档中出现过。
+  why: 判定依据
+  passed: 通过
+  failed: 未通过
+  unknown: 词库里没有这个词：它可能已在基础词典中，也可能从未作为新词出现过。
+decide:
+  accept: 收录
+  confirm: 确认
+  reject: 排除
+  undo: 撤销人工判定
+  add: 加入词库
+reason:
+  person_accepted: 已人工收录。
+  person_rejected: 已人工排除。
+  evidence_accepted: 各项证据均已达标。
+  failed: "暂未收录：{failure}。"
+checks:
+  documents: {measure: 独立文档数, failure: 独立文档太少}
+  confidence: {measure: 平均置信度, failure: 分析结果不够确定}
+  cut_share: {measure: 切分成词的比例, failure: 多数情况下没有被切分成词}
+  left_variety: {measure: 左邻种类数, failure: 左侧搭配过于单一}
+  right_variety: {measure: 右邻种类数, failure: 右侧搭配过于单一}
+  neighbour_share: {measure: 与同一个字相邻的比例, failure: 它是更长词语的一部分}
+review:
+  skip: 跳过
+  back: 上一个
+  undo: 撤销
+  undone: 已撤销
+  since: "首见于 {day}"
+  done: 没有待审核的词语了。
+extract:
+  title: 找出文章里的新词
+  placeholder: 在这里粘贴一篇中文文章
+  go: 查找新词
+  busy: 正在分析……首次较慢
+  note: 内容不会被保存。
+  too_long: "文章有 {n:,} 字，这里最多 {most:,} 字。更长的文章请用 newwords extract 命令。"
+  found: "{n} 个新词"
+  none: 文中的词语都已在词典里。
+  how: 成词过程
+  legend: 先用词典切分每个分句。带下划线的字不太可能单独成词，规则会把它们与相邻成分合并。最终切分可能推翻合并结果。
+  detected: 检测
+  merged: 合并
+  result: 结果
+merge:
+  personal name: 姓 + 名
+  transliteration: 音译用字
+  suffix: 词 + 后缀
+  prefix: 前缀 + 词
+  grammar: "规则 {number}：{left} + {right}"
+  ms(?): 可疑单字
+  ms(): 普通单字
+  ps(): 已知词
+  UW: 已合并的词
+  priority: "{rule} · 优先级 {value:g}"
+  log_odds: "{rule} · 对数几率 {value:.1f}"
+api:
+  note: "请求体为 JSON，* 表示必填。设置了令牌时，请通过请求头 Authorization: Bearer 发送。"
+  default: 默认：
+login:
+  enter: 登录
+  leave: 退出登录
+  how: 请输入服务器的令牌，即 NEWWORDS_WEB_TOKEN 的值。
+  wrong: 令牌不正确。
+error:
+  missing: 没有这个页面
+  away: 无法连接词库
+  other: 操作未能完成
+  offline: 服务器没有响应。

@@ -1,0 +1,148 @@
+"""The dashboard's pages."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime, timedelta
+from typing import Annotated, Any, Literal, get_args
+
+from fastapi import APIRouter, Query, Request, Response
+
+from extractor.lexicon import Lexicon
+from extractor.lexicon.exports import Target
+from extractor.lexicon.rows import Details, Entry, Period
+from extractor.web import charts
+from extractor.web.articles import MAX_CHARACTERS, FoundWord
+from extractor.web.filters import MAX_OFFSET, PageFilters
+from extractor.web.forms import Form
+from extractor.web.rendering import render
+from extractor.web.services import Health, Served
+
+router = APIRouter(include_in_schema=False)
+
+_HIGHLIGHTS = 8
+_REVIEW_BATCH = 25
+_QUIET_AFTER = timedelta(hours=24)
+
+
+@router.get("/")
+def overview(request: Request, services: Served, by: charts.By | None = None) -> Response:
+    lexicon, health = services.lexicon, services.health()
+    days = lexicon.growth(by="day")
+    if not days:
+        return render(request, "welcome", health=health, state=_state(health))
+    latest = _latest_day(days)
+    by = by or charts.fitting_period(days[0].period, latest)
+    trending = _details(lexicon, lexicon.words(sort="trending", limit=_HIGHLIGHTS))
+    return render(
+        request,
+        "overview",
+        health=health,
+        state=_state(health),
+        latest=latest,
+        week=[day for day in days if 0 <= (latest - day.period).days < 7],
+        by=by,
+        periods=charts.growth_periods(lexicon.growth(by=by), by),
+        trending=[(d.entry, charts.recent_weeks(d.history, latest)) for d in trending],
+        newly_accepted=_details(lexicon, lexicon.words(sort="accepted", limit=_HIGHLIGHTS)),
+    )
+
+
+@router.get("/words")
+def words(request: Request, services: Served, filters: Annotated[PageFilters, Query()]) -> Response:
+    if filters.sort != "trending":
+        filters.as_of = None
+    searched = (filters.prefix or "").strip()
+    return render(
+        request,
+        "words",
+        filters=filters,
+        found=filters.page(services.lexicon),
+        unknown=searched if searched and not services.lexicon.show(searched) else None,
+        targets=get_args(Target),
+    )
+
+
+@router.get("/words/{word:path}")
+def word(request: Request, services: Served, word: str, by: charts.By | None = None) -> Response:
+    details = services.lexicon.show(word)
+    if details is None:
+        return render(request, "unknown_word", 404, word=word)
+    curve = None
+    if history := details.history:
+        latest = max(_latest_day(services.lexicon.growth(by="day")), history[-1].day)
+        by = by or charts.fitting_period(history[0].day, latest)
+        curve = charts.curve(history, latest, by)
+    return render(request, "word", details=details, entry=details.entry, by=by, curve=curve)
+
+
+@router.get("/review")
+def review(
+    request: Request,
+    services: Served,
+    status: Literal["candidate", "accepted"] = "candidate",
+    offset: Annotated[int, Query(ge=0, le=MAX_OFFSET)] = 0,
+) -> Response:
+    lexicon = services.lexicon
+    sort: Any = "score" if status == "candidate" else "accepted"
+    entries = lexicon.words(status=status, sort=sort, limit=_REVIEW_BATCH, offset=offset)
+    queue = _details(lexicon, entries)
+    return render(request, "review", queue=queue, showing=status)
+
+
+@router.get("/extract")
+def paste_box(request: Request) -> Response:
+    return render(request, "extract", text="", most=MAX_CHARACTERS, found=None)
+
+
+@router.post("/extract")
+def pasted(request: Request, services: Served, form: Form) -> Response:
+    text = form.get("text", "").replace("\r\n", "\n")
+    context: dict[str, Any] = {"text": text, "most": MAX_CHARACTERS}
+    if len(text) > MAX_CHARACTERS:
+        return render(request, "extract", 413, found=None, **context)
+    found = services.articles.extract(text, explain=True)
+    clauses = found.explanation or []
+    return render(
+        request,
+        "extract",
+        found=found,
+        pieces=list(_marked(text, found.words)),
+        clauses=[clause for clause in clauses if _made_a_word(clause, found.words)],
+        **context,
+    )
+
+
+@router.get("/api")
+def api_reference(request: Request) -> Response:
+    return render(request, "api", schema=request.app.openapi())
+
+
+def _details(lexicon: Lexicon, entries: Iterable[Entry]) -> list[Details]:
+    return [details for entry in entries if (details := lexicon.show(entry.word))]
+
+
+def _latest_day(days: list[Period]) -> date:
+    """The lexicon's own today: an archive's is long past."""
+    dated = [day for day in days if day.documents] or days
+    return dated[-1].period if dated else date.min
+
+
+def _state(health: Health) -> str:
+    recent = health.last_arrival and datetime.now(UTC) - health.last_arrival < _QUIET_AFTER
+    if health.workers:
+        return "running" if recent else "waiting"
+    return "idle" if recent else "stopped"
+
+
+def _marked(text: str, words: list[FoundWord]) -> Iterator[tuple[str, int | None]]:
+    """The text in pieces, each with the number of the word that it is, if it is one."""
+    done = 0
+    for start, end, number in sorted((*s, n) for n, word in enumerate(words) for s in word.spans):
+        if start >= done:
+            yield text[done:start], None
+            yield text[start:end], number
+            done = end
+    yield text[done:], None
+
+
+def _made_a_word(clause: dict[str, Any], words: list[FoundWord]) -> bool:
+    return bool(clause["merges"]) or not {w.word for w in words}.isdisjoint(clause["tokens"])

@@ -1,0 +1,79 @@
+"""The addresses that IK, Prometheus and health checks poll."""
+
+from collections.abc import Iterator
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from extractor.errors import NewwordsError
+from extractor.web.services import Served, Services
+
+router = APIRouter()
+
+_COUNTERS = {
+    "documents": "Documents counted.",
+    "duplicates": "Documents that the lexicon already had.",
+    "refused": "Records and messages that could not be read.",
+}
+
+
+@router.head("/dict/ik.txt", include_in_schema=False)
+@router.get("/dict/ik.txt", response_class=PlainTextResponse)
+def ik(request: Request, services: Served, terms: bool = True) -> Response:
+    """The accepted words, for IK's remote_ext_dict. Answers HEAD and conditional requests."""
+    edition = services.ik[terms].current()
+    if edition.is_known(request.headers):
+        return Response(status_code=304, headers=edition.validators)
+    return PlainTextResponse(edition.content, headers=edition.validators)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(services: Served) -> Response:
+    """The lexicon's figures for Prometheus."""
+    figures = generate_latest(_LexiconCollector(services))
+    return Response(figures, media_type="text/plain; version=0.0.4; charset=utf-8")
+
+
+@router.head("/healthz", include_in_schema=False)
+@router.get("/healthz", responses={503: {"description": "Redis does not answer."}})
+def healthz(services: Served) -> dict[str, str]:
+    """Whether Redis answers. Needs no token."""
+    try:
+        services.lexicon.version()
+    except NewwordsError:
+        # Anyone may ask, so the answer names no server.
+        raise HTTPException(503, "the lexicon does not answer") from None
+    return {"status": "ok"}
+
+
+class _LexiconCollector(Collector):
+    def __init__(self, services: Services) -> None:
+        self._services = services
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            health = self._services.health()
+        except NewwordsError:
+            health = None
+        yield GaugeMetricFamily("newwords_up", "1 if Redis answers.", health is not None)
+        if health is None:
+            return
+        for name, meaning in _COUNTERS.items():
+            yield CounterMetricFamily(f"newwords_{name}", meaning, getattr(health, name))
+        words = GaugeMetricFamily("newwords_words", "Entries in the lexicon.", labels=["status"])
+        words.add_metric(["candidate"], health.candidates)
+        words.add_metric(["accepted"], health.accepted)
+        words.add_metric(["rejected"], health.rejected)
+        yield words
+        yield GaugeMetricFamily("newwords_workers", "Running workers.", len(health.workers))
+        if health.lag is not None:
+            yield GaugeMetricFamily("newwords_consumer_lag", "Messages waiting.", health.lag)
+        if health.last_arrival:
+            yield GaugeMetricFamily(
+                "newwords_last_document_timestamp_seconds",
+                "When a document was last counted.",
+                health.last_arrival.timestamp(),
+            )

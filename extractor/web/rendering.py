@@ -1,0 +1,57 @@
+"""From a template to a response. Everything that a template prints is escaped."""
+
+import re
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from starlette.requests import Request
+from starlette.responses import HTMLResponse
+
+from extractor.lexicon.rows import SORTS, STATUSES
+from extractor.results import KINDS
+from extractor.web.charts import plot
+from extractor.web.language import LANGUAGE_COOKIE, language_of
+
+_YEAR_SECONDS = 365 * 24 * 3600
+
+
+def word_url(word: str) -> str:
+    return "/words/" + quote(word, safe="")
+
+
+def web_url(url: str | None) -> str | None:
+    """A document's address if it is safe to link to: `javascript:` and its like are not."""
+    return url if url and re.match(r"https?://", url, re.IGNORECASE | re.ASCII) else None
+
+
+_templates = Environment(
+    loader=PackageLoader("extractor.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_templates.filters |= {"word_url": word_url, "web_url": web_url, "number": "{:,}".format}
+_templates.globals |= {"plot": plot, "KINDS": KINDS, "SORTS": SORTS, "STATUSES": STATUSES}
+
+
+def render(request: Request, template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    def query(**changes: Any) -> str:
+        """This page's query string with some values changed, or with None removed."""
+        changes = {"lang": None} | changes
+        kept = [(k, v) for k, v in request.query_params.multi_items() if v and k not in changes]
+        return "?" + urlencode(kept + [(k, v) for k, v in changes.items() if v is not None])
+
+    language = language_of(request)
+    page = _templates.get_template(f"{template}.html").render(
+        t=language,
+        query=query,
+        page=template,
+        has_token=request.app.state.services.secrets.token is not None,
+        **context,
+    )
+    response = HTMLResponse(page, status)
+    if request.query_params.get("lang") == language.code:
+        response.set_cookie(LANGUAGE_COOKIE, language.code, _YEAR_SECONDS, httponly=True)
+    return response

@@ -1,0 +1,56 @@
+"""What the routes work with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from fastapi import Depends, Request
+
+from extractor.lexicon import Lexicon
+from extractor.lexicon.heartbeats import Heartbeats, RunningWorker
+from extractor.lexicon.rows import RecentRefusal, Stats
+from extractor.lexicon.store import Store
+from extractor.web.articles import ArticleReader
+from extractor.web.remote_dictionary import RemoteDictionary
+from extractor.web.settings import Secrets
+
+if TYPE_CHECKING:
+    from extractor.analysis import Analyzer
+
+
+@dataclass(frozen=True)
+class Health(Stats):
+    """The counts of `newwords stats`, the running workers, and the latest refusals."""
+
+    workers: list[RunningWorker]
+    lag: int | None
+    """Messages waiting in Kafka; None if no running worker reads a topic."""
+    refusals: list[RecentRefusal]
+
+
+class Services:
+    def __init__(
+        self, store: Store, secrets: Secrets, open_analyzer: Callable[[], "Analyzer"]
+    ) -> None:
+        self.store = store
+        self.secrets = secrets
+        self.lexicon = Lexicon(store)
+        self.articles = ArticleReader(store, open_analyzer)
+        self.ik = {terms: RemoteDictionary(self.lexicon, terms=terms) for terms in (True, False)}
+
+    def health(self) -> Health:
+        workers = Heartbeats(self.store.connection, self.store.keys.prefix).running()
+        lags = [worker.lag for worker in workers if worker.lag is not None]
+        return Health(
+            **vars(self.lexicon.stats()),
+            workers=workers,
+            lag=sum(lags) if lags else None,
+            refusals=self.lexicon.refusals(),
+        )
+
+
+async def _of_app(request: Request) -> Services:
+    return request.app.state.services
+
+
+Served = Annotated[Services, Depends(_of_app)]

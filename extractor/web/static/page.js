@@ -1,0 +1,66 @@
+// The small conveniences of every page.
+
+import { attempt, decide, fetchPage, isShortcut } from "./server.js";
+
+const REFRESH_MILLISECONDS = 30_000;
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "/" && isShortcut(event)) {
+    event.preventDefault();
+    document.getElementById("search")?.focus();
+  } else if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
+    event.target.closest(".paste")?.requestSubmit();
+  }
+});
+
+document.addEventListener("change", (event) => {
+  if (event.target.matches(".filters select")) event.target.form.requestSubmit();
+});
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.matches(".decide")) {
+    event.preventDefault();
+    const decision = event.submitter.value;
+    const kind = decision === "accept" ? form.elements.kind.value : undefined;
+    attempt(() => decide(form.dataset.word, decision, kind).then(() => location.reload()));
+  } else if (form.matches(".paste")) {
+    showBusy(form.querySelector("button"));
+  }
+});
+
+function showBusy(button) {
+  const label = [...button.childNodes];
+  button.textContent = button.dataset.busy;
+  // The Back button shows the page as it was left.
+  addEventListener("pagehide", () => button.replaceChildren(...label), { once: true });
+}
+
+// Pointing at a chart reads out that period. Pointing at a found word picks out its occurrences.
+document.addEventListener("pointerover", ({ target }) => {
+  for (const each of document.querySelectorAll(".pointed")) each.classList.remove("pointed");
+  const reading = target.dataset.reading;
+  const number = target.closest("[data-number]")?.dataset.number;
+  if (reading) target.closest("figure").querySelector("figcaption").textContent = reading;
+  if (!reading && !number) return;
+  for (const each of document.querySelectorAll("[data-reading], [data-number]")) {
+    const same = reading ? each.dataset.reading === reading : each.dataset.number === number;
+    each.classList.toggle("pointed", same);
+  }
+});
+
+// A page that is left open keeps itself current, except while someone is using it.
+async function refresh() {
+  const inUse = document.querySelector("main details[open], main :focus-visible");
+  if (document.hidden || inUse || !getSelection().isCollapsed) return;
+  await attempt(async () => {
+    const fresh = (await fetchPage(location.href)).querySelector("main");
+    if (!fresh) throw new Error(document.body.dataset.offline);
+    document.querySelector("main").replaceWith(fresh);
+  });
+}
+
+if (location.pathname === "/") {
+  setInterval(refresh, REFRESH_MILLISECONDS);
+  document.addEventListener("visibilitychange", refresh);
+}
