@@ -4,6 +4,6 @@
 batch_documents: 256
 # text or json. auto is json for consume and relay when standard error is no terminal.
 log_format: auto
-# The port of Prometheus metrics; null serves none. They need no login, so mind the address.
+# Where consume and follow serve Prometheus metrics, without a login; null serves none.
 metrics_port: null
 metrics_host: 127.0.0.1

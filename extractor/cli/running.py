@@ -88,6 +88,7 @@ class Run:
         feedback: bool,
         on_failure: Callable[[Refusal], None] = _log_refusal,
         topic: "TopicSource | None" = None,
+        metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
         from extractor.lexicon.connection import connect
@@ -108,7 +109,7 @@ class Run:
                 on_failure=on_failure,
                 lag=lambda: topic.lag if topic else None,
             )
-            if port := self.options.metrics_port:
+            if metrics and (port := self.options.metrics_port):
                 from extractor.stream.metrics import serve_metrics
 
                 outages = [worker.outage, *([topic.outage] if topic else [])]

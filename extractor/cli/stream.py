@@ -44,6 +44,7 @@ def ingest(
             analyzer=lambda: open_analyzer(run.settings, **analysis),
             feedback=not no_feedback,
             on_failure=inputs.report,
+            metrics=False,  # The port may be a running worker's, with the same settings.
         )
     _exit_if_interrupted(run)
 

@@ -6,7 +6,6 @@ It holds values and not Redis's own dumps, which one server or version cannot re
 import base64
 import gzip
 import json
-import os
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from extractor.errors import NewwordsError
+from extractor.lexicon.atomic_file import replacing
 from extractor.lexicon.layout import FORMAT
 
 _KIND = "newwords backup"
@@ -32,25 +32,14 @@ class Piece(NamedTuple):
 
 def write_backup(path: Path, pieces: Iterable[Piece]) -> None:
     """The file appears only when it is whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     header = {"kind": _KIND, "format": FORMAT, "made": datetime.now(UTC).isoformat()}
-    try:
-        with partial.open("wb") as file:
-            with gzip.GzipFile("", "wb", 3, file) as packed:
-                packed.write(_line(header))
-                count = 0
-                for key, kind, values in pieces:
-                    packed.write(_line([_text(key), kind, [_text(value) for value in values]]))
-                    count += 1
-                packed.write(_line({"pieces": count}))
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise NewwordsError(f"{path}: cannot write the backup: {error.strerror}") from error
-    finally:
-        if partial.exists():
-            partial.unlink()
+    with replacing(path) as file, gzip.GzipFile("", "wb", 3, file) as packed:
+        packed.write(_line(header))
+        count = 0
+        for key, kind, values in pieces:
+            packed.write(_line([_text(key), kind, [_text(value) for value in values]]))
+            count += 1
+        packed.write(_line({"pieces": count}))
 
 
 def read_backup(path: Path) -> Iterator[Piece]:

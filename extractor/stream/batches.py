@@ -1,6 +1,7 @@
 """What a source hands to the loop. A source is any iterator of batches."""
 
 import queue
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -59,7 +60,7 @@ def batched_live(items: Iterable[Item]) -> Iterator[Batch]:
     arrivals: queue.Queue[Item | BaseException | None] = queue.Queue(_BATCH_ITEMS)
     ending: list[BaseException | None] = []
 
-    def read() -> None:
+    def read(_stdin: object) -> None:
         try:
             for item in items:
                 arrivals.put(item)
@@ -80,7 +81,8 @@ def batched_live(items: Iterable[Item]) -> Iterator[Batch]:
             yield arrival
             timeout = 0
 
-    threading.Thread(target=read, daemon=True).start()
+    # The thread holds on to standard input: Python aborts if it closes that in mid-read at exit.
+    threading.Thread(target=read, args=[sys.stdin], daemon=True).start()
     while not ending:
         yield next(batched(waiting()), Batch([]))
     if ending[0]:

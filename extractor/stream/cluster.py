@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 _ADDRESS = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(:(?P<port>\d{1,5}))?")
 # The topic's own limit decides. It applies after compression, which the client cannot foresee.
 _LARGEST_MESSAGE = 64 << 20
+_LOGIN_REFUSED = "SaslAuthenticationFailed"
 
 
 class _LastComplaint(logging.Handler):
@@ -26,9 +27,11 @@ class _LastComplaint(logging.Handler):
     text = ""
 
     def emit(self, record: logging.LogRecord) -> None:
-        message = record.getMessage()
-        if message.startswith("Connection failed: "):
-            self.text = message.removeprefix("Connection failed: ")
+        event, _, cause = record.getMessage().partition(": Connection lost: ")
+        cause = cause or event.partition("Connection failed: ")[2]
+        # A refused login is followed by a hang-up, which says less.
+        if cause and _LOGIN_REFUSED not in self.text:
+            self.text = cause
 
 
 _complaint = _LastComplaint(logging.ERROR)
@@ -95,8 +98,10 @@ class Cluster:
         if is_passing(error) and _complaint.text:
             cause = _complaint.text
         _complaint.text = ""
-        if "SaslAuthenticationFailed" in cause:
+        if _LOGIN_REFUSED in cause:
             cause = "the login was refused; check kafka.username and NEWWORDS_KAFKA_PASSWORD"
+        elif isinstance(error, errors.InvalidSessionTimeoutError):
+            cause = "kafka.session_timeout is outside the range that the broker allows"
         elif "ECONNREFUSED" in cause or "Connection refused" in cause:
             cause = "the connection was refused; is Kafka running there?"
         elif "socket disconnected" in cause or "Connection reset" in cause:

@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from kafka import KafkaProducer, errors
 
@@ -33,17 +33,22 @@ class Sender:
     def send(self, messages: list[Message]) -> list[int]:
         """Delivers each message at least once, except those too large, whose indices it returns."""
         waiting = dict(enumerate(messages))
-        too_large: list[int] = []
         while waiting:
             try:
-                self._attempt(waiting, too_large)
+                self._attempt(waiting)
+            except _TOO_LARGE:
+                # The error also strikes messages that were sent with the culprit, or after it.
+                self.close()
+                if len(messages) == 1:
+                    return [0]
+                return [index for index, message in waiting.items() if self.send([message])]
             except errors.KafkaError as error:
                 self.close()
                 if not is_passing(error) or not self._outage.wait(self._cluster.describe(error)):
                     raise
             else:
                 self._outage.end()
-        return too_large
+        return []
 
     def close(self) -> None:
         if self._producer:
@@ -51,16 +56,15 @@ class Sender:
                 self._producer.close(timeout=0.5)
             self._producer = None
 
-    def _attempt(self, waiting: dict[int, Message], too_large: list[int]) -> None:
-        """Removes from `waiting` what it settles."""
+    def _attempt(self, waiting: dict[int, Message]) -> None:
+        """Removes from `waiting` what Kafka has taken, and raises the error of what is left."""
         producer = self._producer = self._producer or self._cluster.producer()
-        receipts: dict[int, Any] = {}
-        for index, message in list(waiting.items()):
-            try:
+        receipts, failure = {}, None
+        try:
+            for index, message in waiting.items():
                 receipts[index] = producer.send(self._topic, **message._asdict())
-            except _TOO_LARGE:
-                too_large.append(index)
-                del waiting[index]
+        except errors.KafkaError as error:
+            failure = error
         while not all(receipt.is_done for receipt in receipts.values()):
             try:
                 producer.flush(_ANSWER_SECONDS)
@@ -68,13 +72,12 @@ class Sender:
                 if not self._outage.wait(self._cluster.describe(error)):
                     raise
         for index, receipt in receipts.items():
-            if isinstance(receipt.exception, _TOO_LARGE):
-                too_large.append(index)
-            elif receipt.failed():
-                continue
-            del waiting[index]
-        if waiting:
-            raise receipts[min(waiting)].exception
+            if receipt.succeeded():
+                del waiting[index]
+        if failure := next(
+            (each.exception for each in receipts.values() if each.failed()), failure
+        ):
+            raise failure
 
     def __enter__(self) -> Self:
         return self

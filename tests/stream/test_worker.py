@@ -1,0 +1,108 @@
+"""The loop itself, on a real server, with sources made for each case."""
+
+import threading
+from contextlib import ExitStack
+
+import pytest
+
+from extractor import Lexicon
+from extractor.api import analysis_settings, load_analyzer
+from extractor.config import Settings
+from extractor.documents import Document, Refusal
+from extractor.lexicon.connection import connect
+from extractor.lexicon.durability import Durability
+from extractor.lexicon.writer import Writer
+from extractor.stream import worker as worker_module
+from extractor.stream.batches import Batch, Tally, batched_live
+from extractor.stream.worker import Worker
+from tests.stream.harness import totals
+
+
+@pytest.fixture
+def analyzer():
+    return load_analyzer(analysis_settings(Settings()))
+
+
+@pytest.fixture
+def run(analyzer):
+    with ExitStack() as connections:
+
+        def run(place, source, *, feedback=True, on_failure=pytest.fail):
+            connection = connections.enter_context(connect(place))
+            return Worker(
+                analyzer,
+                Writer(connection, analyzer, Settings(), feedback=feedback),
+                batch_documents=256,
+                feedback=feedback,
+                stop=threading.Event(),
+                on_failure=on_failure,
+            ).run(source)
+
+        yield run
+
+
+def documents(feed, count):
+    return [Document(item["text"], place=item["id"]) for item in feed[:count]]
+
+
+@pytest.mark.parametrize("feedback", [True, False])
+def test_an_idle_worker_learns_of_decisions(feedback, run, analyzer, redis_url, monkeypatch):
+    monkeypatch.setattr(worker_module, "_FEEDBACK_SECONDS", 0)
+    sentence, word = "他们今天讨论了苹果电池的价格。", "苹果电池"
+
+    def idle():
+        yield Batch([])
+        assert word not in analyzer.tokens(sentence)
+        with Lexicon.open(redis_url) as lexicon:
+            lexicon.accept([word])
+        yield Batch([])
+
+    run(redis_url, idle(), feedback=feedback)
+    assert (word in analyzer.tokens(sentence)) is feedback
+
+
+def test_a_batch_that_redis_lost_is_written_again_before_it_is_done(
+    run, start_redis, feed, monkeypatch
+):
+    server = start_redis(appendonly="no")
+    secure, counted_when_done = Durability.secure, []
+
+    def crash_once(durability):
+        monkeypatch.setattr(Durability, "secure", secure)
+        server.kill()
+        server.start()
+        return secure(durability)
+
+    monkeypatch.setattr(Durability, "secure", crash_once)
+    batch = Batch(documents(feed, 30), lambda: counted_when_done.append(totals(server.url)[0]))
+    run(server.url, [batch])
+    assert counted_when_done == [30]
+
+
+def test_a_failed_analysis_refuses_one_document(run, analyzer, redis_url, feed, monkeypatch):
+    batch, analyze, failures = Batch(documents(feed, 3)), analyzer.analyze, []
+    bad = batch.items[1].content
+    monkeypatch.setattr(analyzer, "analyze", lambda text: 1 / 0 if text == bad else analyze(text))
+    assert run(redis_url, [batch], on_failure=failures.append) == Tally(documents=2, refused=1)
+    assert isinstance(batch.items[1], Refusal)
+    assert [failure.place for failure in failures] == ["item-1"]
+
+
+def test_a_second_pass_analyses_almost_nothing(run, analyzer, redis_url, feed, monkeypatch):
+    run(redis_url, [Batch(documents(feed, 200))])
+    analyze, analysed = analyzer.analyze, []
+    monkeypatch.setattr(analyzer, "analyze", lambda text: analysed.append(text) or analyze(text))
+    assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
+    assert len(analysed) < 40
+
+
+def test_a_live_source_hands_over_what_it_read_before_failing(feed):
+    def failing():
+        yield from documents(feed, 300)
+        raise OSError("broken")
+
+    taken = []
+    with pytest.raises(OSError, match="broken"):
+        for batch in batched_live(failing()):
+            taken += batch.items
+    assert taken == documents(feed, 300)
