@@ -4,7 +4,6 @@ import csv
 import json
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain
 
 from extractor.documents import files
 from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
@@ -26,7 +25,7 @@ _NUMBER = re.compile(r"[-+]?\d[\d,]*(?:\.\d+)?(?:[eE][-+]?\d+)?%?")
 _TAG = re.compile(r"[A-Za-z][A-Za-z_]{0,11}\d?")
 _PINYIN = re.compile(r"[A-Za-z\u00c0-\u01dc:']+\d?")
 _LIST_MARK = re.compile(f'(?<=[{HAN}"])[,;|]|[,;|](?=[{HAN}"])|[,;|]$')
-_COMMENT = re.compile(r"\s+(?:#|//)(?:\s.*|[^\x00-\x7f].*)?$")
+_COMMENT = re.compile(r"\s(?:#|//)(?:\s.*|[^\x00-\x7f].*)?$")
 _RIME_KEY = re.compile(r"^(?:name|version):", re.M)
 
 LineParser = Callable[[str], list[str]]
@@ -62,8 +61,8 @@ def read_dictionary(
 def _open(path: files.PathName) -> tuple[LineParser, Iterator[tuple[int, str | None]]]:
     """The parser for the file's lines, and the lines that follow its header."""
     chunks = files.text_chunks(files.read_chunks(path), InputSettings())
-    head = read_head(chunks)
-    lines = files.split_lines(chain([head], chunks), _LONGEST_LINE)
+    head, whole = read_head(chunks)
+    lines = files.split_lines(whole, _LONGEST_LINE)
     parse, header_lines = _layout([visible(line).strip(" ") for line in head.split("\n")])
     for _ in range(header_lines):
         next(lines, None)
@@ -154,7 +153,7 @@ def _parse_line(line: str) -> list[str]:
         if (tagged := re.fullmatch(f"(\\S*[{HAN}])/[a-z]{{1,4}}", line)) is not None:
             return [tagged[1]]
     if "#" in line or "//" in line:
-        line = _COMMENT.sub("", line)
+        line = _COMMENT.sub("", line).strip()
     if "\t" in line:
         cells = line.split("\t")
     elif len(line) > 1 and (mark := _LIST_MARK.search(line)) and " " not in line[: mark.start()]:

@@ -14,6 +14,7 @@ from extractor.documents.records import documents_in
 _DECODER = json.JSONDecoder(strict=False)
 _PADDING = " \t\n\ufeff\x1e\x1a\xa0\u3000\u200b"
 _TOKEN = re.compile(f"[^,{_PADDING}]")
+_ARRAY = re.compile(r'\[\s*[\[{"]')
 _LINE_END = re.compile("\n")
 # Comment lines, and the fences that come along when JSON is copied from a page.
 _NOTE_MARKS = ("//", "#", "```")
@@ -33,7 +34,7 @@ def read_json(
     first, _, rest = without_notes(head).partition("\n")
     first = first.rstrip(_PADDING)
     spans_lines = first.startswith("{") and not first.endswith("}") and not rest.startswith('{"')
-    if first.startswith("[") or first.endswith("[") or spans_lines:
+    if _ARRAY.match(first) or first.endswith("[") or spans_lines:
         return _Values(chunks, name, settings).documents()
     return _read_lines(chunks, name, settings)
 

@@ -19,7 +19,7 @@ _INLINE = "a|b|i|u|s|em|strong|span|font|sub|sup|small|big|mark|code|cite|ruby|t
 _KNOWN = f"(?:{_BLOCKS}|{_INLINE}|html|head|body|title|script|style|meta|link)"
 # A lone <p> or <b> inside a sentence is someone writing about tags, or an inequality.
 _TAG = re.compile(
-    rf"""<(?:/{_KNOWN}\s*>|[bh]r\s*/?>|!--.{{0,500}}?-->"""
+    rf"""<(?:/{_KNOWN}\s*>|[bh]r\s*/?>|!--[^<]*-->"""
     rf"""|{_KNOWN}\s+[\w:-]+=(?:["']|[\w/#:.%-]+[ >]))""",
     re.I | re.A,
 )
@@ -40,7 +40,7 @@ _HAS_NON_TEXT = re.compile(f"<(?:{'|'.join(_NEVER_TEXT)})", re.I | re.A)
 _PAGE_FURNITURE = (
     "nav, aside, footer, menu, button, dialog, [hidden], [role=navigation], [role=banner],"
     " [role=contentinfo], [role=complementary], [role=search], div.nav, ul.nav, div#nav, ul#nav,"
-    " div.navbar, div.breadcrumb, div.footer, div#footer, div.sidebar, div#sidebar"
+    " div.navbar, div.breadcrumb, div.footer, div#footer, div.sidebar, div#sidebar, body > header"
 )
 _DATE_IN_PAGE = (
     ("meta[property='article:published_time']", "content"),
@@ -50,10 +50,13 @@ _DATE_IN_PAGE = (
 )
 _URL_IN_PAGE = (("link[rel=canonical]", "href"), ("meta[property='og:url']", "content"))
 
+_MAX_ATTRIBUTES = 5000
+_LONG_TAG = re.compile(r"<[A-Za-z][^<>]{10000,}(?=>)")
+_QUOTED = re.compile(r"\"[^\"]*\"|'[^']*'")
 _ANY_TAG = re.compile(r"<(/?)([a-z][a-z0-9:-]*)", re.I | re.A)
 _NEVER_NESTED = re.compile(
-    "p|br|hr|img|li|d[dt]|t[dhr]|a|meta|link|input|option|area|col|source|track|wbr|param|embed"
-    "|path|circle|rect|line|polygon|stop|use"
+    "p|br|hr|img|li|t[dhr]|a|meta|link|input|option|area|col|source|track|wbr|param|embed"
+    "|path|circle|ellipse|rect|line|polyline|polygon|stop|use"
 )
 
 
@@ -111,6 +114,10 @@ def _parse(body: str, settings: InputSettings, *, keep_title: bool = False) -> "
 
     if body.count("<") > settings.max_nesting:
         _check_nesting(body, settings)
+    for tag in _LONG_TAG.findall(body):
+        # These too cost the square of their number.
+        if len(_QUOTED.sub("", tag).replace("/", " ").split()) > _MAX_ATTRIBUTES:
+            raise Unreadable(f"an HTML tag has more than {_MAX_ATTRIBUTES:,} attributes")
     has_non_text = _HAS_NON_TEXT.search(body)
     if has_non_text:
         body = _SELF_CLOSED.sub("", body)  # XHTML: as HTML, these would swallow the rest.
@@ -136,8 +143,9 @@ def _check_nesting(body: str, settings: InputSettings) -> None:
 
 
 def _main_part(tree: "LexborHTMLParser") -> "LexborNode | None":
-    # Innermost first, so that no node is touched after its parent has gone.
-    for node in reversed(tree.css(f"{_PAGE_FURNITURE}, body > header")):
+    # Each once and innermost first, so that no node is touched after it or its parent has gone.
+    furniture = {node.mem_id: node for node in tree.css(_PAGE_FURNITURE)}
+    for node in reversed(furniture.values()):
         if node.tag not in ("html", "body") and node.css_first("h1, article, main") is None:
             node.decompose()
     for selector in ("main", "article"):

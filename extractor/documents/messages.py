@@ -42,5 +42,5 @@ def decode_message(
             raise InputError(place, "neither JSON nor Chinese text")
         documents.append(item if inner_place else replace(item, place=place))
     if not documents:
-        raise InputError(place, "the message is empty")
+        raise InputError(place, "the message is empty, or lists no documents")
     return documents

@@ -1,9 +1,9 @@
 """What reading gives, and what steers it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from extractor.errors import NewwordsError
@@ -102,6 +102,10 @@ class InputSettings:
     max_record_length: Positive = 16_000_000
     max_nesting: Positive = 500
     max_expansion: Positive = 250
+
+    def without_field_names(self) -> Self:
+        """For records that we build ourselves, out of input that has no fields."""
+        return replace(self, text_field=None, date_field=None)
 
     def past(self, limit: str, what: str, unit: str = "characters") -> str:
         """The reason for refusing `what`, which is past the setting named `limit`."""

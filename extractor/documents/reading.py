@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import chain
 
 from extractor.documents import files
@@ -72,10 +71,9 @@ def read_text(
 ) -> Iterator[Document | Refusal]:
     """The documents in decoded text. `suggested` is the format that its name implies."""
     try:
-        head = read_head(chunks)
+        head, whole = read_head(chunks)
         if not head.strip():
             return
-        whole = chain([head], chunks)
         match settings.format or sniff(head, settings, suggested):
             case "json":
                 yield from read_json(whole, head, name, settings)
@@ -87,27 +85,38 @@ def read_text(
                 yield from read_feed(feed, name, settings)
             case "html":
                 page = read_page(_join(whole, "the page", settings), settings)
-                yield to_document(page, name, replace(settings, date_field=None), "none")
+                yield to_document(page, name, settings.without_field_names(), "none")
             case "text":
-                yield from _read_plain(whole, name, replace(settings, date_field=None))
+                yield from _read_plain(whole, name, settings.without_field_names())
     except Unreadable as error:
         yield Refusal(name, str(error))
 
 
-def read_head(chunks: Iterator[str]) -> str:
-    """Enough to tell the format by. A whole JSON record is enough, so that a pipe can flow."""
+def read_head(chunks: Iterator[str]) -> tuple[str, Iterator[str]]:
+    """Enough text to tell the format by, and all the chunks again.
+
+    A whole JSON record is enough, so that a pipe can flow.
+    """
     head = ""
-    for chunk in chunks:
-        head += chunk
-        if len(head) >= _HEAD_LENGTH and (head.strip() or len(head) >= 64 * _HEAD_LENGTH):
-            break
-        if head.startswith("{") and head.endswith("}\n"):
-            break
-    else:
-        return head
-    if not head.strip():
-        raise Unreadable("it starts with over a million blank characters")
-    return head
+    try:
+        for chunk in chunks:
+            head += chunk
+            if len(head) >= _HEAD_LENGTH and head.strip():
+                break
+            if head.startswith("{") and head.endswith("}\n"):
+                break
+            if len(head) > 64 * _HEAD_LENGTH:
+                raise Unreadable("it starts with over a million blank characters")
+    except Unreadable as error:
+        if not head.strip():
+            raise
+        return head, _failing_after(head, error)
+    return head, chain([head], chunks)
+
+
+def _failing_after(head: str, error: Unreadable) -> Iterator[str]:
+    yield head
+    raise error
 
 
 def sniff(head: str, settings: InputSettings, suggested: InputFormat | None) -> InputFormat:

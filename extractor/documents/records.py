@@ -28,17 +28,23 @@ def documents_in(
     value: Any, place: str, settings: InputSettings, depth: int = 0
 ) -> Iterator[Document | Refusal]:
     """The documents of a record, a list of records, or a wrapper around either."""
-    if depth < _MAX_WRAPPERS and isinstance(value, list):
+    if depth < _MAX_WRAPPERS and _is_list_of_records(value):
         for number, item in enumerate(value, 1):
             yield from documents_in(item, f"{place}#{number}", settings, depth + 1)
     elif isinstance(value, str) and CHINESE.search(value):
-        yield to_document({"text": value}, place, settings)
+        yield to_document({"text": value}, place, settings.without_field_names())
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
     elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
         yield from documents_in(inner, place, settings, depth + 1)
     else:
         yield to_document(value, place, settings)
+
+
+def _is_list_of_records(value: Any) -> bool:
+    return isinstance(value, list) and (
+        not value or any(isinstance(item, dict | list | str) for item in value)
+    )
 
 
 def unwrap(record: Record, settings: InputSettings) -> Any:
@@ -53,6 +59,8 @@ def unwrap(record: Record, settings: InputSettings) -> Any:
         return None
     for name in fields.wrapper:
         inner = record[name]
+        if not inner and _has_longer_text(record, fields, ""):
+            continue  # More likely a story with an empty list on the side than an empty feed.
         if isinstance(inner, dict | list) or (name == "payload" and isinstance(inner, str)):
             return inner
     return None
@@ -69,7 +77,7 @@ def to_document(
 
 def _build(record: Record, place: str, settings: InputSettings, markup: Markup) -> Document:
     fields = find_fields(tuple(record))
-    if record.get("content_type") == PLAIN_TEXT["content_type"]:
+    if _is_plain(record):
         markup = "none"
     text = to_text(_encodable(_body(record, fields, settings)), markup, settings)
     title = to_text(_first(record, fields.title) or "", markup, settings)
@@ -86,6 +94,10 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
     return Document(text, _label(record, fields.id), title, url, source, published, place, warning)
 
 
+def _is_plain(record: Record) -> bool:
+    return record.get("content_type") == PLAIN_TEXT["content_type"]
+
+
 def host_of(url: str) -> str | None:
     found = _HOST.match(url)
     return found[1].lower() if found else None
@@ -95,7 +107,7 @@ def _body(record: Record, fields: Fields, settings: InputSettings) -> str:
     if settings.text_field and (value := lookup(record, settings.text_field)) is not _ABSENT:
         return _as_text(value, settings.text_field)
     # What `produce` wrote is readable whatever --text-field says about other producers.
-    if settings.text_field and list(record) != ["text"] and "content_type" not in record:
+    if settings.text_field and not _is_plain(record):
         raise Unreadable(f"no field {settings.text_field!r} among {list_names(record)}")
     blank = ""
     for name in fields.text:
@@ -165,7 +177,7 @@ def _date(
     if settings.date_field:
         if (named := lookup(record, settings.date_field)) is not _ABSENT:
             values = [named]
-        elif "content_type" not in record:
+        elif not _is_plain(record):
             return None, f"no field {settings.date_field!r}, so the time of arrival is used"
     warning = None
     for value in values:

@@ -4,7 +4,6 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
@@ -36,7 +35,7 @@ def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Documen
             feed = feedparser.parse(stream, sanitize_html=False, resolve_relative_uris=False)
     except Exception as error:  # Its lenient parser fails in many ways on broken XML.
         raise Unreadable(f"not a valid feed: {error!s:.100}") from error
-    settings = replace(settings, text_field=None, date_field=None)
+    settings = settings.without_field_names()
     is_cut = feed.bozo and not _END.search(text)
     whole_entries = len(_ENTRY_END.findall(text)) if is_cut else None
     for number, entry in enumerate(feed.entries[:whole_entries], 1):

@@ -90,6 +90,10 @@ def _no_header(head: str, settings: InputSettings) -> str:
     )
 
 
+class _TooLong(Exception):
+    pass
+
+
 class _Rows:
     """Numbered rows, or the reasons for refusing them. A stray quote costs only its own line."""
 
@@ -110,8 +114,8 @@ class _Rows:
                 row = next(rows, None)
             except csv.Error:
                 row = "a quote is not closed, or not doubled inside a quoted cell"
-            except Unreadable as error:
-                row = str(error)
+            except _TooLong:
+                row = self._settings.past("max_record_length", "the row")
             if row is None:
                 return
             number, line = self._taken[0]
@@ -136,5 +140,5 @@ class _Rows:
                 text is None
                 or (length := length + len(text) + 1) > self._settings.max_record_length
             ):
-                raise Unreadable(self._settings.past("max_record_length", "the row"))
+                raise _TooLong
             yield f"{text}\n"

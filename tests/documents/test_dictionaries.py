@@ -1,0 +1,92 @@
+import gzip
+
+import pytest
+
+from extractor.documents import InputError, read_dictionary
+
+WORDS = ["木工夜校", "莉娜·沃德", "7G手环"]
+FORMATS = {
+    "plain": "木工夜校\n\n 莉娜·沃德 \n# note\n7G\u200b手环",
+    "jieba": "木工夜校 12 n\n莉娜·沃德 nr\n7G手环 3\n",
+    "HanLP": "木工夜校 n 12 nz 3\n莉娜·沃德 nrf 1\n7G手环\tnz\t3\n",
+    "Rime": '# Rime\n---\nname: a\nversion: "1"\n...\n木工夜校\tmu gong\t5\n莉娜·沃德\n7G手环\t\t1\n',
+    "Rime columns": "---\nname: a\ncolumns:\n  - code\n  - text\n...\nm\t木工夜校\nl\t莉娜·沃德\ng\t7G手环",
+    "CC-CEDICT": (
+        "#! version=2\n木工夜校 木工夜校 [mu4 gong1] /school/\n"
+        "莉娜·沃德 莉娜·沃德 [[Li4na4 · Wo4de2]] /a [b] c/d/\n7G手环 7G手环 [] /band/"
+    ),
+    "table": '新词表\nkind,word\nword,木工夜校\nperson,"莉娜·沃德"\n,\nterm,7G手环\n',
+    "Chinese header": "词语\t词频\n木工夜校\t5\n莉娜·沃德\t4\n7G手环\t3\n",
+    "no header": "木工夜校,5\n莉娜·沃德,4,nr\n7G手环,3\n",
+    "JSON Lines": '{"word": "木工夜校"}\n{"word": "莉娜·沃德", "score": 1}\n{"word": "7G手环"}',
+}
+
+
+@pytest.fixture
+def words_of(tmp_path):
+    def words_of(content, **options):
+        path = tmp_path / "words.txt"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_dictionary(path, **options)
+
+    return words_of
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "gb18030"])
+@pytest.mark.parametrize("name", FORMATS)
+def test_formats(words_of, name, encoding):
+    assert words_of(FORMATS[name].replace("\n", "\r\n").encode(encoding)) == WORDS
+
+
+def test_big5_and_gzip(words_of):
+    words = ["送藥航線", "市民夜校", "社區食堂"]
+    assert words_of(gzip.compress("\n".join(words).encode("big5"))) == words
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("送藥 送药 [song4 yao4] /to deliver medicine/", ["送藥", "送药"]),
+        ("Night School 3 nz", ["Night School"]),
+        ("c# 3 nz", ["c#"]),
+        ("Pad 夜校 3", ["Pad 夜校"]),
+        ("𠮷村\u30005", ["𠮷村"]),
+        ("木工夜校 # 新开的", ["木工夜校"]),
+        ("木工夜校/nz", ["木工夜校"]),
+        ("活到老，学到老", ["活到老，学到老"]),
+        ("新词\tn", ["新词"]),
+        ("1,000", ["1,000"]),
+    ],
+)
+def test_lines(words_of, line, words):
+    assert words_of(line) == words
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "木工 夜校",
+        "木工,夜校",
+        "木工\t夜校",
+        "12 夜校",
+        "夜校 3 ?!",
+        "送藥 送药 [song4",
+        "长" * 101,
+        "夜\x1b校",
+        '{"a": 1}',
+    ],
+)
+def test_a_line_in_the_wrong_form_is_named(words_of, line):
+    content = f"木工夜校\n{line}\n社区食堂\n"
+    with pytest.raises(InputError, match=r"words\.txt:2: "):
+        words_of(content)
+    refusals = []
+    assert words_of(content, on_refusal=refusals.append) == ["木工夜校", "社区食堂"]
+    assert len(refusals) == 1
+
+
+def test_faults_of_the_whole_file(words_of, tmp_path):
+    with pytest.raises(InputError, match="Rime header does not end"):
+        words_of("---\nname: a\n木工夜校\n")
+    with pytest.raises(InputError, match="missing: No such file"):
+        read_dictionary(tmp_path / "missing")

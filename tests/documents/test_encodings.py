@@ -1,0 +1,98 @@
+import pytest
+
+from extractor.documents import InputError, read_lines
+from extractor.documents.charsets import decode_chunks
+
+SIMPLIFIED = "青禾县开通首条无人机送药航线。\n村民半小时就能收到药品。"
+TRADITIONAL = "青禾縣開通首條無人機送藥航線。\n村民半小時就能收到藥品。"
+UNICODE = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "gb18030"]
+
+
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", UNICODE)
+@pytest.mark.parametrize("text", [SIMPLIFIED, TRADITIONAL, "𠮷田先生在市民夜校学习木工"])
+def test_encoding_is_detected(read, text, encoding, mark):
+    assert read((mark + text).encode(encoding), ".txt").texts == [text]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [(TRADITIONAL, "big5"), (f"{TRADITIONAL}佢哋喺嗰度，啲嘢好靚。", "big5hkscs")],
+)
+def test_big5(read, text, encoding):
+    assert read(text.encode(encoding), ".txt").texts == [text]
+
+
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_line_ends(read, line_end):
+    assert read(SIMPLIFIED.replace("\n", line_end)).texts == [SIMPLIFIED]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030", "utf-16"])
+def test_a_chunk_may_end_anywhere(encoding):
+    data = (SIMPLIFIED * 3).replace("\n", "\r\n").encode(encoding)
+    for cut in range(30, len(data)):
+        assert "".join(decode_chunks([data[:cut], data[cut:]], None)) == SIMPLIFIED * 3
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030"])
+@pytest.mark.parametrize("before_boundary", range(5))
+def test_chinese_after_a_long_ascii_start(read, encoding, before_boundary):
+    text = "x" * (65_536 - before_boundary) + SIMPLIFIED
+    assert read(text.encode(encoding)).texts == [text]
+
+
+def test_gb18030_that_is_valid_utf8_too(read):
+    assert read("学习".encode("gb18030")).texts == ["学习"]
+
+
+@pytest.mark.parametrize("text", ["Café déjà vu", "Привет, мир", "😀"])
+def test_utf8_without_chinese(read, text):
+    assert read(text).texts == [text]
+
+
+def test_an_ambiguous_file_names_the_flag_that_settles_it(read):
+    data = b"\xb3\xf5\xb5\xf3"
+    (refusal,) = read(data).refusals
+    assert "--encoding gb18030" in refusal and "--encoding big5" in refusal
+    assert read(data, encoding="big5").texts == [data.decode("big5")]
+    assert read(data, encoding="gbk").texts == [data.decode("gbk")]
+
+
+def test_another_code_page_is_not_guessed(read):
+    data = "Müller à Noël, très déçu".encode("cp1252")
+    assert "--encoding" in read(data).refusals[0]
+    assert read(data, encoding="cp1252").texts == ["Müller à Noël, très déçu"]
+
+
+def test_the_flag_yields_to_plain_utf8_so_that_a_folder_may_be_mixed(read):
+    assert read(SIMPLIFIED, encoding="big5").texts == [SIMPLIFIED]
+
+
+def test_a_wrong_declaration_is_overruled(read):
+    page = f'<html><meta charset="iso-8859-1"><p>{SIMPLIFIED}</p></html>'
+    assert read(page.encode("gb18030"), ".html").texts == [SIMPLIFIED]
+
+
+def test_a_stray_byte_costs_only_its_line(read):
+    line = '{"text": "村民收到药品"}\n'.encode()
+    result = read(line + b'{"text": "\xff"}\n' + line, ".jsonl")
+    assert len(result.texts) == 2
+    assert result.refusals[0].startswith(".jsonl:2: the line has bytes")
+
+
+@pytest.mark.parametrize("encodings", [("utf-8", "gb18030"), ("gb18030", "utf-8")])
+def test_joined_files_of_two_encodings_are_never_misread(read, encodings):
+    lines = "村民半小时就能收到药品\n" * 4000
+    result = read(b"".join(lines.encode(each) for each in encodings), split="line")
+    assert set(result.texts) == {"村民半小时就能收到药品"}
+    assert len(result.texts) == len(result.refusals) == 4000
+
+
+def test_read_lines(tmp_path):
+    path = tmp_path / "corpus.txt"
+    path.write_bytes(TRADITIONAL.encode("big5"))
+    assert list(read_lines(path)) == list(enumerate(TRADITIONAL.split("\n"), 1))
+    path.write_bytes(SIMPLIFIED.encode() + b"\xff")
+    with pytest.raises(InputError, match=r"corpus\.txt:2: .*save the file as UTF-8"):
+        list(read_lines(path))
