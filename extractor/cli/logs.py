@@ -1,11 +1,13 @@
 """The log of a running command on standard error: text for people, or a JSON object a line."""
 
+import io
 import json
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stderr
 from datetime import UTC, datetime
+from typing import TextIO, cast
 
 import typer
 
@@ -34,6 +36,15 @@ class _Json(logging.Formatter):
         return printable(json.dumps(line, ensure_ascii=False, default=str))
 
 
+class _Notes(io.TextIOBase):
+    """Takes the place of standard error, so that what is printed there is structured too."""
+
+    def write(self, text: str) -> int:
+        if text.strip():
+            logging.getLogger(__name__).info("%s", text.strip(), extra={"event": "note"})
+        return len(text)
+
+
 @contextmanager
 def logging_to_stderr(form: str, *, service: bool) -> Iterator[None]:
     """`form` is the setting worker.log_format. A `service` is a command that runs unattended."""
@@ -46,7 +57,8 @@ def logging_to_stderr(form: str, *, service: bool) -> Iterator[None]:
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
-        yield
+        with redirect_stderr(cast(TextIO, _Notes())) if structured else nullcontext():
+            yield
     except NewwordsError as error:
         if not structured:
             raise

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,7 +54,7 @@ class Run:
         self.signal: int | None = None
         self._started = time.monotonic()
 
-    def logged(self, *, service: bool) -> Any:
+    def logged(self, *, service: bool) -> AbstractContextManager[None]:
         return logging_to_stderr(self.options.log_format, service=service)
 
     def cluster(self, **flags: Any) -> "Cluster":
@@ -145,24 +145,3 @@ class Run:
         seconds = round(time.monotonic() - self._started, 1)
         fields = {"event": "stopped" if self.signal else "finished", "seconds": seconds, **counts}
         log.info("%s%s in %s s", "stopped: " if self.signal else "", outcome, seconds, extra=fields)
-
-
-def run_worker(
-    source: Iterable[Batch],
-    settings: Settings,
-    *,
-    lexicon: str | None,
-    analyzer: Callable[[], "Analyzer"],
-    feedback: bool,
-) -> Tally:
-    run = Run(settings)
-    with run.logged(service=False):
-        return run.work(source, lexicon=lexicon, analyzer=analyzer, feedback=feedback)
-
-
-def run_producer(
-    source: Iterable[Batch], settings: Settings, *, brokers: str | None, topic: str | None
-) -> Tally:
-    run = Run(settings)
-    with run.logged(service=False):
-        return run.produce(source, run.cluster(brokers=brokers, topic=topic))

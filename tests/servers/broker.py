@@ -71,7 +71,6 @@ class Broker:
             "transaction.state.log.num.partitions": 1,
             "auto.create.topics.enable": "false",
             "group.initial.rebalance.delay.ms": 0,
-            "group.min.session.timeout.ms": 1000,
             "broker.heartbeat.interval.ms": 500,
             "broker.session.timeout.ms": 3000,
             "log.cleaner.dedupe.buffer.size": 2 << 20,

@@ -20,8 +20,10 @@ def start(tmp_path):
 
 
 @pytest.fixture
-def news(brokers, topic):
+def news(brokers, topic, monkeypatch):
     """The options that name a new, empty topic."""
+    # The least that brokers allow by default, so that a killed worker is soon replaced.
+    monkeypatch.setenv("NEWWORDS_KAFKA_SESSION_TIMEOUT", "6")
     create_topic(brokers, topic)
     return "--brokers", brokers, "--topic", topic
 

@@ -27,11 +27,10 @@ class Command:
         folder.mkdir()
         self._out, self._log = folder / "out", folder / "log"
         program = f"{prelude}\nfrom extractor.cli import main\nmain()"
-        quick = {"NEWWORDS_KAFKA_SESSION_TIMEOUT": "4", "NEWWORDS_KAFKA_PARTITIONS": "4"}
         with self._out.open("wb") as out, self._log.open("wb") as log:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", program, *map(str, arguments)],
-                env=os.environ | quick | {k: str(v) for k, v in (env or {}).items()},
+                env=os.environ | {k: str(v) for k, v in (env or {}).items()},
                 stdin=stdin,
                 stdout=out,
                 stderr=log,

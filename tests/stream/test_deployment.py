@@ -49,7 +49,6 @@ def test_the_compose_settings_work_on_native_servers(start, start_redis, tmp_pat
         "NEWWORDS_WORKER_METRICS_HOST": "127.0.0.1",
         "NEWWORDS_WORKER_METRICS_PORT": free_port(),
     }
-    env["NEWWORDS_KAFKA_SESSION_TIMEOUT"] = 15  # The default, which other tests shorten.
     with broker:
         worker = start(*SERVICES["worker"]["command"], env=env)
         start("produce", SAMPLE_FEED, "--brokers", on_loopback("127.0.0.1:9092")).finish()

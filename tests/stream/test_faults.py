@@ -89,7 +89,7 @@ def test_workers_joining_and_leaving(consume, brokers, topic, redis_url, feed, a
 def test_worker_paused_past_its_poll_interval(
     consume, brokers, topic, redis_url, feed, assert_as_clean_run
 ):
-    impatient = {"NEWWORDS_KAFKA_MAX_POLL_INTERVAL": 4}
+    impatient = {"NEWWORDS_KAFKA_MAX_POLL_INTERVAL": 6}
     send(brokers, topic, feed[:200])
     sleeper = consume(redis_url, "--no-feedback", env=impatient, prelude=PAUSE_AT_FIRST_COMMIT)
     sleeper.wait_for(sleeper.is_paused, "its pause")
