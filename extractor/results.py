@@ -1,5 +1,6 @@
 """What the analysis hands to its callers, and what the lexicon hands back to it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
@@ -40,6 +41,8 @@ class Analysis(NamedTuple):
     entries: "np.ndarray"
     """Each token's number in `Analyzer.vocabulary`, or -1 if it has none."""
     words: list[NewWord]
+    doubtful: Sequence[NewWord] = ()
+    """Tokens outside the dictionary whose confidence is too low for `words`."""
 
 
 class Feedback(NamedTuple):

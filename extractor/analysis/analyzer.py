@@ -112,8 +112,10 @@ class Analyzer:
             text, tokens.bounds, entries, words.trie, words.flags, self._any_pinned
         )
         folded = spell(text.codes)
-        found = self._gather(original, folded, rows, tokens)
-        return Analysis(original, folded, tokens.bounds, entries, found), joined
+        found, least = self._gather(original, folded, rows, tokens), self.method.min_confidence
+        sure = [word for word in found if word.confidence >= least]
+        doubtful = [word for word in found if word.confidence < least]
+        return Analysis(original, folded, tokens.bounds, entries, sure, doubtful), joined
 
     def _cut(self, text: Text) -> Tokens:
         if 0 < len(text.codes) <= PART_SIZE:
@@ -153,7 +155,7 @@ class Analyzer:
                 if self.vocabulary.entries.flags[entry] & PINNED:
                     word.confidence = 1.0
             found[folded[start:end]] = word
-        return [word for word in found.values() if word.confidence >= self.method.min_confidence]
+        return list(found.values())
 
 
 def _parts(text: Text) -> Iterator[tuple[int, Text]]:

@@ -49,7 +49,7 @@ def instance(
         if field != UNUSED:
             value = EDGE
             if 0 <= at < len(symbols):
-                value = symbols[at] if field == TOKEN else np.int32(tags[at])
+                value = symbols[at] if field == TOKEN else tags[at]
         key = key << SLOT_BITS | value
     return key
 

@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from extractor.results import Kind
+import numpy as np
+
+from extractor.results import KINDS, Kind
 from extractor.schema import Check, Count, Positive, Share
 
 Priority = Literal["co-occurrence", "mi", "vmi", "t-score"]
@@ -104,8 +106,10 @@ class Tags:
     def category(self, tag: str) -> Category:
         return next((name for name, tags in self.categories.items() if tag in tags), "other")
 
-    def kind(self, tag: str) -> Kind:
-        return next((name for name, tags in self.kinds.items() if tag in tags), "word")
+    def kinds_of(self, tags: list[str]) -> np.ndarray:
+        """Each tag's position in `KINDS`."""
+        kinds = {tag: KINDS.index(kind) for kind, listed in self.kinds.items() for tag in listed}
+        return np.array([kinds.get(tag, KINDS.index("word")) for tag in tags], np.uint8)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED, START, best_path, find_matches, price_matches
 from extractor.analysis.tables import empty_trie, insert_lines
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, OTHER_WORD, TRAINED, Vocabulary
-from extractor.results import KINDS
 
 USABLE = TRAINED | KNOWN | ACCEPTED
 # Merged words are told apart by their origin (a morphological rule, or the grammar), their
@@ -48,7 +47,8 @@ def merged_words(
 ) -> Iterator[Merged]:
     """Each distinct word that the merges made."""
     folded, bounds = spell(text.codes), proposals.atoms.bounds
-    merges, found = proposals.merges, {}
+    merges = proposals.merges
+    found: dict[str, Merged] = {}
     for step in merges.steps[merges.words[merges.words >= 0]].tolist():
         start, end = bounds[step[FIRST]], bounds[step[END]]
         if split_names and step[RULE] == PERSONAL_NAME:
@@ -71,7 +71,7 @@ class RulesMethod:
         self._record = model.get("rules", Record)
         self._new_word_cost = book.grammar.new_word_cost
         self._split_names = model.description["split_names"]
-        self._kinds = np.uint8([KINDS.index(book.tags.kind(t)) for t in vocabulary.tag_names])
+        self._kinds = book.tags.kinds_of(vocabulary.tag_names)
 
     def propose(self, text: Text) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._knowledge)

@@ -120,9 +120,9 @@ def best_path(
         best = cheapest[end] + (UNIT_COST if entry in (NUMBER, LATIN) else costs[entry])
         if classes[start] in (DIGIT, NUMERAL):
             cost = UNIT_COST if classes[start] == DIGIT else NUMERALS_COST
-            number_end = _number_end(codes, classes, gaps, start, end)
-            if number_end > end and cost + cheapest[number_end] < best:
-                best, end, entry = cost + cheapest[number_end], number_end, NUMBER
+            reach = number_end(codes, classes, gaps, start, end)
+            if reach > end and cost + cheapest[reach] < best:
+                best, end, entry = cost + cheapest[reach], reach, NUMBER
         while match >= 0 and matches[match, START] == start:
             if prices[match] + cheapest[matches[match, END]] < best:
                 end, entry = matches[match, END], matches[match, MATCHED]
@@ -133,7 +133,7 @@ def best_path(
 
 
 @kernel
-def _number_end(
+def number_end(
     codes: np.ndarray, classes: np.ndarray, gaps: np.ndarray, start: int, end: int
 ) -> int:
     """Extend the unit from `start` to `end` over Han numerals and the last character of a date."""

@@ -54,7 +54,7 @@ def empty_trie(nodes: int) -> np.ndarray:
 
 @kernel
 def _slot(trie: np.ndarray, node: int, code: int) -> int:
-    slot = slot_of((np.int64(node) << 21) + code, len(trie))
+    slot = slot_of((node << 21) + code, len(trie))
     while trie[slot, PARENT] != MISSING and (
         trie[slot, PARENT] != node or trie[slot, CODE] != code
     ):

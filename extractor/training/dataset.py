@@ -28,7 +28,6 @@ from extractor.analysis.vocabulary import (
     word_costs,
 )
 from extractor.folding import HAN, fold
-from extractor.results import KINDS
 from extractor.training.corpus import CorpusError, Passage, Word, joined_names
 from extractor.training.sources import Listed
 
@@ -62,7 +61,7 @@ class Dataset:
         self.table = _word_table(standard, listed)
         self.vocabulary = Vocabulary(self.table)
         self.tag_names = self.vocabulary.tag_names
-        self.kinds = np.array([KINDS.index(tags.kind(tag)) for tag in self.tag_names], np.uint8)
+        self.kinds = tags.kinds_of(self.tag_names)
         """The kind of each tag."""
         self.documents = [
             self._gold(number * FOLDS // len(passages), passage, with_names)

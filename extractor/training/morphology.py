@@ -28,9 +28,9 @@ from extractor.training.dataset import FOLDS, Dataset, Gold
 
 # Further columns of the counts: how often a symbol occurred, and could have been an affix.
 OCCURRENCES, SUFFIX_CHANCES, PREFIX_CHANCES = range(ROLES, ROLES + 3)
-# The share of a role's probability that goes to characters never seen in it, and the number of
-# imagined average observations that each ratio starts from.
-UNSEEN_SHARE = 0.02
+# The probability of a character never seen in a role: Chinese names draw on more characters.
+UNSEEN = np.array([1e-5] * FIRST_FOREIGN + [5e-7] * 3)
+# The number of imagined average observations that each ratio starts from.
 CONTEXT_SMOOTHING = 2.0
 AFFIX_SMOOTHING = 2.0
 _PERSON = KINDS.index("person")
@@ -61,7 +61,7 @@ class MorphologyCounts:
         # A character seen in one place of a name is likely in the others too.
         for places in (slice(ONLY_GIVEN, LAST_GIVEN + 1), slice(FIRST_FOREIGN, LAST_FOREIGN + 1)):
             shares[:, places] = 0.7 * shares[:, places] + 0.3 * shares[:, places].mean(1)[:, None]
-        roles[:, spelled] = np.log(shares + UNSEEN_SHARE / 2000)
+        roles[:, spelled] = np.log(shares + UNSEEN)
         # Each name also pays for being a name of its length at all.
         roles[:, [ONLY_GIVEN, FIRST_GIVEN]] += np.log(totals[[ONLY_GIVEN, FIRST_GIVEN]] / tokens)
         goes_on = totals[MIDDLE_FOREIGN] / (totals[MIDDLE_FOREIGN] + totals[LAST_FOREIGN])
