@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test lint model constraints
+.PHONY: demo install test test-exports lint model constraints
 
 demo: install
 	rm -rf build/demo
@@ -17,6 +17,11 @@ install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest $(TESTS)
+
+# Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/exports.md.
+test-exports: $(VENV)/.installed-dev
+	$(INSTALL) spacy-pkuseg==1.0.2
+	$(BIN)/python -m pytest tests/exports/in_real_tools.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -96,7 +96,7 @@ def extract(services: Served, article: Article) -> Extraction:
 
 @router.get("/export", response_class=Response)
 def export(services: Served, filters: Annotated[ExportFilters, Query()]) -> Response:
-    """The file that `newwords export` writes."""
+    """The entries that pass the filters, as a file for another tool."""
     entries = exports.select(services.lexicon, **filters.model_dump(exclude={"to"}))
     name, media_type = _DOWNLOADS.get(filters.to, (f"newwords.{filters.to}.txt", _TEXT))
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}

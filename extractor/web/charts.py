@@ -1,10 +1,12 @@
 """The geometry of the charts. Places are percentages, so that a chart fits any width."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from extractor.lexicon.rows import DayCount, Period
@@ -15,6 +17,7 @@ By = Literal["day", "week", "month"]
 _MOST_PERIODS = {"day": 92, "week": 106, "month": 120}
 _FEWEST_PERIODS = 7
 _LABELS = 4
+_STRAY_SHARE = 0.02
 
 
 class Column(NamedTuple):
@@ -42,7 +45,7 @@ class Plot(NamedTuple):
     def labelled(self) -> range:
         """The columns that get a date under them."""
         step = math.ceil(len(self.columns) / _LABELS)
-        return range((step + (len(self.columns) - 1) % step) // 2, len(self.columns), step)
+        return range((len(self.columns) - 1) % step // 2, len(self.columns), step)
 
 
 def plot(values: Sequence[int]) -> Plot:
@@ -60,9 +63,11 @@ def plot(values: Sequence[int]) -> Plot:
     )
 
 
-def fitting_period(first: date, last: date) -> By:
-    """The shortest period with which a chart shows all of this time."""
-    days = (last - first).days
+def fitting_period(counts: Sequence[DayCount | Period], last: date) -> By:
+    """The shortest period with which a chart shows the documents, a few stray ones aside."""
+    totals = list(accumulate(count.documents for count in counts))
+    first = counts[bisect_left(totals, totals[-1] * _STRAY_SHARE)]
+    days = (last - (first.day if isinstance(first, DayCount) else first.period)).days
     return "day" if days < 92 else "week" if days < 7 * 105 else "month"
 
 

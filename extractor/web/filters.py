@@ -42,7 +42,7 @@ class PageFilters(Filters):
 
     def page(self, lexicon: Lexicon) -> WordPage:
         if self.sort == "trending":
-            rising = lexicon.words(**self.model_dump() | {"offset": 0, "limit": None})
+            rising = lexicon.words(**self.model_dump(exclude={"offset", "limit"}), limit=None)
             return WordPage(len(rising), rising[self.offset : self.offset + self.limit])
         words = lexicon.words(**self.model_dump())
         counted = self.model_dump(include={"status", "kind", "prefix", "since"})

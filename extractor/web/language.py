@@ -74,7 +74,7 @@ def language_of(request: Request) -> Language:
 
 
 def _flattened(phrases: dict[str, Any], parent: str = "") -> dict[str, str]:
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in phrases.items():
         name = f"{parent}{key}"
         flat |= _flattened(value, f"{name}.") if isinstance(value, dict) else {name: value}

@@ -10,7 +10,7 @@ from extractor.lexicon import Lexicon
 from extractor.lexicon.exports import Target
 from extractor.lexicon.rows import Details, Entry, Period
 from extractor.web import charts
-from extractor.web.articles import MAX_CHARACTERS, FoundWord
+from extractor.web.articles import MAX_CHARACTERS, Extraction, FoundWord
 from extractor.web.filters import MAX_OFFSET, PageFilters
 from extractor.web.forms import Form
 from extractor.web.rendering import render
@@ -30,7 +30,7 @@ def overview(request: Request, services: Served, by: charts.By | None = None) ->
     if not days:
         return render(request, "welcome", health=health, state=_state(health))
     latest = _latest_day(days)
-    by = by or charts.fitting_period(days[0].period, latest)
+    by = by or charts.fitting_period(days, latest)
     trending = _details(lexicon, lexicon.words(sort="trending", limit=_HIGHLIGHTS))
     return render(
         request,
@@ -69,7 +69,7 @@ def word(request: Request, services: Served, word: str, by: charts.By | None = N
     curve = None
     if history := details.history:
         latest = max(_latest_day(services.lexicon.growth(by="day")), history[-1].day)
-        by = by or charts.fitting_period(history[0].day, latest)
+        by = by or charts.fitting_period(history, latest)
         curve = charts.curve(history, latest, by)
     return render(request, "word", details=details, entry=details.entry, by=by, curve=curve)
 
@@ -100,13 +100,12 @@ def pasted(request: Request, services: Served, form: Form) -> Response:
     if len(text) > MAX_CHARACTERS:
         return render(request, "extract", 413, found=None, **context)
     found = services.articles.extract(text, explain=True)
-    clauses = found.explanation or []
     return render(
         request,
         "extract",
         found=found,
         pieces=list(_marked(text, found.words)),
-        clauses=[clause for clause in clauses if _made_a_word(clause, found.words)],
+        clauses=list(_telling(found)),
         **context,
     )
 
@@ -144,5 +143,11 @@ def _marked(text: str, words: list[FoundWord]) -> Iterator[tuple[str, int | None
     yield text[done:], None
 
 
-def _made_a_word(clause: dict[str, Any], words: list[FoundWord]) -> bool:
-    return bool(clause["merges"]) or not {w.word for w in words}.isdisjoint(clause["tokens"])
+def _telling(found: Extraction) -> Iterator[dict[str, Any]]:
+    """The clause in which each new word is first formed."""
+    untold = {word.word for word in found.words}
+    for clause in found.explanation or ():
+        formed = set(clause["tokens"]) - {atom["text"] for atom in clause["atoms"]}
+        if untold & formed:
+            untold -= formed
+            yield clause

@@ -22,12 +22,15 @@ def listen(settings: WebSettings, secrets: Secrets) -> socket.socket:
                 f"other machines can reach {host}, so it needs a token: "
                 f"set NEWWORDS_WEB_TOKEN; {HOW_TO_MAKE_A_SECRET}"
             )
-        return socket.create_server(address, family=family)
+        listener = socket.create_server(address, family=family)
     except (OSError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise NewwordsError(
             f"cannot listen on {host}, port {port}: {cause}; --host and --port choose another"
         ) from error
+    # Connections inherit this. Without it, each answer's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+    return listener
 
 
 def url_of(listener: socket.socket) -> str:

@@ -106,7 +106,7 @@ target:
   jsonl: JSON Lines
 word:
   also: Also written
-  curve: Documents over time
+  curve: Over time
   reading: "{when}: {documents}"
   examples: Examples
   unseen: No document has had it yet.
@@ -159,7 +159,7 @@ merge:
   ps(): known word
   UW: merged word
   priority: "{rule} · priority {value:g}"
-  log_odds: "{rule} · log odds {value:.1f}"
+  log_odds: "{rule} · log odds {value:z.1f}"
 api:
   note: >-
     Bodies are JSON, and * marks what is required. With a token, send it as the header

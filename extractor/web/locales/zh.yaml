@@ -164,7 +164,7 @@ merge:
   ps(): 已知词
   UW: 已合并的词
   priority: "{rule} · 优先级 {value:g}"
-  log_odds: "{rule} · 对数几率 {value:.1f}"
+  log_odds: "{rule} · 对数几率 {value:z.1f}"
 api:
   note: "请求体为 JSON，* 表示必填。设置了令牌时，请通过请求头 Authorization: Bearer 发送。"
   default: 默认：

@@ -1,0 +1,84 @@
+from contextlib import ExitStack
+from datetime import datetime
+
+import httpx
+import pytest
+import redis
+
+from extractor import Lexicon
+from extractor.config import Settings
+from extractor.documents import Document, Refusal
+from extractor.lexicon.connection import connect
+from extractor.lexicon.writer import Writer
+from extractor.web.settings import Secrets
+from tests.servers.valkey import RedisServer
+from tests.web import harness
+
+
+def documents():
+    for news in harness.NEWS:
+        yield Document(**news | {"published": datetime.fromisoformat(news["published"])})
+    yield Document(
+        f"有人写道{harness.MARKUP}，星槎号来了。",
+        title=harness.MARKUP,
+        source=harness.MARKUP,
+        url="javascript:alert(3)",
+        published=datetime.fromisoformat("2025-03-12T08:00:00+08:00"),
+    )
+
+
+@pytest.fixture(scope="session")
+def dumped_news(tmp_path_factory):
+    """The keys of a lexicon that has read the news.
+
+    Its words are accepted first, so that they are found whatever the model makes of them.
+    """
+    with (
+        RedisServer(tmp_path_factory.mktemp("redis")) as server,
+        Lexicon.open(server.url) as lexicon,
+        connect(server.url) as connection,
+    ):
+        for word, kind in harness.ACCEPTED.items():
+            lexicon.accept(word, kind=kind)
+        lexicon.accept(harness.CANDIDATES, kind="place")
+        analyzer = harness.analyzer.__wrapped__()
+        writer = Writer(connection, analyzer, Settings())
+        analyzer.learn(writer.feedback())
+        items = [(document, analyzer.analyze(document.content)) for document in documents()]
+        for item in [*items, Refusal("news.jsonl:7", harness.MARKUP)]:
+            writer.write(writer.prepare([item]))
+        lexicon.undo(harness.CANDIDATES)
+        return {key: connection.client.dump(key) for key in connection.client.scan_iter()}
+
+
+@pytest.fixture
+def lexicon(redis_url, dumped_news):
+    with redis.Redis.from_url(redis_url) as client, client.pipeline() as pipeline:
+        for key, value in dumped_news.items():
+            pipeline.restore(key, 0, value)
+        pipeline.execute()
+    with Lexicon.open(redis_url) as opened:
+        yield opened
+
+
+@pytest.fixture
+def serve():
+    """Starts a dashboard, and gives a client of it."""
+    with ExitStack() as stack:
+
+        def start(place, secrets=None):
+            url = stack.enter_context(harness.serving(place, secrets))
+            client = httpx.Client(base_url=url, timeout=120, trust_env=False)
+            return stack.enter_context(client)
+
+        yield start
+
+
+@pytest.fixture
+def site(serve, lexicon, redis_url):
+    return serve(redis_url)
+
+
+@pytest.fixture
+def guarded_site(serve, lexicon, redis_url):
+    return serve(redis_url, Secrets(harness.TOKEN, harness.POLL_KEY))
