@@ -11,11 +11,18 @@ from extractor.lexicon.store import Store, fields
 # What each check measures, and what it means to fail it.
 CHECKS = {
     "documents": ("independent documents", "too few independent documents have it"),
+    "spread": ("days or sources", "its few documents are of one day and one source"),
     "confidence": ("mean confidence", "the analysis is unsure of it"),
-    "cut_share": ("share cut as a word", "the string is mostly not cut as a word"),
+    "cut_share": ("share cut as a word", "the analysis seldom cuts it as a word"),
+    "cohesion": ("cohesion in bits", "its parts meet little more often than by chance"),
+    "glued": ("ends in a verb of its own", "it is a name or noun with a verb glued on"),
+    "inside_share": ("share inside accepted words", "it gives way to a longer word"),
+    "after_number": ("share after a number", "it is a piece of a date or a quantity"),
+    "neighbour_share": ("share beside one character", "it is part of something longer"),
+    "whole_share": ("share between word boundaries", "it mostly cuts across other words"),
     "left_variety": ("different left neighbours", "too few different things precede it"),
     "right_variety": ("different right neighbours", "too few different things follow it"),
-    "neighbour_share": ("share beside one character", "it is part of something longer"),
+    "strength": ("strength", "it does not behave enough like a word or a term"),
 }
 
 _BEFORE = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)

@@ -27,7 +27,8 @@ class FeedbackReader:
 
     def _follow(self, feedback: Feedback) -> bytes | None:
         """None if the last event that we read is gone: the feed was cut, or Redis lost data."""
-        cursor, latest = self._cursor, {}
+        cursor = self._cursor
+        latest: dict[str, dict[str, str]] = {}
         while cursor:
             events = self._store.ask(
                 "XRANGE", self._store.keys.changes, cursor, "+", "COUNT", _PAGE

@@ -185,9 +185,8 @@ class Lexicon:
         return self._store.moment(float(seconds)) if seconds else None
 
     def _trending(self, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
-        if isinstance(as_of, datetime):
-            as_of = (as_of.astimezone(self._store.zone) if as_of.tzinfo else as_of).date()
-        rising = trends.rising(self._store, as_of)
+        last_day = as_of and self._instant(as_of).astimezone(self._store.zone).date()
+        rising = trends.rising(self._store, last_day)
         words = (word for word in rising if word.startswith(wanted.prefix))
         for word, entry in read_entries(self._store, words, step=100):
             if wanted.admits(entry):
@@ -198,15 +197,17 @@ class Lexicon:
         kinds = {
             _one_of("kind", k, KINDS) for k in ([kind] if isinstance(kind, str) else kind or ())
         }
-        if since and not isinstance(since, datetime):
-            since = datetime(since.year, since.month, since.day)
-        start = since and since.replace(tzinfo=since.tzinfo or self._store.zone)
         return Filter(
             statuses=tuple(s for s in STATUSES if status in (s, "all")),
             kinds=tuple(k for k in KINDS if k in kinds or not kinds),
             prefix=word_key(prefix or "").encode(errors="replace"),
-            since=start.timestamp() if start else None,
+            since=self._instant(since).timestamp() if since else None,
         )
+
+    def _instant(self, when: date) -> datetime:
+        """A day's beginning, or a time without a zone, is taken in the lexicon's zone."""
+        moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
+        return moment.replace(tzinfo=moment.tzinfo or self._store.zone)
 
 
 def _one_of(name: str, value: Any, choices: Collection[str]) -> Any:

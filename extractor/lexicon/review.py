@@ -10,7 +10,7 @@ from extractor.lexicon.listing import chunks
 from extractor.lexicon.rows import Decision
 from extractor.lexicon.store import Store, encode
 
-MAX_WORD_LENGTH = 64
+MAX_WORD_LENGTH = 100
 
 
 def checked_word(word: str) -> str:

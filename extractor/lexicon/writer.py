@@ -15,6 +15,7 @@ from extractor.folding import visible
 from extractor.lexicon.connection import Connection
 from extractor.lexicon.evidence.journal import Journal
 from extractor.lexicon.evidence.judge import Judge, first_score
+from extractor.lexicon.evidence.lore import gather_lore
 from extractor.lexicon.evidence.passage import Passage, as_passage
 from extractor.lexicon.evidence.roles import TermRules
 from extractor.lexicon.feedback import FeedbackReader
@@ -22,7 +23,6 @@ from extractor.lexicon.sightings import dated, sum_words
 from extractor.lexicon.store import Store, encode
 from extractor.results import Analysis, Feedback
 
-Refused = Refusal
 Item = tuple[Document, Analysis | None] | Refusal
 
 _MAX_REASON = 500
@@ -69,10 +69,10 @@ class Writer:
         self.connection = connection
         self._store = Store(connection, settings)
         self.keys = self._store.keys
-        self._vocabulary = analyzer.vocabulary
         rules = TermRules.load(settings.section("analysis", AnalysisSettings).rules)
-        self._tag_roles = rules.by_tag(analyzer.vocabulary.tag_names)
-        judge = Judge(settings, rules, analyzer.knows, feedback=feedback)
+        lore = gather_lore(analyzer.vocabulary, rules)
+        self._entry_roles = lore.words["role"].copy()
+        judge = Judge(settings, lore, feedback=feedback)
         self._journal = Journal(self._store, judge)
         self._reader = FeedbackReader(self._store) if feedback else None
 
@@ -135,7 +135,7 @@ class Writer:
             identities.append(own)
             counted.append(number)
             batch.append((dated(document, now, store.zone, store.settings.earliest_year), analysis))
-        passage = as_passage(batch, self._vocabulary, self._tag_roles) if batch else None
+        passage = as_passage(batch, self._entry_roles) if batch else None
         prepared.counted, prepared.passage = counted, passage
         prepared.packed = passage.pack() if passage else b""
         prepared.request = encode(

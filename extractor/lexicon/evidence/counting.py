@@ -1,27 +1,34 @@
 """Reads a passage into the table."""
 
+from typing import Any
+
 import numpy as np
 
 from extractor.analysis.compiled import kernel
 from extractor.analysis.normalize import DIGIT, HAN, MEASURE
 from extractor.analysis.normalize import NUMERAL as NUMERAL_CLASS
-from extractor.lexicon.evidence.passage import Passage
+from extractor.lexicon.evidence.passage import FROM_LEXICON, Passage
 from extractor.lexicon.evidence.roles import (
     ADVERB,
+    BOUND,
     FUNCTION,
     MARK,
     NUMBER,
     NUMERAL,
     PERSON,
+    PLACE,
+    UNLISTED,
     VERB,
 )
 from extractor.lexicon.evidence.table import (
     ACCEPTED,
+    AIDED,
     BATCH_START,
     DOCUMENTS,
     EARLY_DAYS,
     FRESH_HERE,
     MISSING,
+    NAME,
     REPORTED,
     REPORTED_HERE,
     SIGHTED_HERE,
@@ -31,7 +38,10 @@ from extractor.lexicon.evidence.table import (
     find,
     head_of,
 )
-from extractor.lexicon.evidence.text import MAX_LENGTH, Text, key_of, mark_fresh
+from extractor.lexicon.evidence.text import IN_HEADLINE, MAX_LENGTH, Text, key_of, mark_fresh
+
+# An element of a structured array, whose fields numba reads as attributes.
+Record = Any
 
 # The first time in a document that a string was reported, or stood as whole tokens.
 SIGHTING = np.dtype(
@@ -50,7 +60,8 @@ _TERM_LENGTHS = (0, 0, 10, 8, 6)
 _QUOTED_LENGTH = 8
 _OPENING, _CLOSING = ord("“"), ord("”")
 _STRAIGHT = ord('"')
-_ANY_NUMBER = ord("0")
+_LIST_COMMA, _AND_SO_ON = ord("、"), ord("等")
+ANY_NUMBER = ord("0")
 _HALVE_AT = 400
 # Frequencies are halved at this many tokens, so that they stay comparable with a new string's.
 _FADE_AT = 4_000_000
@@ -73,7 +84,7 @@ def _count_all(
     table: Table, text: Text, documents: np.ndarray, reports: np.ndarray, sightings: np.ndarray
 ) -> int:
     size = len(text.codes)
-    fresh = np.zeros(size, np.bool_)
+    fresh = np.zeros(size, np.uint8)
     report_at = np.full(size, MISSING, np.int32)
     for number in range(len(reports)):
         report_at[reports[number].start] = number
@@ -97,7 +108,9 @@ def _watch_new(
     """From now on, counts the document's reported and quoted strings wherever they stand."""
     for at in range(start, end):
         if report_at[at] != MISSING:
-            _watch(table, text, at, reports[report_at[at]].end, REPORTED | REPORTED_HERE)
+            report = reports[report_at[at]]
+            flags = (REPORTED | REPORTED_HERE) * report.counted | NAME * (report.role == PERSON)
+            _watch(table, text, at, report.end, flags)
         elif text.codes[at] == _OPENING or text.codes[at] == _STRAIGHT:
             stop = at + 1
             while stop - at <= _QUOTED_LENGTH and text.classes[stop] <= MEASURE:
@@ -168,13 +181,17 @@ def _count_document(
             _enter(row, now)
             whole = roles[at] != 0 and roles[stop] != 0
             if fresh[at]:
-                _count_occurrence(row, whole, stop <= accepted_until, _is_quoted(codes, at, stop))
-                if report_at[at] != MISSING and reports[report_at[at]].end == stop:
-                    _count_report(row, reports[report_at[at]].confidence)
+                _count_occurrence(row, whole, stop <= accepted_until)
+                row.quoted += _is_quoted(codes, at, stop)
+                row.enumerated += _is_enumerated(codes, at, stop)
+                row.headline += fresh[at] == IN_HEADLINE
+                is_cut = report_at[at] != MISSING and reports[report_at[at]].end == stop
+                _count_cut(row, is_cut, reports[report_at[at]].confidence if is_cut else 0.0)
                 if whole:
                     _count_fresh_document(row, document)
-                _count_left(row.left, codes, classes, roles, at)
-                _count_right(row.right, codes, classes, roles, stop)
+                is_name = whole and roles[at] == PERSON
+                _count_left(row.left, codes, classes, roles, at, is_name)
+                _count_right(row.right, codes, classes, roles, stop, is_name)
             if whole and row.flags & ACCEPTED:
                 accepted_until = max(accepted_until, stop)
             as_term = whole and not row.flags & REPORTED_HERE
@@ -232,33 +249,39 @@ def _is_quoted(codes: np.ndarray, start: int, end: int) -> bool:
 
 
 @kernel
-def _enter(row: np.record, document: int) -> None:
+def _is_enumerated(codes: np.ndarray, start: int, end: int) -> bool:
+    before, after = codes[start - 1], codes[end]
+    return before == after == _LIST_COMMA or (before == _LIST_COMMA and after == _AND_SO_ON)
+
+
+@kernel
+def _enter(row: Record, document: int) -> None:
     if row.last_document != document:
         row.last_document = document
         row.flags &= ~(REPORTED_HERE | SIGHTED_HERE | FRESH_HERE)
 
 
 @kernel
-def _count_occurrence(row: np.record, whole: bool, inside: bool, quoted: bool) -> None:
+def _count_occurrence(row: Record, whole: bool, inside: bool) -> None:
     if row.occurrences >= _HALVE_AT:
         row.occurrences >>= 1
         row.whole >>= 1
         row.inside >>= 1
         row.quoted >>= 1
-        row.found >>= 1
-        row.confidence *= (row.cut >> 1) / max(row.cut, 1)
-        row.cut >>= 1
+        row.enumerated >>= 1
+        row.repeated >>= 1
+        row.headline >>= 1
         _halve(row.left)
         _halve(row.right)
     row.frequency += whole
     row.occurrences += 1
     row.whole += whole
     row.inside += inside
-    row.quoted += quoted
+    row.repeated += row.flags & FRESH_HERE > 0
 
 
 @kernel
-def _halve(side: np.record) -> None:
+def _halve(side: Record) -> None:
     side.marks >>= 1
     side.free >>= 1
     side.lead >>= 1
@@ -266,16 +289,23 @@ def _halve(side: np.record) -> None:
 
 
 @kernel
-def _count_report(row: np.record, confidence: float) -> None:
-    if confidence < 0:
-        row.found += 1
-    else:
-        row.cut += 1
-        row.confidence += confidence
+def _count_cut(row: Record, is_cut: bool, confidence: float) -> None:
+    """A word never vouches for itself: what the lexicon helped to find is no vote."""
+    if is_cut:
+        row.flags = row.flags | AIDED if confidence == FROM_LEXICON else row.flags & ~AIDED
+    if row.flags & AIDED:
+        return
+    if row.unaided >= _HALVE_AT:
+        row.confidence *= (row.cut >> 1) / max(row.cut, 1)
+        row.cut >>= 1
+        row.unaided >>= 1
+    row.unaided += 1
+    row.cut += is_cut
+    row.confidence += confidence
 
 
 @kernel
-def _count_fresh_document(row: np.record, document: np.record) -> None:
+def _count_fresh_document(row: Record, document: Record) -> None:
     if not row.flags & FRESH_HERE:
         row.flags |= FRESH_HERE
         row.documents = min(row.documents + 1, _MOST)
@@ -285,7 +315,7 @@ def _count_fresh_document(row: np.record, document: np.record) -> None:
 
 
 @kernel
-def _count_term_document(row: np.record, document: np.record) -> None:
+def _count_term_document(row: Record, document: Record) -> None:
     row.first_seen = min(row.first_seen, document.time) if row.term_documents else document.time
     if row.term_documents < EARLY_DAYS:
         row.early_days[row.term_documents] = document.day
@@ -294,37 +324,39 @@ def _count_term_document(row: np.record, document: np.record) -> None:
 
 @kernel
 def _count_left(
-    side: np.record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, start: int
+    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
 ) -> None:
-    token = start - 1
+    token = at - 1
     while token >= 0 and roles[token] == 0:
         token -= 1
-    role = roles[token] if token >= 0 else MARK
-    attached = token == start - 1 or roles[start] == 0
-    _count_side(side, codes[start - 1], classes[start - 1], role, roles[start] != 0, attached)
+    role = MARK if token < 0 else roles[token] if roles[at] else BOUND
+    _count_side(
+        side, codes[at - 1], classes[at - 1], role, token == at - 1 or not roles[at], is_name
+    )
 
 
 @kernel
 def _count_right(
-    side: np.record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, end: int
+    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
 ) -> None:
-    role = roles[end] or NUMERAL
-    attached = roles[end] == 0 or roles[end + 1] != 0
-    _count_side(side, codes[end], classes[end], role, roles[end] != 0, attached)
+    attached = roles[at] == 0 or roles[at + 1] != 0
+    _count_side(side, codes[at], classes[at], roles[at] or BOUND, attached, is_name)
 
 
 @kernel
 def _count_side(
-    side: np.record, code: int, kind: int, role: int, at_edge: bool, attached: bool
+    side: Record, code: int, kind: int, role: int, attached: bool, is_name: bool
 ) -> None:
-    if at_edge and role == MARK:
+    """`role` is the neighbour's. It is `attached` if it has one character, or overlaps."""
+    # A name ends at a title or a verb as surely as at a comma, even if it is always the same one.
+    if role == MARK or (is_name and not attached and role not in (PERSON, UNLISTED, PLACE)):
         side.marks += 1
         side.free += 1
         side.lead -= side.lead > 0
         return
-    character = _ANY_NUMBER if kind in (DIGIT, NUMERAL_CLASS) else code & _MOST
+    character = ANY_NUMBER if kind in (DIGIT, NUMERAL_CLASS) else code & _MOST
     side.variety |= 1 << (character * 2654435761 >> 16 & 31)
-    if at_edge and role == FUNCTION:
+    if role == FUNCTION:
         side.free += 1
         side.lead -= side.lead > 0
     elif side.character == character or side.lead == 0:

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from extractor.analysis.vocabulary import Vocabulary
-from extractor.lexicon.evidence.roles import NOUN, PERSON, PLACE, PROPER, UNLISTED
+from extractor.lexicon.evidence.roles import NOUN, PERSON, PLACE, PROPER
 from extractor.lexicon.sightings import Dated
 from extractor.results import Analysis
 
@@ -17,7 +16,9 @@ DAY_ZERO = 693_596
 FROM_LEXICON = -1.0
 
 DOCUMENT = np.dtype([("start", "<i4"), ("time", "<i8"), ("day", "<u2"), ("source", "<u2")])
-REPORT = np.dtype([("start", "<i4"), ("end", "<i4"), ("confidence", "<f4"), ("role", "u1")])
+REPORT = np.dtype(
+    [("start", "<i4"), ("end", "<i4"), ("confidence", "<f4"), ("role", "u1"), ("counted", "?")]
+)
 
 _ROLES = {"person": PERSON, "place": PLACE, "organization": PROPER, "name": PROPER}
 
@@ -57,9 +58,7 @@ class Passage(NamedTuple):
             )
 
 
-def as_passage(
-    batch: Sequence[tuple[Dated, Analysis]], vocabulary: Vocabulary, tag_roles: np.ndarray
-) -> Passage:
+def as_passage(batch: Sequence[tuple[Dated, Analysis]], entry_roles: np.ndarray) -> Passage:
     documents: list[Any] = []
     reports: list[Any] = []
     bounds, at = [], 0
@@ -67,18 +66,16 @@ def as_passage(
         source_bit = 1 << zlib.crc32((dated.outlet or "").encode(errors="replace")) % 16
         documents.append((at, dated.time, dated.ordinal - DAY_ZERO, source_bit))
         bounds.append(analysis.bounds[:-1] + at)
-        for word in analysis.words:
-            confidence = FROM_LEXICON if word.from_lexicon else word.confidence
-            role = _ROLES.get(word.kind, NOUN)
-            reports += [(at + start, at + end, confidence, role) for start, end in word.spans]
+        for words, counted in ((analysis.words, True), (getattr(analysis, "doubtful", ()), False)):
+            for word in words:
+                confidence = FROM_LEXICON if word.from_lexicon else word.confidence
+                role = _ROLES.get(word.kind, NOUN)
+                for start, end in word.spans:
+                    reports.append((at + start, at + end, confidence, role, counted))
         at += len(analysis.text) + 1
     entries = np.concatenate([analysis.entries for _, analysis in batch])
-    # Words that came from the lexicon or a dictionary have entries, but no tags worth the name.
-    tagged = (entries >= 0) & (
-        vocabulary.entries.listed_ranks[entries] | vocabulary.counts[entries] > 0
-    )
     roles = np.zeros(at, np.uint8)
-    roles[np.concatenate(bounds)] = np.where(tagged, tag_roles[vocabulary.tags[entries]], UNLISTED)
+    roles[np.concatenate(bounds)] = entry_roles[np.minimum(entries, len(entry_roles) - 1)]
     ordered = np.array(reports, REPORT)
     return Passage(
         "".join(analysis.text + "\n" for _, analysis in batch),

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-import numpy as np
-
 from extractor.resources import RULES
 from extractor.schema import load
 
@@ -34,12 +32,12 @@ NUMERAL, MEASURE, ADVERB, NUMBER, FUNCTION, MARK, UNLISTED = range(11, 18)
 @dataclass(frozen=True)
 class TermRules:
     roles: dict[Role, tuple[str, ...]]
+    function_words: str
+    reporting_verbs: str
+    vague_first: str
+    vague_last: str
 
     @classmethod
     def load(cls, edited: str | None = None) -> "TermRules":
         own = Path(edited or RULES) / "terms.yaml"
         return load(own if own.exists() else RULES / "terms.yaml", cls)
-
-    def by_tag(self, tag_names: list[str]) -> np.ndarray:
-        roles = {tag: ROLES.index(role) + 1 for role, tags in self.roles.items() for tag in tags}
-        return np.array([roles.get(tag, FUNCTION) for tag in tag_names], np.uint8)

@@ -15,6 +15,8 @@ MISSING = -1
 REPORTED = 1  # The analysis has reported it.
 LISTED = 2  # It has an entry as a term.
 ACCEPTED = 4
+NAME = 64  # It has been reported as a person.
+AIDED = 128  # The analysis last had it from the lexicon.
 # These three hold for the row's `last_document`.
 REPORTED_HERE = 8
 SIGHTED_HERE = 16
@@ -43,11 +45,15 @@ ROW = np.dtype(
         ("whole", "<u2"),  # It began and ended where tokens did.
         ("inside", "<u2"),  # It was part of a longer accepted string.
         ("quoted", "<u2"),
-        ("found", "<u2"),  # The analysis reported it because the lexicon had it.
-        ("cut", "<u2"),  # The analysis reported it unaided.
-        ("confidence", "<f4"),  # The sum over `cut`.
+        ("enumerated", "<u2"),  # It was a whole item of a list.
+        ("repeated", "<u2"),  # The same document had had it already.
+        ("headline", "<u2"),
         ("left", SIDE),
         ("right", SIDE),
+        # These stand still while the analysis has the word from the lexicon.
+        ("unaided", "<u2"),  # Occurrences.
+        ("cut", "<u2"),  # Those that the analysis cut as a word.
+        ("confidence", "<f4"),  # The sum over `cut`.
         # Documents that had it without reporting it, copies included: a term's counts.
         ("term_documents", "<i4"),
         ("term_occurrences", "<i4"),
@@ -58,6 +64,7 @@ ROW = np.dtype(
 
 # Each document that has a string keeps it in the table for this many more documents.
 _LIFE_A_DOCUMENT = 20_000
+_MOST_CREDIT = 20
 _LIFE_IF_ACCEPTED = 2_000_000
 _WATCH_SIZE = 1 << 19
 # The elements of Table.clock.
@@ -138,9 +145,8 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
             return slot
     for slot in range(first, first + WAYS):
         row = rows[slot]
-        life = row.last_document + _LIFE_A_DOCUMENT * (
-            min(row.documents, 20) + (row.flags & REPORTED)
-        )
+        credit = min(row.documents, _MOST_CREDIT) + (row.flags & REPORTED > 0)
+        life = row.last_document + _LIFE_A_DOCUMENT * credit
         life += _LIFE_IF_ACCEPTED if row.flags & ACCEPTED else 0
         if life < shortest and row.last_document < busy_from:
             victim, shortest = slot, life
@@ -160,9 +166,9 @@ def _bucket(keys: np.ndarray, key: int) -> int:
 
 @kernel
 def head_of(codes: np.ndarray, start: int) -> int:
-    return (codes[start] * 40503 + codes[start + 1]) * 2654435761 >> 12 & (
-        _WATCH_SIZE - 1
-    ) | _WATCH_SIZE
+    """A place in `Table.watched`, plus that array's size so that it is never 0."""
+    mixed = (codes[start] * 40503 + codes[start + 1]) * 2654435761 >> 12
+    return mixed & (_WATCH_SIZE - 1) | _WATCH_SIZE
 
 
 @kernel

@@ -1,7 +1,7 @@
 """A passage as the kernels read it: hashes of its strings, its tokens, and what is boilerplate."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from extractor.lexicon.evidence.roles import BOUND, MARK, NOUN, NUMBER, PROPER, 
 # Longer strings have counts, but no evidence; only a person can accept one.
 MAX_LENGTH = 16
 
+# What `mark_fresh` says of a character. A headline is a line of one clause, without a full stop.
+STALE, IN_BODY, IN_HEADLINE = range(3)
+
+_LINE_END = ord("\n")
 _BASE = 0x9E3779B97F4A7C15
 _POWERS = np.array([pow(_BASE, n, 1 << 64) for n in range(MAX_LENGTH + 1)], np.uint64)
 _CLAUSE_ENDS = tuple(map(ord, ",。!?;:\n"))
@@ -50,7 +54,7 @@ def key_of(sums: np.ndarray, start: int, end: int) -> int:
 
 
 @kernel
-def _mixed(value: np.uint64) -> int:
+def _mixed(value: np.uint64) -> Any:
     value = (value ^ (value >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
     return np.int64((value ^ (value >> np.uint64(32))) >> np.uint64(1)) | (1 << 62)
 
@@ -67,8 +71,8 @@ def _running_hashes(codes: np.ndarray) -> np.ndarray:
 def _line_keys(codes: np.ndarray) -> np.ndarray:
     sums, ends = _running_hashes(codes), np.flatnonzero(codes == ord("\n"))
     keys = np.empty(len(ends), np.int64)
-    for line, end in enumerate(ends):
-        keys[line] = key_of(sums, ends[line - 1] + 1 if line else 0, end)
+    for line in range(len(ends)):
+        keys[line] = key_of(sums, ends[line - 1] + 1 if line else 0, ends[line])
     return keys
 
 
@@ -108,8 +112,9 @@ def mark_fresh(text: Text, start: int, end: int, clauses: np.ndarray, fresh: np.
             slot, check = key % len(clauses), key >> 31 & 0x7FFFFFFF
             is_new = clauses[slot] != check
             clauses[slot] = check
-            fresh[first : at + 1] = is_new
+            in_headline = text.codes[at] == _LINE_END and text.codes[first - 1] == _LINE_END
+            fresh[first : at + 1] = (IN_HEADLINE if in_headline else IN_BODY) * is_new
             stale += 0 if is_new else at + 1 - first
             value, first = np.uint64(0), at + 1
     if stale > _COPIED_SHARE * (end - start):
-        fresh[start:end] = False
+        fresh[start:end] = STALE

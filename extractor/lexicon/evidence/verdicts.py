@@ -33,7 +33,7 @@ def verdicts(
         # A batch of an archive may span weeks: the word is accepted on the day it had enough.
         ripe = next((s for s in own if s[_DOCUMENTS] >= ruling.documents_needed), own[-1])
         when = times[ripe[_DOCUMENT]], days[ripe[_DOCUMENT]]
-        verdict = [ruling.word, ruling.verdict, ruling.score, ruling.checks, *when, ruling.is_term]
+        verdict = [ruling.word, ruling.verdict, ruling.score, ruling.checks, *when, ruling.kind]
         if listed[number] and (as_term := [sighting for sighting in own if sighting[_AS_TERM]]):
             verdict.append(_term_counts(rows[number], as_term, passage, times, days))
         written.append(verdict)
@@ -49,7 +49,16 @@ def _term_counts(
     last = max(times[sighting[_DOCUMENT]] for sighting in sightings)
     spellings = Counter(passage.text[sighting[_START] : sighting[_END]] for sighting in sightings)
     examples = [_example(passage, sighting) for sighting in sightings[:EXAMPLES_A_BATCH]]
-    seen = [0, 0, int(row["first_seen"]), last, min(*early, *recent), {}, spellings, examples]
+    seen: list[Any] = [
+        0,
+        0,
+        int(row["first_seen"]),
+        last,
+        min(*early, *recent),
+        {},
+        spellings,
+        examples,
+    ]
     return [documents, int(row["term_occurrences"]), early, recent, seen]
 
 

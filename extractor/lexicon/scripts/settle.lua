@@ -24,7 +24,7 @@ local function count_term(entry, term)
 end
 
 -- `ruling` is 'accepted', 'candidate', or '' if the evidence is too thin to change anything.
-local function settle(word, ruling, score, evidence, time, day, is_term, term)
+local function settle(word, ruling, score, evidence, time, day, as_kind, term)
   local entry = load(word)
   if term then count_term(entry, term) end
   if not entry.status and entry.documents == 0 then return end
@@ -39,8 +39,9 @@ local function settle(word, ruling, score, evidence, time, day, is_term, term)
     'score', entry.score, 'earned', score)
   call('SET', prefix .. 'evidence:' .. word, evidence)
 
-  local status, kind = entry.decided or verdict, entry.kind or 'term'
-  if is_term and entry.status == 'candidate'
+  -- Without feedback, `term` marks the entries whose counts are not the analysis's own.
+  local status, kind = entry.decided or verdict, entry.kind or request.feedback and as_kind or 'term'
+  if as_kind == 'term' and entry.status == 'candidate'
     and (request.feedback or tonumber(before[3]) == entry.documents) then
     kind = 'term'
   end

@@ -1,0 +1,60 @@
+from contextlib import ExitStack
+
+import pytest
+
+from extractor import Lexicon
+from extractor.config import Settings
+from extractor.lexicon.connection import connect
+from tests.lexicon.newsroom import Newsroom
+
+
+@pytest.fixture(scope="session")
+def shared_analyzer():
+    """Only its vocabulary is used, and it learns nothing."""
+    from extractor.analysis import AnalysisSettings
+    from extractor.api import load_analyzer
+
+    return load_analyzer(Settings().section("analysis", AnalysisSettings))
+
+
+@pytest.fixture
+def newsroom(shared_analyzer):
+    return Newsroom(shared_analyzer.vocabulary)
+
+
+@pytest.fixture
+def limit(monkeypatch):
+    """Changes settings of the section `lexicon`, for what is opened afterwards."""
+
+    def limit(**values):
+        for name, value in values.items():
+            monkeypatch.setenv(f"NEWWORDS_LEXICON_{name.upper()}", str(value))
+
+    limit(max_strings=20_000)
+    return limit
+
+
+@pytest.fixture
+def open_writer(shared_analyzer, redis_url, limit):
+    """Opens a writer, which has a further method: `add(items)` prepares and writes."""
+    from extractor.lexicon.writer import Writer
+
+    class Adding(Writer):
+        def add(self, items, origins=None):
+            return self.write(self.prepare(items, origins))
+
+    with ExitStack() as connections:
+        yield lambda place=redis_url, **options: Adding(
+            connections.enter_context(connect(place)), shared_analyzer, Settings(), **options
+        )
+
+
+@pytest.fixture
+def writer(open_writer):
+    return open_writer()
+
+
+@pytest.fixture
+def lexicon(redis_url, limit):
+    with Lexicon.open(redis_url) as opened:
+        yield opened
