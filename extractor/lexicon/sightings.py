@@ -10,7 +10,7 @@ from extractor.documents import Document
 from extractor.results import Analysis
 
 # Characters kept on each side of a word, from which a query cuts its sentence.
-_CONTEXT = 50
+_CONTEXT = 40
 EXAMPLES_A_BATCH = 3
 _MAX_TITLE, _MAX_SOURCE, _MAX_URL = 200, 200, 2000
 # Clocks and zones differ, and papers date the next day's edition.

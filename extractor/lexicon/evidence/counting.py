@@ -27,6 +27,7 @@ from extractor.lexicon.evidence.table import (
     DOCUMENTS,
     EARLY_DAYS,
     FRESH_HERE,
+    LISTED,
     MISSING,
     NAME,
     REPORTED,
@@ -203,7 +204,8 @@ def _count_document(
             if as_term:
                 _count_term_document(row, document)
             row.unjudged = min(row.unjudged + 1, 255)
-            if (row.unjudged > 1 or row.documents > 1) and sighted < len(sightings):
+            has_entry = row.flags & LISTED or (row.flags & REPORTED and row.unjudged > 1)
+            if (has_entry or row.documents > 1) and sighted < len(sightings):
                 sighting = sightings[sighted]
                 sighting.slot, sighting.document, sighting.documents = slot, number, row.documents
                 sighting.start, sighting.end, sighting.as_term = at, stop, as_term

@@ -15,8 +15,8 @@ from extractor.lexicon.evidence.text import Text
 
 # An unreported string this far below its strength becomes a candidate, for a person to look at.
 _NEAR = 0.1
-# A verdict that has not changed is written again once the documents have grown by this share.
-_STALE_SHARE, _STALE_DOCUMENTS = 0.25, 200
+# A string is judged again once its documents have grown by this share, or by this many.
+_NEWS_SHARE, _NEWS_DOCUMENTS = 0.2, 100
 # With this many documents an accepted word scores half its strength.
 _HALF_SCORE_DOCUMENTS = 2
 
@@ -47,19 +47,15 @@ class Judge:
 
     def rule(self, table: Table, text: Text, sightings: np.ndarray) -> list[Ruling]:
         """Judges the sighted strings, and flags their rows."""
-        latest = self._latest(table, sightings)
+        latest = self._due(table, sightings)
         figures = measure(table, text, self._lore, latest)
         word, term = checks.as_word(figures, self._limits), checks.as_term(figures, self._limits)
         is_term = term.applies & (_standing(term) > _standing(word))
-        # Its counts come from the table, for the documents that did not report it.
-        counted = np.isin(latest["slot"], sightings["slot"][sightings["as_term"]], kind="table")
         kinds = np.where(figures["name"], "person", "word")
         kinds = np.where(is_term & (figures["length"] > 2), "term", kinds)
         rulings: list[Ruling] = []
         for trial, tried in ((word, ~is_term), (term, is_term)):
-            told, verdicts, scores = self._try(
-                table, latest["slot"], figures, trial, tried, counted
-            )
+            told, verdicts, scores = self._try(table, latest["slot"], figures, trial, tried)
             rulings += map(
                 Ruling,
                 [spell(text.codes[a:b]) for a, b in latest[["start", "end"]][told].tolist()],
@@ -72,12 +68,19 @@ class Judge:
             )
         return rulings
 
-    def _latest(self, table: Table, sightings: np.ndarray) -> np.ndarray:
-        """The last sighting of each string that has an entry, or enough documents for one."""
+    def _due(self, table: Table, sightings: np.ndarray) -> np.ndarray:
+        """The last sighting of each string that has enough news to be judged again."""
+        slots, rows = sightings["slot"], table.rows
+        flags, documents = rows["flags"][slots], rows["documents"][slots]
         fewest = min(self._limits.min_documents, self._limits.min_term_documents)
-        has_entry = table.rows["flags"][sightings["slot"]] & (REPORTED | LISTED) > 0
-        backwards = sightings[has_entry | (sightings["documents"] >= fewest)][::-1]
-        return backwards[np.unique(backwards["slot"], return_index=True)[1]]
+        is_due = (flags & (REPORTED | LISTED) > 0) | (documents >= fewest)
+        is_due &= rows["unjudged"][slots] >= np.minimum(_NEWS_SHARE * documents, _NEWS_DOCUMENTS)
+        # Its entry is owed the documents that did not report it.
+        is_due |= (flags & LISTED > 0) & sightings["as_term"]
+        latest = np.flatnonzero(is_due)[::-1]
+        latest = latest[np.unique(slots[latest], return_index=True)[1]]
+        rows["unjudged"][slots[latest]] = 0
+        return sightings.take(latest)
 
     def _try(
         self,
@@ -86,7 +89,6 @@ class Judge:
         figures: Figures,
         trial: Trial,
         tried: np.ndarray,
-        counted: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Flags the `tried` strings. Returns those worth telling, and all verdicts and scores."""
         flags, documents = table.rows["flags"][slots], figures["documents"]
@@ -98,12 +100,7 @@ class Judge:
         flags = flags & ~np.uint8(ACCEPTED) | ACCEPTED * accepted | LISTED * listed
         table.rows["flags"][slots[tried]] = flags[tried]
 
-        is_stale = table.rows["unjudged"][slots] >= (_STALE_SHARE * documents).clip(
-            1, _STALE_DOCUMENTS
-        )
-        has_news = is_stale | (listed & counted) | (accepted != was_accepted)
-        told = np.flatnonzero(tried & (reported | listed) & has_news)
-        table.rows["unjudged"][slots[told]] = 0
+        told = np.flatnonzero(tried & (reported | listed))
         verdicts = np.select([accepted & trial.applies, refuted], ["accepted", "candidate"], "")
         scores = trial.strength.values * documents / (documents + _HALF_SCORE_DOCUMENTS)
         return told, verdicts, np.where(accepted, scores, scores / 2)

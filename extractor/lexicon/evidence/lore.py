@@ -28,7 +28,8 @@ WORD = np.dtype(
         # How many of the word list's compounds it begins, and how many it ends.
         ("begins", "<i4"),
         ("ends", "<i4"),
-    ]
+    ],
+    align=True,
 )
 
 
@@ -38,7 +39,7 @@ class Lore(NamedTuple):
     """By entry, and then one more for MISSING and for the entries that are added later."""
 
     def of(self, entries: np.ndarray) -> np.ndarray:
-        return self.words[np.minimum(entries, len(self.words) - 1)]
+        return self.words.take(np.minimum(entries, len(self.words) - 1))
 
 
 def gather_lore(vocabulary: Vocabulary, rules: TermRules) -> Lore:

@@ -36,7 +36,7 @@ Figures = dict[str, np.ndarray]
 
 def measure(table: Table, text: Text, lore: Lore, sightings: np.ndarray) -> Figures:
     """Each figure has an element a sighting. docs/lexicon.md explains those that are judged."""
-    rows, shapes = table.rows[sightings["slot"]], np.zeros(len(sightings), SHAPE)
+    rows, shapes = table.rows.take(sightings["slot"]), np.zeros(len(sightings), SHAPE)
     _describe(table, text, lore.trie, sightings, shapes)
     length = sightings["end"] - sightings["start"]
     figures = _of_use(rows) | _of_sides(rows) | _of_parts(rows, shapes, lore, table.clock[TOKENS])

@@ -66,7 +66,7 @@ def as_passage(batch: Sequence[tuple[Dated, Analysis]], entry_roles: np.ndarray)
         source_bit = 1 << zlib.crc32((dated.outlet or "").encode(errors="replace")) % 16
         documents.append((at, dated.time, dated.ordinal - DAY_ZERO, source_bit))
         bounds.append(analysis.bounds[:-1] + at)
-        for words, counted in ((analysis.words, True), (getattr(analysis, "doubtful", ()), False)):
+        for words, counted in ((analysis.words, True), (analysis.doubtful, False)):
             for word in words:
                 confidence = FROM_LEXICON if word.from_lexicon else word.confidence
                 role = _ROLES.get(word.kind, NOUN)

@@ -33,7 +33,7 @@ ROW = np.dtype(
         ("length", "u1"),
         ("flags", "u1"),
         ("last_document", "<i4"),
-        ("unjudged", "u1"),  # Documents since its last written verdict.
+        ("unjudged", "u1"),  # Documents since it was last judged.
         # The rest leaves out boilerplate and copies.
         ("documents", "<u2"),
         ("days", "<u2"),

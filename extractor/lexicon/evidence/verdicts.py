@@ -25,7 +25,7 @@ def verdicts(
         by_slot[sighting[_SLOT]].append(sighting)
     times = passage.documents["time"].tolist()
     days = [_day(number) for number in passage.documents["day"].tolist()]
-    rows = table.rows[slots]
+    rows = table.rows.take(slots)
     listed = (rows["flags"] & LISTED).tolist()
     written = []
     for number, ruling in enumerate(rulings):

@@ -43,4 +43,5 @@ for n, row in ipairs(request.words) do
   end
   replies[n] = {before, entry.status or '', changed and 1 or 0}
 end
+flush()
 return replies

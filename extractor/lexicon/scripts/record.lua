@@ -12,13 +12,11 @@ local seen_new, seen_old = prefix .. 'seen:new', prefix .. 'seen:old'
 local receipt = call('HGET', prefix .. 'receipts', request.token)
 if receipt then return cjson.decode(receipt) end
 
-local taken = {0}
+local taken, generations = {0}, {seen_new, call('EXISTS', seen_old) == 1 and seen_old or nil}
 for n, identities in ipairs(request.identities) do
-  for _, identity in ipairs(identities) do
-    if call('SISMEMBER', seen_new, identity) + call('SISMEMBER', seen_old, identity) > 0 then
-      taken[#taken + 1] = n - 1
-      break
-    end
+  for _, key in ipairs(generations) do
+    local found = call('SMISMEMBER', key, unpack(identities))
+    if found[1] == 1 or found[2] == 1 then taken[#taken + 1] = n - 1 end
   end
 end
 if #taken > 1 then return taken end
@@ -77,6 +75,8 @@ local function elect_kind(entry, votes)
     changed = changed or kind ~= entry.kind
   end
   if not changed then return entry.kind or 'word' end
+  local only = next(votes)
+  if not entry.status and not next(votes, only) then return only end
   local counts = call('HMGET', entry.key,
     'kind:word', 'kind:person', 'kind:place', 'kind:organization', 'kind:name')
   local best = 1
@@ -91,7 +91,7 @@ end
 local function forget_term_counts(entry)
   local days = prefix .. 'days:' .. entry.word
   for _, day in ipairs(call('HKEYS', days)) do
-    call('ZREM', prefix .. 'trend:' .. day, entry.word)
+    unrank(prefix .. 'trend:' .. day, entry.word)
   end
   for _, name in ipairs(call('HKEYS', entry.key)) do
     if name:sub(1, 3) == 'as:' then call('HSET', entry.key, name, 0) end
@@ -135,6 +135,7 @@ if documents > 0 then
   count_arrivals(documents)
   for day, times in pairs(request.days) do grow('documents', day, times) end
   for _, row in ipairs(request.words) do count_word(row[1], row[2], row[3], row[4]) end
+  flush()
   enforce_limits()
 end
 call('HINCRBY', meta, 'documents', documents)

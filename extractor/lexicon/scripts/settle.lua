@@ -48,10 +48,11 @@ local function settle(word, ruling, score, evidence, time, day, as_kind, term)
   if status ~= entry.status or kind ~= entry.kind then
     move(entry, status, kind, time, day)
   else
-    call('ZADD', index(entry, 'score'), entry.score, word)
+    rank(index(entry, 'score'), entry.score, word)
   end
 end
 
 for _, verdict in ipairs(request.verdicts) do settle(unpack(verdict)) end
+flush()
 enforce_limits()
 return 1

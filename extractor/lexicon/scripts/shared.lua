@@ -22,9 +22,40 @@ local function keep_highest(key, limit)
   call('ZREMRANGEBYRANK', key, 0, -limit - 1)
 end
 
+-- A command costs far more than an argument, so additions to sorted sets and to the growth
+-- curves are gathered. Every script ends with `flush`.
+local ranks, growth = {}, {documents = {}, candidates = {}, accepted = {}}
+
+local function rank(key, score, word)
+  local scores = ranks[key]
+  if scores then scores[word] = score else ranks[key] = {[word] = score} end
+end
+
+local function unrank(key, word)
+  if ranks[key] then ranks[key][word] = nil end
+  call('ZREM', key, word)
+end
+
 local function grow(curve, day, amount)
-  if call('HINCRBY', prefix .. 'growth:' .. curve, day, amount) == 0 then
-    call('HDEL', prefix .. 'growth:' .. curve, day)
+  growth[curve][day] = (growth[curve][day] or 0) + amount
+end
+
+local MAX_ARGUMENTS = 4000
+local function flush()
+  for key, scores in pairs(ranks) do
+    local arguments, n = {}, 0
+    for word, score in pairs(scores) do
+      arguments[n + 1], arguments[n + 2], n = score, word, n + 2
+    end
+    for first = 1, n, MAX_ARGUMENTS do
+      call('ZADD', key, unpack(arguments, first, math.min(first + MAX_ARGUMENTS - 1, n)))
+    end
+  end
+  for curve, days in pairs(growth) do
+    local key = prefix .. 'growth:' .. curve
+    for day, amount in pairs(days) do
+      if call('HINCRBY', key, day, amount) == 0 then call('HDEL', key, day) end
+    end
   end
 end
 
@@ -57,25 +88,25 @@ end
 
 local function file(entry, accepted_at)
   local word = entry.word
-  call('ZADD', index(entry, 'score'), entry.score, word)
-  call('ZADD', index(entry, 'documents'), entry.documents, word)
-  call('ZADD', index(entry, 'newest'), entry.first_seen or context.now, word)
-  call('ZADD', index(entry, 'spelling'), '0', word)
+  rank(index(entry, 'score'), entry.score, word)
+  rank(index(entry, 'documents'), entry.documents, word)
+  rank(index(entry, 'newest'), entry.first_seen or context.now, word)
+  rank(index(entry, 'spelling'), '0', word)
   if entry.status == 'accepted' then
-    call('ZADD', index(entry, 'accepted'), accepted_at, word)
+    rank(index(entry, 'accepted'), accepted_at, word)
   end
 end
 
 local function unfile(entry)
   for _, order in ipairs({'score', 'documents', 'newest', 'spelling', 'accepted'}) do
-    call('ZREM', index(entry, order), entry.word)
+    unrank(index(entry, order), entry.word)
   end
 end
 
 local function drop(entry)
   local word = entry.word
   unfile(entry)
-  call('ZREM', prefix .. 'stale', word)
+  unrank(prefix .. 'stale', word)
   call('DEL', entry.key, prefix .. 'days:' .. word, prefix .. 'examples:' .. word,
     prefix .. 'evidence:' .. word)
 end
@@ -83,7 +114,7 @@ end
 local batch_number
 local function freshen(entry)
   batch_number = batch_number or call('HGET', meta, 'batches') or '0'
-  call('ZADD', prefix .. 'stale', batch_number, entry.word)
+  rank(prefix .. 'stale', batch_number, entry.word)
 end
 
 local function announce(entry, event)
@@ -117,7 +148,7 @@ local function move(entry, status, kind, time, day)
     if before == 'accepted' then announce(entry, 'withdrawn') end
     if before == 'rejected' then announce(entry, 'restored') end
   else
-    call('ZREM', prefix .. 'stale', entry.word)
+    unrank(prefix .. 'stale', entry.word)
     announce(entry, status == before and 'updated' or status)
   end
 end
@@ -143,7 +174,7 @@ local trend_days = {}
 local function add_days(entry, days)
   local key = prefix .. 'days:' .. entry.word
   for day, count in pairs(days) do
-    call('ZADD', prefix .. 'trend:' .. day, call('HINCRBY', key, day, count), entry.word)
+    rank(prefix .. 'trend:' .. day, call('HINCRBY', key, day, count), entry.word)
     trend_days[day] = true
   end
   if entry.documents > context.max_days and call('HLEN', key) > context.max_days then
@@ -153,10 +184,13 @@ local function add_days(entry, days)
   end
 end
 
+local COMMON = 20
 -- An example is {the number of its document in request.sources, text, start, end}.
 local function add_examples(entry, examples)
   local key = prefix .. 'examples:' .. entry.word
   for _, example in ipairs(examples) do
+    -- A common word would get a new one with every batch.
+    if entry.documents > COMMON and entry.documents % 4 ~= 0 then return end
     local row = '{"text":' .. cjson.encode(example[2]) .. ',"start":' .. example[3]
       .. ',"end":' .. example[4] .. ',' .. request.sources[example[1] + 1]
     if call('RPUSH', key, row) > context.max_examples then
@@ -172,16 +206,18 @@ local function count(entry, seen)
   entry.documents = entry.documents + seen[1]
   entry.occurrences = entry.occurrences + seen[2]
   entry.last_seen = math.max(entry.last_seen or last, last)
-  call('HSET', entry.key, 'documents', entry.documents, 'occurrences', entry.occurrences,
-    'last_seen', entry.last_seen)
   if not entry.first_seen or first < entry.first_seen then
     if entry.first_day then grow('candidates', entry.first_day, -1) end
     grow('candidates', first_day, 1)
     entry.first_seen, entry.first_day = first, first_day
-    call('HSET', entry.key, 'first_seen', first, 'first_day', first_day)
-    if entry.status then call('ZADD', index(entry, 'newest'), first, entry.word) end
+    if entry.status then rank(index(entry, 'newest'), first, entry.word) end
+    call('HSET', entry.key, 'documents', entry.documents, 'occurrences', entry.occurrences,
+      'last_seen', entry.last_seen, 'first_seen', first, 'first_day', first_day)
+  else
+    call('HSET', entry.key, 'documents', entry.documents, 'occurrences', entry.occurrences,
+      'last_seen', entry.last_seen)
   end
-  if entry.status then call('ZADD', index(entry, 'documents'), entry.documents, entry.word) end
+  if entry.status then rank(index(entry, 'documents'), entry.documents, entry.word) end
   if entry.status == 'candidate' then freshen(entry) end
   add_days(entry, seen[6])
   for spelling, times in pairs(seen[7]) do add_spelling(entry, spelling, times) end
