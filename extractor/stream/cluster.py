@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 _ADDRESS = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(:(?P<port>\d{1,5}))?")
 # The topic's own limit decides. It applies after compression, which the client cannot foresee.
 _LARGEST_MESSAGE = 64 << 20
+_HUNG_UP = ("socket disconnected", "Connection reset", "UNEXPECTED_EOF")
 _LOGIN_REFUSED = "SaslAuthenticationFailed"
 
 
@@ -104,7 +105,7 @@ class Cluster:
             cause = "kafka.session_timeout is outside the range that the broker allows"
         elif "ECONNREFUSED" in cause or "Connection refused" in cause:
             cause = "the connection was refused; is Kafka running there?"
-        elif "socket disconnected" in cause or "Connection reset" in cause:
+        elif any(sign in cause for sign in _HUNG_UP):
             cause = "the broker hung up; if it runs, check the settings kafka.tls and kafka.sasl"
         return f"{self.settings.brokers}: {cause}"
 

@@ -88,7 +88,7 @@ class TopicSource:
 
     def _join(self) -> KafkaConsumer:
         settings = self._settings
-        consumer = self._cluster.consumer(
+        self._consumer = consumer = self._cluster.consumer(
             settings.group,
             session_timeout_ms=int(settings.session_timeout * 1000),
             heartbeat_interval_ms=int(min(settings.session_timeout / 4, 1) * 1000),
@@ -98,10 +98,10 @@ class TopicSource:
             max_partition_fetch_bytes=128 << 10,
             fetch_max_bytes=4 << 20,
         )
-        # Known partitions spare the group a second rebalance right after the first.
-        consumer.partitions_for_topic(settings.topic)
         self._membership = _Membership()
         consumer.subscribe([settings.topic], listener=self._membership)
+        # Fresh metadata spare the group a second rebalance right after the first.
+        consumer.topics()
         return consumer
 
     def _leave(self) -> None:
@@ -111,7 +111,7 @@ class TopicSource:
         self._consumer = self.lag = None
 
     def _fetch(self) -> dict[Any, list[Any]]:
-        consumer = self._consumer = self._consumer or self._join()
+        consumer = self._consumer or self._join()
         fetched = consumer.poll(_POLL_MILLISECONDS)
         if fetched:
             self._last_message = time.monotonic()

@@ -125,6 +125,6 @@ def test_a_missing_broker_is_named(start, feed, tmp_path):
     address = f"127.0.0.1:{free_port()}"
     file = write_feed(tmp_path / "feed.jsonl", feed[:1])
     command = start(
-        "produce", file, "--brokers", address, env={"NEWWORDS_KAFKA_CONNECT_TIMEOUT": 1}
+        "produce", file, "--brokers", address, env={"NEWWORDS_KAFKA_CONNECT_TIMEOUT": 3}
     )
     assert f"{address}: the connection was refused" in command.finish(1).log

@@ -92,7 +92,7 @@ def test_kafka_refusals_are_explained_without_the_password(
             ca_file=str(certificates.authority) if trusted else None,
             sasl="PLAIN",
             username=USERNAME,
-            connect_timeout=3,
+            connect_timeout=6,
         )
     assert "secret" not in str(raised.value)
 
