@@ -153,7 +153,9 @@ class Poller:
                 log.warning("refused %s", item, extra=fields)
         if undated := [document for document in documents if document.warning]:
             first = undated[0]
-            log.warning("%s: %s", first.place, first.warning, extra={"event": "undated"})
+            log.warning(
+                "%s: %s", first.place, first.warning, extra={"event": "doubt", "place": first.place}
+            )
         if documents or self._once:
             counts = {"event": "feed_polled", "feed": feed.name, "documents": len(documents)}
             log.info("%s: %d new", feed.name, len(documents), extra=counts)

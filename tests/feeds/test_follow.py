@@ -1,0 +1,68 @@
+"""The command, with real Redis and Kafka."""
+
+import itertools
+import signal
+
+import pytest
+import redis
+
+from tests.feeds.samples import atom, json_feed, rss
+from tests.stream.harness import Command, create_topic, totals
+
+
+@pytest.fixture
+def run(tmp_path):
+    commands, numbers = [], itertools.count()
+
+    def run(*arguments):
+        commands.append(Command(tmp_path / f"command-{next(numbers)}", *arguments))
+        return commands[-1]
+
+    yield run
+    for command in commands:
+        command.kill()
+
+
+def test_once_into_the_embedded_lexicon_and_again(run, site, tmp_path):
+    feeds = [site.serve("/rss", rss(2, 1)), site.serve("/atom", atom(3)), site.serve("/bad", "")]
+    opml, place = tmp_path / "feeds.opml", tmp_path / "lexicon"
+    opml.write_text("".join(f'<outline xmlUrl="{url}"/>' for url in feeds))
+    assert (
+        "/bad: the answer is empty"
+        in run("follow", opml, "--once", "--lexicon", place).finish(3).log
+    )
+    assert totals(place) == (3, 0, 0)
+    site.serve("/bad", json_feed(4))
+    run("follow", opml, "--once", "--lexicon", place).finish()
+    assert totals(place) == (4, 0, 0)
+
+
+def test_it_keeps_polling_and_ends_cleanly(run, site, redis_url):
+    url = site.serve("/feed", rss(1))
+    follower = run("follow", url, "--interval", 0.1, "--lexicon", redis_url)
+    follower.wait_for_event("feed_polled")
+    site.serve("/feed", rss(2, 1))
+    follower.wait_for_event("feed_polled", 2)
+    follower.finish(signal=signal.SIGTERM)
+    assert totals(redis_url) == (2, 0, 0)
+
+    # What was seen is part of the lexicon, so an emptied one is filled again.
+    with redis.Redis.from_url(redis_url) as client:
+        client.flushall()
+    run("follow", url, "--once", "--lexicon", redis_url).finish()
+    assert totals(redis_url) == (2, 0, 0)
+
+
+def test_into_kafka_without_repeats(run, site, brokers, topic, redis_url):
+    create_topic(brokers, topic)
+    kafka = "--brokers", brokers, "--topic", topic
+    for items in (rss(2, 1), rss(3, 2, 1)):
+        run("follow", site.serve("/feed", items), "--once", *kafka).finish()
+    run("consume", *kafka, "--group", topic, "--lexicon", redis_url, "--exit-when-idle", 1).finish()
+    assert totals(redis_url) == (3, 0, 0)
+
+
+def test_no_readable_feed_is_an_error(run, site, redis_url):
+    url = site.serve("/feed", status=404)
+    log = run("follow", url, "--once", "--lexicon", redis_url).finish(1).log
+    assert "404 Not Found" in log and "no feed could be read" in log

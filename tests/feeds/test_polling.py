@@ -1,0 +1,218 @@
+import gzip
+import time
+from contextlib import closing
+from email.utils import formatdate
+from itertools import islice, pairwise
+
+import pytest
+
+from extractor.config import Settings
+from extractor.documents import Document, InputError, InputSettings
+from extractor.stream.feeds.fetching import retry_after
+from extractor.stream.feeds.memory import FolderMemory
+from extractor.stream.feeds.polling import Poller, backoff
+from extractor.stream.feeds.settings import FeedSettings
+from extractor.stream.feeds.subscriptions import read_subscriptions
+from tests.feeds.samples import STORIES, atom, json_feed, rss
+from tests.servers.support import free_port
+
+
+def feed_settings(**changes):
+    return Settings().section("feeds", FeedSettings, **changes)
+
+
+@pytest.fixture
+def memory(tmp_path):
+    return FolderMemory(tmp_path / "state")
+
+
+@pytest.fixture
+def poll(memory):
+    """A run of a new poller: once, or until it has `count` items."""
+
+    def poll(*urls, count=None, confirm=True, options=None, **changes):
+        settings = feed_settings(**changes)
+        poller = Poller(list(urls), memory, settings, options or InputSettings(), once=not count)
+        items = []
+        with closing(poller.batches()) as batches:
+            for batch in islice(batches, 200):
+                items += batch.items
+                if batch.done and confirm:
+                    batch.done()
+                if count and len(items) >= count:
+                    break
+        return items
+
+    return poll
+
+
+def stories(items):
+    numbers = {text: number for number, text in STORIES.items()}
+    return [numbers[item.text] for item in items]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "gb18030", "utf-16"])
+@pytest.mark.parametrize("kind", [rss, atom, json_feed])
+def test_each_kind_of_feed_gives_the_same_documents_oldest_first(site, poll, kind, encoding):
+    body = gzip.compress(kind(2, 1).encode(encoding))
+    headers = {"Content-Encoding": "gzip", "Content-Type": "text/xml; charset=iso-8859-1"}
+    url = site.serve("/feed", body, headers=headers)
+    first, _ = documents = poll(url)
+    assert stories(documents) == [1, 2]
+    assert (first.url, first.source) == (url.replace("/feed", "/story/1"), "127.0.0.1")
+    assert first.published.timestamp() == 1709251200
+
+
+def test_feeds_of_one_site_may_use_the_same_ids(site, poll):
+    first, second = poll(site.serve("/a", rss(1)), site.serve("/b", rss(1)))
+    assert first.id != second.id
+
+
+def test_a_restart_asks_conditionally_and_repeats_nothing(site, poll):
+    changed = "Tue, 05 Mar 2024 08:00:00 GMT"
+    url = site.serve("/feed", rss(2, 1), headers={"ETag": '"é1"', "Last-Modified": changed})
+    assert stories(poll(url)) == [1, 2]
+    assert poll(url) == []
+    assert site.requests[1].headers["If-None-Match"] == '"é1"'
+    assert site.requests[1].headers["If-Modified-Since"] == changed
+    site.serve("/feed", rss(3, 2))
+    assert stories(poll(url)) == [3]
+    site.serve("/feed", rss(3, 2, 1))
+    assert poll(url) == []
+
+
+def test_what_was_not_confirmed_comes_again(site, poll):
+    url = site.serve("/feed", rss(1), headers={"ETag": '"1"'})
+    assert stories(poll(url, confirm=False)) == stories(poll(url)) == [1]
+
+
+def test_memory_of_items_is_bounded(site, poll, memory):
+    for number in STORIES:
+        url = site.serve("/feed", rss(number))
+        poll(url, remembered_items=1)
+    assert len(memory.load(url).seen) == 2
+
+
+def test_a_refused_item_is_read_once_a_flag_settles_it(site, poll):
+    body = rss(1).replace("1 Mar 2024", "01/03/2024")
+    url = site.serve("/feed", body, headers={"ETag": '"1"'})
+    assert "--dates" in poll(url)[0].reason
+    assert poll(url) == []
+    assert stories(poll(url, options=InputSettings(dates="dmy"))) == [1]
+
+
+def test_a_cut_feed_gives_only_its_whole_items(site, poll, caplog):
+    url = site.serve("/feed", rss(1, 2).partition("报名")[0], headers={"ETag": '"1"'})
+    assert stories(poll(url)) == [1]
+    assert "cut short" in caplog.text
+    site.serve("/feed", rss(1, 2), headers={"ETag": '"1"'})
+    assert stories(poll(url)) == [2]
+
+
+def test_a_stray_byte_costs_only_its_item(site, poll):
+    items = poll(site.serve("/feed", rss(1, 2).encode().replace("木".encode(), b"\xff")))
+    assert [isinstance(item, Document) for item in items] == [True, False]
+
+
+PAGE = '<html><link rel="alternate" type="application/rss+xml" href="/rss.xml"></html>'
+BROKEN = {
+    "500 Internal Server Error": lambda request: request.answer(status=500),
+    "304 Not Modified": lambda request: request.answer(status=304),
+    "the answer is empty": lambda request: request.answer(),
+    "not RSS, Atom or JSON Feed": lambda request: request.answer("hello"),
+    "/rss.xml": lambda request: request.answer(PAGE),
+    "not valid JSON": lambda request: request.answer('{"items": ['),
+    "no list of items": lambda request: request.answer('{"message": "请登录"}'),
+    "5 redirects": lambda request: request.answer(status=302, headers={"Location": "/bad"}),
+    "no http(s)": lambda request: request.answer(status=302, headers={"Location": "file:///none"}),
+    "feeds.max_bytes": lambda request: request.answer(b" " * 200_000),
+    "100,000 bytes": lambda request: request.answer(gzip.compress(b" " * 5_000_000)),
+    "request failed": lambda request: request.answer("<rss>", headers={"Content-Length": "99"}),
+    "disconnected": lambda request: None,
+}
+
+
+@pytest.mark.parametrize("cause", BROKEN)
+def test_a_broken_feed_is_named_and_never_stops_another(site, poll, caplog, cause):
+    bad, good = site.handle("/bad", BROKEN[cause]), site.serve("/good", rss(1))
+    assert stories(poll(bad, good, max_bytes=100_000)) == [1]
+    (warning,) = [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+    assert warning.startswith(f"{bad}: ") and cause in warning
+
+
+def dripping(request):
+    request.wfile.write(b"HTTP/1.1 200 OK\r\nX-Slow: ")
+    while not request.server.closing.wait(0.02):
+        request.wfile.write(b"a")
+
+
+def test_a_server_that_drips_runs_out_of_time(site, poll, caplog):
+    assert poll(site.handle("/slow", dripping), timeout=0.3) == []
+    assert "no full answer within 0.3 s" in caplog.text
+
+
+def test_a_hanging_feed_holds_up_neither_the_others_nor_the_end(site, poll):
+    slow, good = site.handle("/slow", dripping), site.serve("/good", rss(1))
+    assert stories(poll(slow, good, count=1, timeout=10_000)) == [1]
+
+
+def test_secrets_stay_out_of_the_log_and_away_from_other_servers(start_site, poll, caplog):
+    site, other = start_site(), start_site()
+    elsewhere = other.serve("/feed", status=403)
+    moved = site.serve("/moved", status=307, headers={"Location": elsewhere})
+    url = site.serve("/feed?token=hush", status=301, headers={"Location": moved})
+    poll(url.replace("://", "://reader:hush@"), f"http://reader:hush@127.0.0.1:{free_port()}/")
+    assert all("Authorization" in request.headers for request in site.requests)
+    assert "Authorization" not in other.requests[0].headers
+    logged = " ".join(each.getMessage() for each in caplog.records if each.name != "httpx")
+    assert "403" in logged and "cannot connect" in logged and "hush" not in logged
+
+
+def test_failures_back_off_and_the_feed_recovers(site, poll):
+    answers = iter([("", 500), ("", 500), ("", 500), (rss(1), 200), (rss(2, 1), 200)])
+    url = site.handle("/feed", lambda request: request.answer(*next(answers)))
+    assert stories(poll(url, count=2, interval=0.05)) == [1, 2]
+    gaps = [later.time - earlier.time for earlier, later in pairwise(site.requests)]
+    assert all(gap >= least for gap, least in zip(gaps, [0.05, 0.1, 0.2, 0.05], strict=True))
+    assert [backoff(n, feed_settings()) for n in (1, 2, 3, 10_000)] == [60, 120, 240, 21_600]
+
+
+def test_retry_after_is_obeyed_within_a_run(site, poll):
+    answers = iter([("", 429, {"Retry-After": "1"}), (rss(1),)])
+    url = site.handle("/feed", lambda request: request.answer(*next(answers)))
+    assert stories(poll(url, count=1, interval=0.01)) == [1]
+    assert site.requests[1].time - site.requests[0].time >= 1
+
+
+def test_retry_after_outlasts_a_restart_within_its_limit(site, poll, memory):
+    url = site.serve("/feed", status=503, headers={"Retry-After": "9" * 400})
+    poll(url)
+    poll(url)
+    assert len(site.requests) == 1
+    assert memory.load(url).not_before <= time.time() + 86_400
+
+
+def test_retry_after_as_a_date():
+    assert 3000 < retry_after(formatdate(time.time() + 3600, usegmt=True)) <= 3600
+    assert retry_after("Tue, 05 Mar 2024 08:00:00 GMT") == retry_after("soon") == 0
+
+
+def test_subscriptions_from_opml_and_lists(tmp_path):
+    opml, listing = tmp_path / "feeds.opml", tmp_path / "feeds.txt"
+    opml.write_bytes(
+        """<opml><body><outline text="本地新闻和财经消息">
+        <outline xmlUrl="http://127.0.0.1/a?x=1&amp;y=2&copy=3"/>
+        <!-- <outline xmlUrl="http://127.0.0.1/old"/> -->
+        <outline xmlUrl='http://127.0.0.1/b'/></outline>
+        <outline xmlUrl="notes.txt"/></body></opml>""".encode("gb18030")
+    )
+    listing.write_text("# mine\nhttp://127.0.0.1/b\n\nhttp://127.0.0.1/c\n")
+    urls, refusals = read_subscriptions([str(opml), str(listing)])
+    assert [url.removeprefix("http://127.0.0.1/") for url in urls] == ["a?x=1&y=2&copy=3", "b", "c"]
+    assert [refusal.reason for refusal in refusals] == ["'notes.txt' is no http(s) address"]
+
+
+@pytest.mark.parametrize("argument", ["missing.opml", "http://", "http://127.0.0.1:99999/"])
+def test_what_is_neither_address_nor_file_is_an_error(argument):
+    with pytest.raises(InputError, match="neither a file nor a valid address"):
+        read_subscriptions([argument])
