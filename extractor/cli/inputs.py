@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -12,13 +13,20 @@ import typer
 
 from extractor.cli.output import say
 from extractor.config import Settings
-from extractor.documents import Document, InputSettings, Refusal, model, read_documents
+from extractor.documents import (
+    Document,
+    InputSettings,
+    Refusal,
+    dictionaries,
+    model,
+    read_documents,
+)
 from extractor.documents.files import STANDARD_INPUT, display_name, find_files
 
 EXIT_REFUSALS = 3
 
 _WARNINGS_SHOWN = 10
-_SECONDS_BETWEEN_UPDATES = {"terminal": 0.5, "log": 10.0}
+_SECONDS_BETWEEN_UPDATES = {"terminal": 0.5, "log": 5.0}
 
 
 def _flag(name: str, description: str, metavar: str | None = None) -> Any:
@@ -124,6 +132,11 @@ class Inputs:
         if not progress.items:
             say("note: the input holds no documents")
 
+    def _take_over(self, record: logging.LogRecord) -> bool:
+        """Counts a refusal that was logged while the analyzer read its dictionaries."""
+        self.report(Refusal(vars(record)["place"], vars(record)["reason"]))
+        return False
+
     def _say(self, message: str) -> None:
         if self._progress:
             self._progress.clear()
@@ -153,7 +166,11 @@ def reads_documents(
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(f"input_{name}") for name in flags}
             inputs = Inputs(arguments.pop("input_files", None), given | fixed)
-            command(inputs=inputs, **arguments)
+            dictionaries.log.addFilter(inputs._take_over)
+            try:
+                command(inputs=inputs, **arguments)
+            finally:
+                dictionaries.log.removeFilter(inputs._take_over)
             inputs._finish()
 
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -180,7 +197,7 @@ class _Progress:
         self._redraws = sys.stderr.isatty()
         self._interval = _SECONDS_BETWEEN_UPDATES["terminal" if self._redraws else "log"]
         self._started = time.monotonic()
-        self._due = self._started + 2 * self._interval if self._redraws else self._started + 5
+        self._due = self._started + self._interval
         self._drawn = False
 
     def add_bytes(self, count: int) -> None:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import logging
 import re
 from collections.abc import Callable, Iterator
 
@@ -11,6 +12,8 @@ from extractor.documents.fields import plain_name
 from extractor.documents.model import CHINESE, InputError, InputSettings, Refusal, Unreadable
 from extractor.documents.reading import read_head, without_flags
 from extractor.folding import HAN, visible
+
+log = logging.getLogger(__name__)
 
 MAX_WORD_LENGTH = 100
 _LONGEST_LINE = 100_000
@@ -31,12 +34,17 @@ _RIME_KEY = re.compile(r"^(?:name|version):", re.M)
 LineParser = Callable[[str], list[str]]
 
 
+class _TooLong(Unreadable):
+    pass
+
+
 def read_dictionary(
     path: files.PathName, *, on_refusal: Callable[[Refusal], None] | None = None
 ) -> list[str]:
     """The words of a file, in order and as spelled; the format and encoding are detected.
 
     A line that cannot be read goes to `on_refusal`, or without one is an InputError.
+    One that is merely too long is logged instead: no text would have matched it.
     """
     name, words = files.display_name(path), []
     try:
@@ -50,9 +58,13 @@ def read_dictionary(
                 words += _words(line, parse)
             except Unreadable as error:
                 refusal = Refusal(f"{name}:{number}", without_flags(str(error)))
-                if on_refusal is None:
+                if on_refusal:
+                    on_refusal(refusal)
+                elif isinstance(error, _TooLong):
+                    fields = {"event": "refused", "place": refusal.place, "reason": refusal.reason}
+                    log.warning("refused %s", refusal, extra=fields)
+                else:
                     raise InputError(refusal.place, refusal.reason) from error
-                on_refusal(refusal)
     except Unreadable as error:
         raise InputError(name, without_flags(str(error))) from error
     return words
@@ -126,7 +138,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _words(line: str | None, parse: LineParser) -> list[str]:
     if line is None:
-        raise Unreadable(f"the line has more than {_LONGEST_LINE:,} characters")
+        raise _TooLong(f"the line has more than {_LONGEST_LINE:,} characters")
     if UNDECODED in line:
         raise Unreadable(f"the line {UNDECODED_REASON}")
     line = visible(line).strip(" \x1a")
@@ -137,7 +149,7 @@ def _words(line: str | None, parse: LineParser) -> list[str]:
         if _CONTROL.search(word):
             raise Unreadable(f"{word[:40]!r} is no word: it has a control character")
         if len(word) > MAX_WORD_LENGTH:
-            raise Unreadable(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
+            raise _TooLong(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
     return words
 
 

@@ -18,7 +18,7 @@ from extractor.documents.model import (
 )
 from extractor.documents.records import to_document
 from extractor.documents.syndication import is_feed, read_feed
-from extractor.documents.tables import find_header, read_table
+from extractor.documents.tables import is_table, read_table
 
 _HEAD_LENGTH = 16_384
 # Prose may open with a bracket too: [记者手记], [1], {注}.
@@ -132,11 +132,7 @@ def sniff(head: str, settings: InputSettings, suggested: InputFormat | None) -> 
         head.count("\n"), 1
     ):
         return "json"
-    header = find_header(head, settings)
-    if header and (len(header.names) > 1 or settings.text_field):
-        return "csv"
-    # The user names a field, so this is not meant to be prose.
-    return "csv" if settings.text_field and re.search("[,\t;]", head.split("\n")[0]) else "text"
+    return "csv" if is_table(head, settings) else "text"
 
 
 def _join(chunks: Iterable[str], what: str, settings: InputSettings, hint: str = "") -> str:

@@ -14,6 +14,7 @@ from extractor.documents.records import list_names, to_document
 _DELIMITERS = ("\t", ",", ";", "|")
 _HEADER_WITHIN_LINES = 20
 _LONGEST_HEADER = 20_000
+_LONGEST_NAME = 80
 
 Line = tuple[int, str | None]
 
@@ -31,9 +32,34 @@ def find_header(head: str, settings: InputSettings) -> Header | None:
         for number, line in enumerate(head.split("\n")[:_HEADER_WITHIN_LINES], 1)
         for delimiter in _DELIMITERS
     ]
-    headers = [row for row in rows if _text_columns(row.names, settings)]
+    headers = [row for row in rows if _text_columns(row.names, settings) and _is_names(row)]
     # A row of several names is surer than a lone word, which may be the table's title.
     return min(headers, key=lambda row: (len(row.names) == 1, row.line), default=None)
+
+
+def _is_names(row: Header) -> bool:
+    """Below the first line, a row of data or prose may hold a word such as "text" by chance."""
+    return row.line == 1 or not any(name.isdecimal() or _is_prose(name) for name in row.names)
+
+
+def _is_prose(text: str) -> bool:
+    return len(text) > _LONGEST_NAME or "。" in text
+
+
+def is_table(head: str, settings: InputSettings) -> bool:
+    """For input whose name says nothing."""
+    lines = head.split("\n")
+    if settings.text_field and any(mark in lines[0] for mark in _DELIMITERS):
+        return True  # The user names a field, so this is not meant to be prose.
+    header = find_header(head, settings)
+    if header is None or settings.text_field:
+        return header is not None
+    next_row = next((line for line in lines[header.line :] if line.strip()), header.delimiter)
+    return (
+        sum(map(bool, header.names)) > 1
+        and header.delimiter in next_row
+        and not any(map(_is_prose, [*lines[: header.line - 1], *header.names]))
+    )
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

@@ -9,8 +9,8 @@ FORMATS = {
     "plain": "木工夜校\n\n 莉娜·沃德 \n# note\n7G\u200b手环",
     "jieba": "木工夜校 12 n\n莉娜·沃德 nr\n7G手环 3\n",
     "HanLP": "木工夜校 n 12 nz 3\n莉娜·沃德 nrf 1\n7G手环\tnz\t3\n",
-    "Rime": '# Rime\n---\nname: a\nversion: "1"\n...\n木工夜校\tmu gong\t5\n莉娜·沃德\n7G手环\t\t1\n',
-    "Rime columns": "---\nname: a\ncolumns:\n  - code\n  - text\n...\nm\t木工夜校\nl\t莉娜·沃德\ng\t7G手环",
+    "Rime": '#\n---\nname: a\nversion: "1"\n...\n木工夜校\tmu gong\t5\n莉娜·沃德\n7G手环\t\t1\n',
+    "columns": "---\nname: a\ncolumns: [code, text]\n...\nm\t木工夜校\nl\t莉娜·沃德\ng\t7G手环",
     "CC-CEDICT": (
         "#! version=2\n木工夜校 木工夜校 [mu4 gong1] /school/\n"
         "莉娜·沃德 莉娜·沃德 [[Li4na4 · Wo4de2]] /a [b] c/d/\n7G手环 7G手环 [] /band/"
@@ -71,7 +71,6 @@ def test_lines(words_of, line, words):
         "12 夜校",
         "夜校 3 ?!",
         "送藥 送药 [song4",
-        "长" * 101,
         "夜\x1b校",
         '{"a": 1}',
     ],

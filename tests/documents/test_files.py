@@ -45,6 +45,24 @@ def test_prose_is_not_taken_for_data(read, text):
     assert read(text).texts == [text]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "夜校\n\t正文\n\t开学",
+        "夜校开学了。\n时间,内容\n周一,木工",
+        "摘要\t夜校开学了。\n关键词\t夜校",
+        "标题,内容\n都很重要",
+    ],
+)
+def test_prose_with_a_column_name_in_it_loses_no_line(read, text):
+    assert read(text).texts == [text]
+
+
+def test_a_row_of_data_is_not_taken_for_the_header(read):
+    result = read("id,type,story\n1,text,夜校\n2,text,开学\n", ".csv")
+    assert not result.texts and "--text-field" in result.refusals[0]
+
+
 def test_the_format_can_be_given(read):
     assert read(LINE_1, ".json", format="text").texts == [LINE_1]
 
