@@ -23,6 +23,8 @@ class NewWord:
     """Each place where it was cut as a word: [start, end) in code points."""
     from_lexicon: bool = False
     """The lexicon knew the word, so `confidence` is no independent evidence for it."""
+    tag: str | None = None
+    """Its part of speech in the training corpus's tag set, if the method finds one."""
 
     @property
     def count(self) -> int:

@@ -18,6 +18,7 @@ from extractor.analysis.vocabulary import (
     LISTED,
     PINNED,
     REJECTED,
+    SPECIAL_TAGS,
     TRAINED,
     Vocabulary,
 )
@@ -138,18 +139,21 @@ class Analyzer:
             cuts.append(segment(_slice(text, start, end), words, KNOWN).bounds + start)
         bounds = np.unique(np.concatenate(cuts))
         sources = np.searchsorted(tokens.bounds, bounds[:-1], side="right") - 1
-        return Tokens(bounds, tokens.confidences[sources], tokens.kinds[sources])
+        tags = tokens.tags[sources] if tokens.tags.size else tokens.tags
+        return Tokens(bounds, tokens.confidences[sources], tokens.kinds[sources], tags)
 
     def _gather(self, text: str, folded: str, rows: np.ndarray, tokens: Tokens) -> list[NewWord]:
         found: dict[str, NewWord] = {}
-        which = rows[:, TOKEN]
+        which, tagged = rows[:, TOKEN], tokens.tags.size > 0
         scores = tokens.confidences[which].tolist(), tokens.kinds[which].tolist()
-        for (_, start, end, entry), confidence, kind in zip(rows.tolist(), *scores, strict=True):
+        for (at, start, end, entry), confidence, kind in zip(rows.tolist(), *scores, strict=True):
             if word := found.get(folded[start:end]):
                 word.spans.append((start, end))
                 word.confidence = max(word.confidence, confidence)
                 continue
             word = NewWord(text[start:end], confidence, KINDS[kind], [(start, end)])
+            if tagged and tokens.bounds[at + 1] == end and tokens.tags[at] >= len(SPECIAL_TAGS):
+                word.tag = self.vocabulary.tag_names[tokens.tags[at]]
             if entry != MISSING:
                 word.kind, word.from_lexicon = self._lexicon_kinds.get(entry, word.kind), True
                 if self.vocabulary.entries.flags[entry] & PINNED:

@@ -16,6 +16,8 @@ class Tokens(NamedTuple):
     """float32: how likely the token is a word. It matters only for those outside the dictionary."""
     kinds: np.ndarray
     """uint8: positions in `results.KINDS`."""
+    tags: np.ndarray = np.empty(0, np.uint8)
+    """Positions in `Vocabulary.tag_names`. Empty unless the method finds parts of speech."""
 
 
 class Method(Protocol):

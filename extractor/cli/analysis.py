@@ -140,6 +140,8 @@ def _word_row(word: NewWord, document: "Document") -> dict[str, Any]:
         "kind": word.kind,
         "spans": [(a - text_start, b - text_start) for a, b in word.spans if a >= text_start],
     }
+    if word.tag:
+        row["tag"] = word.tag
     if document.title:
         row["title_spans"] = [span for span in word.spans if span[0] < text_start]
     return row
@@ -172,5 +174,6 @@ def _print_document(row: dict[str, Any]) -> None:
         print(printable("\n".join([*lines, f"  result    {' '.join(clause['tokens'])}"])))
     if row.get("explanation"):
         print()
-    print_rows(row["words"], Format.table, ["word", "count", "confidence", "kind"])
+    tags = ["tag"] * any("tag" in word for word in row["words"])
+    print_rows(row["words"], Format.table, ["word", "count", "confidence", "kind", *tags])
     print()
