@@ -31,7 +31,7 @@ from extractor.lexicon.heartbeats import Heartbeats
 from extractor.lexicon.layout import Keys
 from tests.servers.support import wait_until
 
-COPIES = 10
+COPIES, TOPIC_COPIES = 10, 3
 # Small enough for the first few copies to reach them all.
 LOW_LIMITS = {
     "NEWWORDS_LEXICON_MAX_CANDIDATES": "10000",
@@ -155,12 +155,11 @@ def invent_probes():
     raise RuntimeError("the analysis finds too few of the invented names")
 
 
-def measure_delay(brokers, url, documents, rate):
+def measure_delay(brokers, url, feed, rate):
     """From handing a document to the producer until `show` knows its word, under steady load."""
     probes, waiting, delays = list(invent_probes().items()), {}, []
     seconds = PROBES * PROBE_SECONDS
-    feed = VariedFeed(documents)
-    copies = int(rate * seconds / len(documents)) + 1
+    copies = int(rate * seconds / len(feed.documents)) + 1
     load = [line for number in range(copies) for line in feed.copy(number, copies).splitlines()]
     with (
         consumers(brokers, url, "live", 1),
@@ -192,12 +191,15 @@ def measure_delay(brokers, url, documents, rate):
     )
 
 
-def measure_consumers(files, documents):
-    with kafka_and_redis() as (brokers, url):
-        run("produce", *files, "--brokers", brokers, "--topic", "news")
-        full_load = measure_throughput(brokers, url, len(documents), 1)
-        measure_throughput(brokers, url, len(documents), 2)
-        measure_delay(brokers, url, documents, full_load / 2)
+def measure_consumers(feed):
+    size = TOPIC_COPIES * len(feed.documents)
+    with kafka_and_redis() as (brokers, url), tempfile.NamedTemporaryFile(suffix=".jsonl") as file:
+        file.writelines(feed.copy(number, TOPIC_COPIES) for number in range(TOPIC_COPIES))
+        file.flush()
+        run("produce", file.name, "--brokers", brokers, "--topic", "news")
+        full_load = measure_throughput(brokers, url, size, 1)
+        measure_throughput(brokers, url, size, 2)
+        measure_delay(brokers, url, feed, full_load / 2)
     report_load()
 
 
@@ -206,14 +208,16 @@ def main():
     parser.add_argument("files", nargs="+", help="dated documents, oldest first")
     parser.add_argument("--only", choices=["length", "limits", "consumers"])
     arguments = parser.parse_args()
-    documents = [item for item in read_documents(arguments.files) if isinstance(item, Document)]
+    feed = VariedFeed(
+        [each for each in read_documents(arguments.files) if isinstance(each, Document)]
+    )
     report_load()
     if arguments.only in (None, "length"):
-        measure_length(VariedFeed(documents), {})
+        measure_length(feed, {})
     if arguments.only in (None, "limits"):
-        measure_length(VariedFeed(documents), LOW_LIMITS)
+        measure_length(feed, LOW_LIMITS)
     if arguments.only in (None, "consumers"):
-        measure_consumers(arguments.files, documents)
+        measure_consumers(feed)
 
 
 if __name__ == "__main__":
