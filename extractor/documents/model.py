@@ -84,6 +84,9 @@ def _is_zone(name: str) -> bool:
     return True
 
 
+Zone = Annotated[str, Check(_is_zone, "a time zone, such as Asia/Taipei")]
+
+
 @dataclass(frozen=True, kw_only=True)
 class InputSettings:
     """The section `input`; `config/defaults/input.yaml` explains each setting."""
@@ -94,7 +97,7 @@ class InputSettings:
     text_field: str | None = None
     date_field: str | None = None
     dates: Dates = "auto"
-    timezone: Annotated[str, Check(_is_zone, "a zone, such as Asia/Taipei")] = "Asia/Shanghai"
+    timezone: Zone = "Asia/Shanghai"
     markup: Markup = "auto"
     source: str | None = None
     keep_empty: bool = False
