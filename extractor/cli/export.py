@@ -86,5 +86,7 @@ def export(
         with replacing(out) as file:
             file.write(exported.content)
         say(f"wrote {exported.words:,} word{'s' * (exported.words != 1)} to {out}")
+        if to is Target.hanlp and (compiled := Path(f"{out}.bin")).exists():
+            say(f"note: delete {compiled}, or HanLP may go on using the words that it cached there")
     if exported.warning:
         say(f"note: {exported.warning}")

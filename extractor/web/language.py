@@ -39,7 +39,7 @@ class Language:
         return self(f"period.{by}", start=start)
 
     def check(self, name: str) -> str:
-        measure = self.phrases.get(f"checks.{name}.measure") or CHECKS[name][0]
+        measure = self.phrases.get(f"checks.{name}.measure") or CHECKS.get(name, [name])[0]
         return measure[0].upper() + measure[1:]
 
     def reason(self, details: Details) -> str:

@@ -34,7 +34,7 @@ def test_pkuseg(export, lexicon, sentences, tmp_path):
         assert word in after.solve(text)[0]
 
 
-def test_hanlp(export, sentences, tmp_path):
+def test_hanlp(export, lexicon, sentences, tmp_path):
     run(
         "mvn", "-B", "-q", "dependency:copy", f"-Dartifact={HANLP}", f"-DoutputDirectory={tmp_path}"
     )
@@ -50,6 +50,11 @@ def test_hanlp(export, sentences, tmp_path):
     assert whole() == {"祁砚青": "nr"}  # HanLP has a model of personal names.
     tags = ["n", "nr", "ns", "nt", "nz", "nz"]
     assert whole(tmp_path / "words.txt") == dict(zip(sentences, tags, strict=True))
+    # HanLP keeps a compiled copy beside the file, which hides a new export.
+    lexicon.reject("星槎号")
+    assert "words.txt.bin" in export("hanlp", "--out", tmp_path / "words.txt").stderr
+    (tmp_path / "words.txt.bin").unlink()
+    assert set(sentences) - set(whole(tmp_path / "words.txt")) == {"星槎号"}
 
 
 def test_rime(export, tmp_path):

@@ -16,7 +16,7 @@ def main():
             page = browser.new_page(locale="en-US", viewport={"width": 1120, "height": 800})
             page.goto(url)
             # The picture ends between two rows.
-            last = page.locator("#newly-accepted li").nth(4).bounding_box()
+            last = page.locator("#newly-accepted li").all()[:5][-1].bounding_box()
             clip = {"x": 0, "y": 0, "width": 1120, "height": last["y"] + last["height"]}
             page.screenshot(path=PICTURE, clip=clip, full_page=True)
 

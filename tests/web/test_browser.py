@@ -227,5 +227,8 @@ def test_chinese_on_a_dark_phone(site, visit, lexicon):
     expect(page.locator("body")).to_have_css("background-color", "rgb(19, 22, 25)")
     with page.expect_navigation():
         page.get_by_role("link", name="English").click()
+    for path in PAGES:
+        page.goto(path)
+        assert page.evaluate("document.documentElement.scrollWidth") == phone["width"], path
     page.goto("/review")
     expect(page.get_by_role("button", name="Undo")).to_be_in_viewport()

@@ -2,6 +2,7 @@ import random
 from datetime import date, timedelta
 from string import Formatter
 
+from extractor.lexicon.details import CHECKS
 from extractor.lexicon.rows import DayCount, Period
 from extractor.web import charts
 from extractor.web.language import language
@@ -17,6 +18,11 @@ def test_both_languages_have_the_same_phrases_with_the_same_values():
         }
 
     assert values("en") == values("zh")
+
+
+def test_every_check_of_the_lexicon_is_told_in_chinese():
+    wanted = {f"checks.{name}.{part}" for name in CHECKS for part in ("measure", "failure")}
+    assert {key for key in language("zh").phrases if key.startswith("checks.")} == wanted
 
 
 def test_a_merge_is_put_into_words():
