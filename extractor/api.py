@@ -25,6 +25,10 @@ PathLike = str | os.PathLike[str]
 METHODS = {
     "full": "extractor.analysis.full_method:FullMethod",
     "rules": "extractor.analysis.rules_method:RulesMethod",
+    "hmm": "extractor.methods.hmm:HmmMethod",
+    "miim": "extractor.methods.miim:MiimMethod",
+    "lhmm": "extractor.methods.lhmm:LhmmMethod",
+    "maxent": "extractor.methods.maxent:MaxentMethod",
 }
 
 

@@ -14,6 +14,10 @@ from extractor.training.sources import jieba_words
 TRAINERS = {
     "full": "extractor.training.full:train_full",
     "rules": "extractor.training.rules:train_rules",
+    "hmm": "extractor.training.methods.hmm:train_hmm",
+    "miim": "extractor.training.methods.miim:train_miim",
+    "lhmm": "extractor.training.methods.lhmm:train_lhmm",
+    "maxent": "extractor.training.methods.maxent:train_maxent",
 }
 
 

@@ -1,0 +1,93 @@
+"""The strings that the chunker or the rules take for words, each with all its occurrences."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE, word_probability
+from extractor.analysis.chunker.reading import Reading
+from extractor.analysis.compiled import kernel
+from extractor.analysis.merge import END as STEP_END
+from extractor.analysis.normalize import Text, could_be_word
+from extractor.analysis.proposals import Proposals
+from extractor.analysis.repeats import SINGLE, group_of
+from extractor.analysis.segment import END, MATCHED, START
+from extractor.analysis.tables import MISSING
+from extractor.analysis.vocabulary import KNOWN, REJECTED
+
+# Below this probability the context forbids a word, unless the rules merged it.
+POSSIBLE = 0.01
+LONGEST_CANDIDATE = 24
+# The columns of an occurrence, after START, END and MATCHED.
+CANDIDATE, STEP = 3, 4
+
+
+class Candidates(NamedTuple):
+    occurrences: np.ndarray
+    """Rows of START, END, MATCHED (or MISSING), CANDIDATE and the STEP that merged it (or -1)."""
+    probabilities: np.ndarray
+    """The chunker's, for each occurrence."""
+    best: np.ndarray
+    """Each candidate's likeliest occurrence."""
+
+
+@kernel
+def find_candidates(
+    text: Text, proposals: Proposals, reading: Reading, flags: np.ndarray
+) -> Candidates:
+    """Possible words outside the dictionary."""
+    found = _possible_words(text.classes, proposals, reading.chain, flags)
+    groups, statistics = reading.repeats
+    occurrences = np.empty((len(found), 5), np.int32)
+    probabilities, best = np.empty(len(found), np.float32), np.empty(len(found), np.int32)
+    candidate_of, count = np.full(len(statistics), MISSING, np.int32), 0
+    for row, (start, end, entry, step) in enumerate(found):
+        probabilities[row] = word_probability(reading.chain, start, end)
+        group = group_of(groups, start, end)
+        if group == SINGLE or candidate_of[group] == MISSING:
+            candidate_of[group], best[count] = count, row
+            count += 1
+        candidate = candidate_of[group]
+        if probabilities[row] > probabilities[best[candidate]]:
+            best[candidate] = row
+        occurrences[row, START], occurrences[row, END], occurrences[row, STEP] = start, end, step
+        occurrences[row, MATCHED], occurrences[row, CANDIDATE] = entry, candidate
+    return Candidates(occurrences, probabilities, best[:count])
+
+
+@kernel
+def _possible_words(
+    classes: np.ndarray, proposals: Proposals, chain: np.ndarray, flags: np.ndarray
+) -> list[tuple[int, int, int, int]]:
+    matches, bounds, (steps, _, merged) = (
+        proposals.matches,
+        proposals.atoms.bounds,
+        proposals.merges,
+    )
+    found = [(0, 0, 0, 0) for _ in range(0)]
+    match = atom = 0
+    for start in range(len(classes) - 1):
+        step, merged_end = -1, 0
+        if bounds[atom] == start:
+            step, atom = merged[atom], atom + 1
+            merged_end = bounds[steps[step, STEP_END]] if step >= 0 else 0
+        reaches = chain[start, CUT_BEFORE] * chain[start, BEGINS]
+        for end in range(start + 2, min(start + LONGEST_CANDIDATE, len(classes)) + 1):
+            if reaches < POSSIBLE and end > merged_end:
+                break
+            goes_on = chain[end - 1, CONTINUES]
+            if reaches * (1 - goes_on) >= POSSIBLE or end == merged_end:
+                # The matches are sorted as these spans are.
+                while match < len(matches) and (matches[match, START], matches[match, END]) < (
+                    start,
+                    end,
+                ):
+                    match += 1
+                entry = MISSING
+                if match < len(matches) and matches[match, START] == start:
+                    entry = matches[match, MATCHED] if matches[match, END] == end else MISSING
+                is_open = entry == MISSING or not flags[entry] & (KNOWN | REJECTED)
+                if is_open and could_be_word(classes, start, end):
+                    found.append((start, end, entry, step if end == merged_end else -1))
+            reaches *= goes_on
+    return found

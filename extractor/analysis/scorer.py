@@ -1,0 +1,112 @@
+"""Gives each candidate a confidence and a kind, and cuts the text by the confident ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.candidates import CANDIDATE, POSSIBLE, Candidates
+from extractor.analysis.chunker.lattice import best_bounds
+from extractor.analysis.chunker.reading import WORD_CLASSES
+from extractor.analysis.compiled import kernel, vector_kernel
+from extractor.analysis.evidence import CLASSES, WIDTH
+from extractor.analysis.method import Tokens
+from extractor.analysis.normalize import CUT, GLUED
+from extractor.analysis.segment import END, MATCHED, START
+from extractor.analysis.tables import MISSING
+from extractor.analysis.vocabulary import TRAINED, Entries
+
+# The context forbids a word where it is less than this share as likely as at its best.
+MIN_SHARE = 0.05
+_COMMON_WORD, _FIRST_COMMON_CLASS = 0, WORD_CLASSES.index("noun")
+_CLASS_COUNT = len(WORD_CLASSES)
+
+
+class Scorer(NamedTuple):
+    """A network of one hidden layer, from a row of evidence to log odds."""
+
+    weights: np.ndarray
+    """`[unit, WIDTH]`."""
+    biases: np.ndarray
+    output: np.ndarray
+    """A weight for each unit, then the bias."""
+
+
+@vector_kernel
+def confidences_of(evidence: np.ndarray, scorer: Scorer) -> np.ndarray:
+    weights, biases, output = scorer
+    confidences = np.empty(len(evidence), np.float32)
+    for row in range(len(evidence)):
+        log_odds = output[-1]
+        for unit, activation in enumerate(biases):
+            for column in range(WIDTH):
+                activation += evidence[row, column] * weights[unit, column]
+            log_odds += output[unit] * max(activation, np.float32(0))
+        confidences[row] = 1 / (1 + np.exp(-log_odds))
+    return confidences
+
+
+@kernel
+def judge(
+    evidence: np.ndarray,
+    candidates: Candidates,
+    words: Entries,
+    tag_classes: np.ndarray,
+    scorer: Scorer,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each candidate's confidence and kind."""
+    confidences, kinds = confidences_of(evidence, scorer), np.zeros(len(evidence), np.uint8)
+    for row, best in enumerate(candidates.best):
+        entry = candidates.occurrences[best, MATCHED]
+        if entry != MISSING and words.flags[entry] & TRAINED:
+            # New to the user's dictionary alone. The scorer never meets such words in training.
+            confidences[row] = candidates.probabilities[best]
+            word_class = tag_classes[words.tags[entry]]
+            kinds[row] = word_class if word_class < _FIRST_COMMON_CLASS else _COMMON_WORD
+            continue
+        likeliest = evidence[row, CLASSES]
+        for word_class in range(_FIRST_COMMON_CLASS, _CLASS_COUNT):
+            likeliest += evidence[row, CLASSES + word_class]
+        for kind in range(1, _FIRST_COMMON_CLASS):
+            if evidence[row, CLASSES + kind] > likeliest:
+                kinds[row], likeliest = kind, evidence[row, CLASSES + kind]
+    return confidences, kinds
+
+
+@kernel
+def cut_around(
+    scores: np.ndarray,
+    gaps: np.ndarray,
+    candidates: Candidates,
+    confidences: np.ndarray,
+    kinds: np.ndarray,
+    threshold: float,
+) -> Tokens:
+    """Keep each confident word whole wherever its context allows, and let the chunker do the rest."""
+    occurrences, probabilities, best = candidates
+    claims = np.empty(len(occurrences), np.float32)
+    for row, probability in enumerate(probabilities):
+        candidate = occurrences[row, CANDIDATE]
+        share = (probability + 1e-9) / (probabilities[best[candidate]] + 1e-9)
+        is_allowed = probability >= POSSIBLE and share >= MIN_SHARE
+        is_wanted = confidences[candidate] >= threshold and (is_allowed or row == best[candidate])
+        claims[row] = confidences[candidate] * (1 + share) if is_wanted else 0
+    wanted = np.flatnonzero(claims)
+    gaps, taken = gaps.copy(), np.zeros(len(scores), np.bool_)
+    for row in wanted[np.argsort(-claims[wanted], kind="mergesort")]:
+        start, end = occurrences[row, START], occurrences[row, END]
+        if not taken[start:end].any():
+            taken[start:end], gaps[start + 1 : end] = True, GLUED
+            gaps[start] = gaps[end] = CUT
+    bounds = best_bounds(scores, gaps)
+
+    tokens = Tokens(
+        bounds, np.zeros(len(bounds) - 1, np.float32), np.zeros(len(bounds) - 1, np.uint8)
+    )
+    token = 0
+    for row in range(len(occurrences)):
+        while bounds[token + 1] <= occurrences[row, START]:
+            token += 1
+        if (bounds[token], bounds[token + 1]) == (occurrences[row, START], occurrences[row, END]):
+            tokens.confidences[token] = confidences[occurrences[row, CANDIDATE]]
+            tokens.kinds[token] = kinds[occurrences[row, CANDIDATE]]
+    return tokens

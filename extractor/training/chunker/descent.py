@@ -1,0 +1,194 @@
+"""Stochastic gradient descent for the chunker's network, a paragraph at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.analysis.chunker.features import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE
+from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE, chain_probabilities
+from extractor.analysis.chunker.network import (
+    HIDDEN,
+    LABELS,
+    MARGIN,
+    PAIR_ROW,
+    ROW,
+    WINDOW,
+    Network,
+    class_probabilities,
+    hidden_units,
+    label_scores,
+)
+from extractor.analysis.compiled import vector_kernel
+
+# Errors smaller than this are not worth a step.
+_NEGLIGIBLE = 2e-3
+_NOISE = 1 << 16
+
+
+class Examples(NamedTuple):
+    """The characters of many paragraphs, end to end."""
+
+    features: np.ndarray
+    pairs: np.ndarray
+    gaps: np.ndarray
+    labels: np.ndarray
+    word_classes: np.ndarray
+    """The class of each character's word, or -1 where that is not to be learned."""
+
+
+class Rates(NamedTuple):
+    rows: float
+    dense: float
+    pairs: float
+    class_weight: float
+    dropout: float
+
+
+def random_network(pairs: int, classes: int, random: np.random.Generator) -> Network:
+    def normal(deviation: float, *shape: int) -> np.ndarray:
+        return random.normal(0, deviation, shape).astype(np.float32)
+
+    return Network(
+        normal(0.01, FIRST_ROWS[-1], ROW),
+        normal(0.1, LABELS, WINDOW),
+        np.zeros((pairs + 1, PAIR_ROW), np.float32),
+        normal(0.1, classes, ROW),
+    )
+
+
+def fresh_history(network: Network) -> Network:
+    """AdaGrad's sums of squared gradients: one for each row of each table."""
+    return Network(*(np.full(len(table), 1e-2, np.float32) for table in network))
+
+
+@vector_kernel
+def descend(
+    network: Network,
+    history: Network,
+    examples: Examples,
+    paragraphs: np.ndarray,
+    paces: np.ndarray,
+    rates: Rates,
+    seed: int,
+) -> None:
+    """Take a step for each row of start and end in `paragraphs`, the rates scaled by its pace."""
+    np.random.seed(seed)
+    keep = ((np.random.random(2 * _NOISE) >= rates.dropout) / (1 - rates.dropout)).astype(
+        np.float32
+    )
+    for number, pace in enumerate(paces):
+        start, end = paragraphs[number]
+        features, pairs = examples.features[start:end], examples.pairs[start:end]
+        hidden = hidden_units(features, network.rows)
+        mask = keep[np.random.randint(_NOISE) :][: len(hidden)]
+        hidden *= mask
+        scores = label_scores(hidden, pairs, network.output, network.pair_rows)
+        errors = label_errors(scores, examples.gaps[start : end + 1], examples.labels[start:end])
+
+        blame = np.zeros_like(hidden)
+        class_errors = _class_errors(hidden, examples.word_classes[start:end], network.word_classes)
+        class_errors *= np.float32(rates.class_weight)
+        inner = errors[MARGIN:-MARGIN]
+        _step_dense(network.output, history.output, inner, hidden, blame, pace * rates.dense)
+        _step_dense(
+            network.word_classes,
+            history.word_classes,
+            class_errors,
+            hidden[HIDDEN:],
+            blame[HIDDEN:],
+            pace * rates.dense,
+        )
+        for unit in range(len(blame)):
+            blame[unit] *= mask[unit] * (hidden[unit] > 0)
+        _step_pairs(network.pair_rows, history.pair_rows, pairs, errors.ravel(), pace * rates.pairs)
+        _step_rows(network.rows, history.rows, features, blame, pace * rates.rows)
+
+
+@vector_kernel
+def label_errors(scores: np.ndarray, gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """The gradient of the negative log likelihood by the scores, with a MARGIN of zeros."""
+    chain = chain_probabilities(scores, gaps)
+    errors = np.zeros((len(labels) + 2 * MARGIN, LABELS), np.float32)
+    for at, label in enumerate(labels):
+        cut, row = chain[at, CUT_BEFORE], at + MARGIN
+        errors[row, BEGIN] = cut * chain[at, BEGINS]
+        errors[row, ALONE] = cut - errors[row, BEGIN]
+        errors[row, MIDDLE] = (1 - cut) * chain[at, CONTINUES]
+        errors[row, LAST] = 1 - cut - errors[row, MIDDLE]
+        errors[row, label] -= 1
+    return errors
+
+
+@vector_kernel
+def _class_errors(hidden: np.ndarray, truth: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    errors = np.zeros((len(truth), len(weights)), np.float32)
+    for at, word_class in enumerate(truth):
+        if word_class >= 0:
+            class_probabilities(hidden, at, weights, errors[at])
+            errors[at, word_class] -= 1
+    return errors
+
+
+@vector_kernel
+def _step_dense(
+    weights: np.ndarray,
+    history: np.ndarray,
+    errors: np.ndarray,
+    hidden: np.ndarray,
+    blame: np.ndarray,
+    rate: float,
+) -> None:
+    """Update a layer that reads windows of hidden units, and pass its errors back to them."""
+    gradient, width = np.zeros_like(weights), weights.shape[1]
+    for at in range(len(errors)):
+        for output in range(len(weights)):
+            error = errors[at, output]
+            if abs(error) > _NEGLIGIBLE:
+                window, blamed = hidden[at * HIDDEN :], blame[at * HIDDEN :]
+                for unit in range(width):
+                    gradient[output, unit] += error * window[unit]
+                for unit in range(width):
+                    blamed[unit] += error * weights[output, unit]
+    for output in range(len(weights)):
+        _step(weights, history, output, gradient[output], _mean_square(gradient[output]), rate)
+
+
+@vector_kernel
+def _step_pairs(
+    rows: np.ndarray, history: np.ndarray, pairs: np.ndarray, errors: np.ndarray, rate: float
+) -> None:
+    for at, pair in enumerate(pairs):
+        gradient = errors[(at + MARGIN - 1) * LABELS :][:PAIR_ROW]
+        if pair >= 0:
+            _step(rows, history, pair, gradient, _mean_square(gradient), rate)
+
+
+@vector_kernel
+def _step_rows(
+    rows: np.ndarray, history: np.ndarray, features: np.ndarray, blame: np.ndarray, rate: float
+) -> None:
+    for at in range(len(features)):
+        gradient = blame[(at + MARGIN - 1) * HIDDEN :][:ROW]
+        size = _mean_square(gradient)
+        if size > 1e-7:
+            for template in range(features.shape[1]):
+                row = FIRST_ROWS[template] + features[at, template]
+                _step(rows, history, row, gradient, size, rate)
+
+
+@vector_kernel
+def _mean_square(values: np.ndarray) -> float:
+    total = np.float32(0)
+    for index in range(len(values)):
+        total += values[index] * values[index]
+    return float(total) / len(values)
+
+
+@vector_kernel
+def _step(
+    table: np.ndarray, history: np.ndarray, row: int, gradient: np.ndarray, size: float, rate: float
+) -> None:
+    history[row] += size
+    step = np.float32(rate / np.sqrt(history[row]))
+    for column in range(len(gradient)):
+        table[row, column] -= step * gradient[column]

@@ -1,0 +1,1 @@
+"""The trainers of `extractor.methods`. Each takes a recipe, whose defaults make the real method."""
