@@ -175,5 +175,6 @@ def _print_document(row: dict[str, Any]) -> None:
     if row.get("explanation"):
         print()
     tags = ["tag"] * any("tag" in word for word in row["words"])
-    print_rows(row["words"], Format.table, ["word", "count", "confidence", "kind", *tags])
+    words = ({"tag": None} | word for word in row["words"])
+    print_rows(words, Format.table, ["word", "count", "confidence", "kind", *tags])
     print()
