@@ -64,10 +64,12 @@ class Connection:
             raise LexiconUnavailable(f"{self.name}: Redis is out of memory: {error}") from error
         except (redis.ConnectionError, redis.TimeoutError) as error:
             raise LexiconUnavailable(f"{self.name}: cannot reach Redis: {error}") from error
+        except redis.ReadOnlyError as error:
+            # After a failover, the same name may lead to the new primary.
+            self.client.connection_pool.disconnect(inuse_connections=False)
+            raise LexiconUnavailable(f"{self.name}: Redis is a read-only replica") from error
         except redis.RedisError as error:
-            passing = isinstance(error, redis.ReadOnlyError) or any(
-                code in str(error).split() for code in _PASSING_TROUBLE
-            )
+            passing = any(code in str(error).split() for code in _PASSING_TROUBLE)
             kind = LexiconUnavailable if passing else NewwordsError
             raise kind(f"{self.name}: Redis answered: {error}") from error
 

@@ -126,6 +126,16 @@ def test_an_acl_user_with_a_password_from_the_environment(start_redis, monkeypat
         assert Durability(connection, "p:").secure()
 
 
+def test_a_replica_is_waited_for_on_a_new_connection(start_redis):
+    with connect(start_redis().url) as connection:
+        client = connection.client
+        client.replicaof("127.0.0.1", start_redis().port)
+        line = client.client_id()
+        with pytest.raises(LexiconUnavailable, match="replica"), connection.explained():
+            client.eval("#!lua\nreturn 1", 0)
+        assert client.client_id() != line
+
+
 @pytest.mark.parametrize(
     ("options", "risks"),
     [
