@@ -9,7 +9,7 @@ zone: null
 earliest_year: 1980
 
 # Past this many candidates, those that went unseen for longest are dropped.
-max_candidates: 200000
+max_candidates: 100000
 # Example sentences kept for a word: its first and its latest.
 max_examples: 5
 # At least this many documents are remembered, to tell their duplicates; at most twice as many.

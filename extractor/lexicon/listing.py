@@ -13,8 +13,8 @@ from extractor.results import Kind
 T = TypeVar("T")
 
 _STEP = 1000
-# A filter that matches no more words than this is applied first, and its matches are sorted.
-_FEW = 10_000
+# The most words that one command reads by their time.
+_FEW = 20_000
 
 
 @dataclass(frozen=True)
@@ -76,30 +76,31 @@ class Listing:
         return [word for _, word in islice(ranked, offset, end)]
 
     def _ranked(self, shelf: str, order: str, end: int | None) -> Iterator[tuple[float, bytes]]:
-        matching = min(self._shelves[shelf])
-        if (self._prefix or self._since is not None) and matching <= _FEW:
-            words = list(self._matches(shelf))
-            scores = self._scores(shelf + order, words)
-            ranked = [(s, word) for s, word in zip(scores, words, strict=True) if s is not None]
-            return iter(sorted(ranked, reverse=True))
-        return self._from_top(shelf, order, min(end or _STEP, _STEP))
-
-    def _from_top(self, shelf: str, order: str, step: int) -> Iterator[tuple[float, bytes]]:
-        start = 0
-        while reply := self._store.ask(
-            "ZREVRANGE", shelf + order, start, start + step - 1, "WITHSCORES"
-        ):
+        """Reads down the index, unless the matches are so few that sorting them is quicker."""
+        matching, is_filtered = min(self._shelves[shelf]), self._prefix or self._since is not None
+        start, step = 0, min(end or _STEP, _STEP)
+        last = None
+        while not is_filtered or start + step < matching:
+            reply = self._store.ask(
+                "ZREVRANGE", shelf + order, start, start + step - 1, "WITHSCORES"
+            )
             scores = dict(zip(reply[::2], map(float, reply[1::2]), strict=True))
-            yield from ((scores[word], word) for word in self._passing(shelf, list(scores)))
+            for word in self._passing(shelf, list(scores)):
+                last = scores[word], word
+                yield last
             if len(scores) < step:
                 return
-            start, step = start + step, _STEP
+            start, step = start + step, min(2 * step, _STEP)
+        words = list(self._matches(shelf))
+        pairs = zip(self._scores(shelf + order, words), words, strict=True)
+        ranked = [(score, word) for score, word in pairs if score is not None]
+        yield from sorted((pair for pair in ranked if not last or pair < last), reverse=True)
 
     def _matches(self, shelf: str) -> Iterator[bytes]:
         by_prefix, by_time = self._shelves[shelf]
         if by_time < by_prefix and by_time <= _FEW:
             words = self._store.ask("ZRANGEBYSCORE", shelf + "newest", self._since or 0, "+inf")
-            yield from self._passing(shelf, words)
+            yield from (word for word in words if word.startswith(self._prefix))
             return
         # Going on from the last word, not from a rank, misses none while others are added.
         start, stop = self._spelled

@@ -27,6 +27,7 @@ SHAPE = np.dtype(
         ("right_part", "<f4"),
         ("stem_frequency", "<f4"),
         ("tail_frequency", "<f4"),
+        ("head_frequency", "<f4"),  # Of the commonest beginning that leaves two characters.
         ("stem_is_name", "?"),
     ]
 )
@@ -104,6 +105,7 @@ def _of_parts(rows: np.ndarray, shapes: np.ndarray, lore: Lore, tokens: int) -> 
         "has_numeral": shapes["roles"] & (1 << role.NUMERAL | 1 << role.NUMBER) > 0,
         "has_function_word": shapes["roles"] & 1 << role.FUNCTION > 0,
         "stem_ratio": np.log2(1 + shapes["stem_frequency"] / own),
+        "head_ratio": np.log2(1 + shapes["head_frequency"] / own),
         "tail_ratio": np.log2(1 + shapes["tail_frequency"] / own),
         "initial_function_word": lore.of(shapes["initial"])["role"] == role.FUNCTION,
         "final_function_word": lore.of(shapes["final"])["role"] == role.FUNCTION,
@@ -154,6 +156,9 @@ def _describe(
         stem = key_of(sums, start, end - 1)
         shape.stem_frequency = frequencies[stem % len(frequencies)]
         shape.tail_frequency = frequencies[key_of(sums, start + 1, end) % len(frequencies)]
+        for cut in range(start + 2, end - 1):
+            frequency = frequencies[key_of(sums, start, cut) % len(frequencies)]
+            shape.head_frequency = max(shape.head_frequency, frequency)
         slot = find(keys, stem)
         shape.stem_is_name = slot != MISSING and rows[slot].flags & NAME > 0
         at = start if roles[start] and roles[end] else end
