@@ -15,39 +15,41 @@ from extractor.methods.chunking import (
 )
 from extractor.methods.lookup import pack
 from extractor.methods.pieces import BEGIN, END_OF_WORD, JOINS_PREVIOUS, ROLES, WHOLE
-from extractor.training.dataset import Dataset
+from extractor.training.dataset import FOLDS, Dataset
 from extractor.training.methods.chunks import Chunks
 
 MAX_LENGTH = 4
 MAX_LOG_FREQUENCY = 9
+# Plain Witten-Bell has 1, which trusts the rare pairs of so many structural tags too much.
+BACK_OFF = 5
 
 
 def role_counts(dataset: Dataset, chunks: Chunks) -> np.ndarray:
-    """How often each entry of the model has each role."""
+    """How often an entry of the model has a role, by `[fold, entry, role]`."""
     size = dataset.vocabulary.entries.modelled
-    cells = chunks.pieces.symbols(size) * ROLES + chunks.roles
-    return np.bincount(cells, minlength=size * ROLES).reshape(size, ROLES)
+    cells = (chunks.folds * size + chunks.pieces.symbols(size)) * ROLES + chunks.roles
+    return np.bincount(cells, minlength=FOLDS * size * ROLES).reshape(FOLDS, size, ROLES)
 
 
-def learn_formation(dataset: Dataset, counts: np.ndarray) -> Formation:
-    """The word-formation pattern of each entry, from its `role_counts`."""
-    size = dataset.vocabulary.entries.modelled
-    lengths, categories = np.tile(_shapes(dataset.table.words()[:size]), len(counts) // size)
-    totals = counts.sum(axis=1)
-    seen = totals > 0
-    tenths = np.rint(10 * counts[seen][:, [WHOLE, BEGIN, END_OF_WORD]] / totals[seen, None])
-    frequency = np.minimum(np.log(totals[seen]).astype(int), MAX_LOG_FREQUENCY)
-    features = np.column_stack([categories[seen], lengths[seen], tenths, frequency]).astype(int)
-    distinct, numbers = np.unique(features, axis=0, return_inverse=True)
-    patterns = np.full(len(counts), NO_PATTERN, np.int32)
+def learn_formations(dataset: Dataset, counts: np.ndarray) -> list[Formation]:
+    """The patterns that each version of `counts[version, entry, role]` gives, numbered alike."""
+    totals = counts.sum(axis=2)
+    lengths, categories = _shapes(dataset.table.words()[: totals.shape[1]])
+    _, entries = seen = np.nonzero(totals)
+    tenths = np.rint(10 * counts[seen][:, [WHOLE, BEGIN, END_OF_WORD]] / totals[seen][:, None])
+    frequency = np.minimum(np.log(totals[seen]), MAX_LOG_FREQUENCY)
+    parts = np.column_stack([categories[entries], lengths[entries], tenths, frequency]).astype(int)
+    shape = parts.max(axis=0) + 1
+    distinct, numbers = np.unique(np.ravel_multi_index(tuple(parts.T), shape), return_inverse=True)
+    patterns = np.full(totals.shape, NO_PATTERN, np.int32)
     patterns[seen] = numbers
 
-    pure = seen & (categories == PURE)
     usual = np.zeros(MAX_LENGTH + 1, np.int32)
     for length in range(1, MAX_LENGTH + 1):
-        alike = patterns[pure & (lengths == length)]
+        alike = numbers[(categories[entries] == PURE) & (lengths[entries] == length)]
         usual[length] = np.bincount(alike).argmax() if alike.size else usual[length - 1]
-    return Formation(patterns, usual, distinct[:, 0].astype(np.uint8))
+    by_pattern = np.unravel_index(distinct, shape)[0].astype(np.uint8)
+    return [Formation(row, usual, by_pattern) for row in patterns]
 
 
 def _shapes(words: list[str]) -> tuple[np.ndarray, np.ndarray]:
@@ -68,11 +70,11 @@ def true_tags(chunks: Chunks, formation: Formation, atoms: Observed) -> np.ndarr
 
 
 def learn_transitions(
-    formation: Formation, patterns: np.ndarray, tags: np.ndarray, smoothing: float, weight: float
+    formation: Formation, patterns: np.ndarray, tags: np.ndarray, weight: float = 1.0
 ) -> TransitionTable:
     """Witten-Bell bigrams of structural tags, which back off to the tags without patterns.
 
-    `smoothing` multiplies the weight of the back-off.
+    The logarithms are multiplied by `weight`.
     """
     pairs = np.bincount(tags[:-1] * TAGS + tags[1:], minlength=TAGS**2).reshape(TAGS, TAGS) + 0.1
     plain = pairs * pairs.sum() / np.outer(pairs.sum(axis=1), pairs.sum(axis=0))
@@ -83,7 +85,7 @@ def learn_transitions(
         pack(structural[:-1], structural[1:]), return_index=True, return_counts=True
     )
     previous, current = structural[places], structural[places + 1]
-    reserved = smoothing * np.maximum(np.bincount(previous, minlength=len(totals)), 1)
+    reserved = BACK_OFF * np.maximum(np.bincount(previous, minlength=len(totals)), 1)
     backed_off = plain[previous % TAGS, current % TAGS] * totals[current] / totals.sum()
     return TransitionTable(
         tags=weight * np.log(plain).astype(np.float32),

@@ -1,5 +1,7 @@
 """Fits a maximum-entropy model of binary features, with SciPy's L-BFGS."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.optimize import minimize
 
@@ -7,8 +9,11 @@ from extractor.analysis.compiled import kernel
 from extractor.methods.lookup import Sparse
 
 UNUSED = -1
-# L-BFGS remembers this many steps. More cost time and did not converge sooner.
+# L-BFGS remembers this many steps; each costs time and memory in proportion to the weights.
 _MEMORY = 6
+_TOLERANCE = 1e-5
+# Roughly p(1 - p) for a typical example.
+_CURVATURE = 0.05
 
 
 def fit_weights(
@@ -17,21 +22,23 @@ def fit_weights(
     *,
     outcomes: int,
     variance: float,
-    iterations: int,
+    steps: Iterable[int],
     offsets: np.ndarray | None = None,
 ) -> Sparse:
     """A weight for each key and outcome, from the examples' `keys[feature, example]`.
 
     Keys of different features differ, and rise with the feature; UNUSED is no key.
+    The search takes one of `steps` for each iteration, and ends with them at the latest.
     `offsets[example, outcome]` are the scores of a model that these weights are added to.
     """
     distinct, features = _numbered(keys)
     if not len(distinct):
         return Sparse(distinct, np.zeros((0, outcomes)))
     offsets = np.zeros((len(truth), outcomes), np.float32) if offsets is None else offsets
+    truth = truth.astype(np.int64)
     # Measured in these units, the weights of rare and frequent features converge alike.
     counts = np.bincount(features[features != UNUSED])
-    units = (0.05 * counts + 1 / variance)[:, None] ** -0.5
+    units = (_CURVATURE * counts + 1 / variance)[:, None] ** -0.5
 
     def objective(point: np.ndarray) -> tuple[float, np.ndarray]:
         weights = point.reshape(-1, outcomes) * units
@@ -40,10 +47,17 @@ def fit_weights(
         loss = _add_gradient(features, truth, offsets, weights, gradient)
         return loss + prior, (gradient * units).ravel()
 
-    start = np.zeros(len(distinct) * outcomes)
-    options = {"maxiter": iterations, "maxcor": _MEMORY, "ftol": 1e-5}
-    found = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
-    print("fit", len(distinct), len(truth), found.nit, found.fun) if len(keys) > 1 else 0
+    remaining = iter(steps)
+    next(remaining)
+
+    def after_step(point: np.ndarray) -> None:
+        next(remaining)  # StopIteration ends the search.
+
+    start, options = np.zeros(len(distinct) * outcomes), {"maxcor": _MEMORY, "ftol": _TOLERANCE}
+    found = minimize(
+        objective, start, jac=True, method="L-BFGS-B", options=options, callback=after_step
+    )
+    list(remaining)  # Completes the progress bar after an early end.
     return Sparse(distinct, found.x.reshape(-1, outcomes) * units)
 
 

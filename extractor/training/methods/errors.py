@@ -19,7 +19,10 @@ class Trial:
         transitions: Transitions,
     ) -> None:
         self._tags = tags
-        self._lattice = formation.lattice(pieces, atoms)
+        # The pieces may be a selection, so they are laid end to end again.
+        lengths = pieces.ends - pieces.starts
+        ends = np.cumsum(lengths)
+        self._lattice = formation.lattice(pieces._replace(starts=ends - lengths, ends=ends), atoms)
         self._transitions = transitions.scores(self._lattice, atoms)
 
     def errors(self, outputs: np.ndarray) -> np.ndarray:
@@ -32,6 +35,5 @@ def effectiveness(
     contexts: np.ndarray, count: int, before: np.ndarray, after: np.ndarray
 ) -> np.ndarray:
     """For each of `count` contexts: its atoms' errors before, less their errors after."""
-    return np.bincount(contexts[before], minlength=count) - np.bincount(
-        contexts[after], minlength=count
-    )
+    old, new = (np.bincount(contexts[wrong], minlength=count) for wrong in (before, after))
+    return old - new

@@ -6,13 +6,12 @@ import numpy as np
 
 from extractor.analysis.model import Model
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.vocabulary import word_costs
 from extractor.methods.chunking import TAGS, Transitions, chain_keys
 from extractor.methods.hmm import CONTEXTS
 from extractor.methods.lookup import Sparse
-from extractor.training.dataset import Dataset
+from extractor.training.dataset import FOLDS, Dataset
 from extractor.training.methods.chunking import (
-    learn_formation,
+    learn_formations,
     learn_transitions,
     role_counts,
     true_tags,
@@ -33,8 +32,8 @@ class Recipe:
     """Section 4. Without it, the lexicon has every context of the corpus."""
     prior_count: float = 1.0
     """How many occurrences an entry borrows from the less specific entries."""
-    transition_smoothing: float = 5.0
-    tw: float = 0.5
+    word_weight: float = 1.0
+    """Of the atoms' own probabilities in decoding. The paper has none."""
 
 
 DEFAULT = Recipe()
@@ -45,13 +44,11 @@ def train_hmm(
 ) -> None:
     counts = dataset.table.counts
     word_table = dictionary_of(dataset, np.where(counts >= recipe.min_word_count, counts, 0))
-    chunks = chunk(dataset.documents, [word_table] * len(dataset.documents))
-    formation = learn_formation(dataset, role_counts(dataset, chunks))
+    chunks = chunk(dataset, [word_table] * FOLDS, progress)
+    [formation] = learn_formations(dataset, role_counts(dataset, chunks).sum(axis=0, keepdims=True))
     atoms = formation.observe(chunks.pieces)
     tags = true_tags(chunks, formation, atoms)
-    transitions = learn_transitions(
-        formation, atoms.pattern, tags, recipe.transition_smoothing, recipe.tw
-    )
+    transitions = learn_transitions(formation, atoms.pattern, tags)
     trial = Trial(chunks.pieces, atoms, tags, formation, Transitions(transitions))
 
     lexicon: list[Sparse] = []
@@ -73,7 +70,6 @@ def train_hmm(
     merged = Sparse(*map(np.concatenate, zip(*lexicon, strict=True)))
     model.description |= {"recipe": asdict(recipe), "contexts": len(merged.keys)}
     model.put("hmm", merged)
-    model.arrays["costs"] = word_costs(role_counts(dataset, chunks).sum(axis=1))
     model.put("formation", formation)
     model.put("transitions", transitions)
     model.put("kinds", learn_kinds(dataset))

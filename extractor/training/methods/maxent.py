@@ -20,6 +20,8 @@ from extractor.training.progress import Progress
 class Recipe:
     unit_classes: bool = True
     """Section 3.2. Without them, every character is a unit of its own."""
+    min_formation_power: float = 0.88
+    """Section 2.4."""
     variance: float = 4.0
     """Of the Gaussian prior on the weights."""
     iterations: int = 100
@@ -34,20 +36,19 @@ def train_maxent(
     features, coefficients = [], []
     for gold in progress(dataset.documents, "Extracting features"):
         units = minimal_units(gold.text, recipe.unit_classes)
-        r = (~np.isin(units.ends, gold.bounds) & (units.joints & JOINS_NEXT > 0)).astype(np.int64)
-        history = history_features(units.entries, np.roll(r, 2), np.roll(r, 1))
         undecided = units.joints & JOINS_NEXT > 0
+        r = (undecided & ~np.isin(units.ends, gold.bounds)).astype(np.int64)
+        history = history_features(units.entries, np.roll(r, 2), np.roll(r, 1))
         features.append(np.concatenate([unit_features(units.entries), history])[:, undecided])
         coefficients.append(r[undecided])
 
-    for _ in progress([None], "Fitting the model"):
-        keys, weights = fit_weights(
-            np.concatenate(features, axis=1),
-            np.concatenate(coefficients),
-            outcomes=2,
-            variance=recipe.variance,
-            iterations=recipe.iterations,
-        )
+    keys, weights = fit_weights(
+        np.concatenate(features, axis=1),
+        np.concatenate(coefficients),
+        outcomes=2,
+        variance=recipe.variance,
+        steps=progress(range(recipe.iterations), "Fitting the model"),
+    )
     model.description["recipe"] = asdict(recipe)
     model.put("maxent", Sparse(keys, (weights[:, 1] - weights[:, 0]).astype(np.float16)))
     model.put("power", _formation_power(dataset))

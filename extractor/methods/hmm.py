@@ -1,0 +1,71 @@
+"""The method `hmm`: Zhou (2003), Chunking-based Chinese Word Tokenization.
+
+The output model is a lexicon of contexts (section 3), and the atoms are chosen together with
+their tags, in a lattice of all the words of the word table (section 5).
+"""
+
+import numpy as np
+
+from extractor.analysis.method import Tokens
+from extractor.analysis.model import Model
+from extractor.analysis.normalize import Text
+from extractor.analysis.rulebook import Rulebook
+from extractor.analysis.segment import MATCHED
+from extractor.analysis.vocabulary import ACCEPTED, Vocabulary
+from extractor.methods.chunking import TAGS, Context, Formation, Observed, Transitions
+from extractor.methods.decoder import Calibration, best_nodes, word_bounds
+from extractor.methods.kinds import KindModel
+from extractor.methods.lattice import Links
+from extractor.methods.lookup import Lookup, Sparse
+from extractor.methods.pieces import known_words, possible_words
+
+# Where several have an entry in the lexicon, the last of them decides.
+CONTEXTS = (
+    Context("pattern"),
+    Context("word"),  # 3.1
+    Context("pattern", "pattern", -1),  # 3.2
+    Context("pattern", "word", -1),  # 3.3
+    Context("word", "pattern", -1),  # 3.4
+    Context("word", "word", -1),  # 3.5
+)
+
+
+class HmmMethod:
+    min_confidence = 0.0
+    calibration = Calibration(slope=1.0, intercept=0.0, long_word=0.0)
+
+    def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        self._vocabulary = vocabulary
+        self._formation = model.get("formation", Formation)
+        self._transitions = Transitions.of(model)
+        self._lexicon = Lookup(model.get("hmm", Sparse))
+        self._min_word_count = model.description["recipe"]["min_word_count"]
+        self._word_weight = model.description["recipe"]["word_weight"]
+        self._kinds = model.get("kinds", KindModel)
+
+    def cut(self, text: Text) -> Tokens:
+        words = self._vocabulary.entries
+        matches = known_words(text, words)
+        entries = matches[:, MATCHED]
+        in_table = self._vocabulary.counts[entries] >= self._min_word_count
+        accepted = words.flags[entries] & ACCEPTED > 0
+        pieces, costs = possible_words(text, words, matches[in_table | accepted])
+
+        atoms = self._formation.observe(pieces)
+        lattice = self._formation.lattice(pieces, atoms)
+        outputs = self._outputs(atoms, lattice.links)
+        # Equation 2-3 takes the atoms as given. To compare paths whose atoms differ, add log P(G).
+        outputs -= self._word_weight * costs[lattice.links.current, None]
+        scores = self._transitions.scores(lattice, atoms)
+        scores += outputs.take(lattice.arc_links * TAGS + lattice.node_tags[lattice.targets])
+
+        bounds = word_bounds(lattice, best_nodes(lattice, scores))
+        confidences = self.calibration.confidences(lattice, scores, bounds)
+        return Tokens(bounds, confidences, self._kinds.guess(text, words.alphabet, bounds))
+
+    def _outputs(self, atoms: Observed, links: Links) -> np.ndarray:
+        """log P(t[i] | G) by `[link, tag]`."""
+        previous, current = atoms.select(links.previous), atoms.select(links.current)
+        keys = np.stack([c.keys(number, current, previous) for number, c in enumerate(CONTEXTS)])
+        # Entries are sorted by their type, so the last type's has the greatest row.
+        return self._lexicon.values.take(self._lexicon.rows(keys).max(axis=0), axis=0)
