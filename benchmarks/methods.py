@@ -236,15 +236,14 @@ def train_variant(folder: Path, corpus: Path, method: str, changes: dict) -> Non
 
 def findings(arguments: argparse.Namespace, test: Gold) -> Iterator[list]:
     dev = Gold(arguments.dev, vocabulary_of(arguments.train, join_names=False), join_names=False)
-    trials = {"train": (arguments.train, dev), "month": (peoples_daily(), test)}
+    trials = {"train-closed": (arguments.train, dev), "month": (peoples_daily(), test)}
     for method in (method for method in arguments.methods if method in VARIANTS):
         sizes = {}
         for label, changes in VARIANTS[method].items():
             scores = []
             for name, (corpus, gold) in trials.items():
-                folder = (
-                    arguments.models / "variants" / re.sub(r"\W+", "-", f"{method} {name} {label}")
-                )
+                variant = re.sub(r"\W+", "-", f" {label}") if changes else ""
+                folder = arguments.models / f"{method}-{name}{variant}"
                 if not (folder / ARRAYS).exists():
                     own = {key: sizes[name] if v == SAME_SIZE else v for key, v in changes.items()}
                     train_variant(folder, corpus, method, own)

@@ -12,6 +12,8 @@ from extractor.methods.pieces import JOINS_NEXT, JOINS_PREVIOUS
 _UNREACHED = -1e30
 _LEAST = 1e-6
 LONG_WORD = 4
+# Near the best F1 of all four methods on held-out text.
+MIN_CONFIDENCE = 0.25
 
 
 class Calibration(NamedTuple):

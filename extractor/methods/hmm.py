@@ -11,9 +11,9 @@ from extractor.analysis.model import Model
 from extractor.analysis.normalize import Text
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED
-from extractor.analysis.vocabulary import ACCEPTED, Vocabulary
+from extractor.analysis.vocabulary import ACCEPTED, LISTED, Vocabulary
 from extractor.methods.chunking import TAGS, Context, Formation, Observed, Transitions
-from extractor.methods.decoder import Calibration, best_nodes, word_bounds
+from extractor.methods.decoder import MIN_CONFIDENCE, Calibration, best_nodes, word_bounds
 from extractor.methods.kinds import KindModel
 from extractor.methods.lattice import Links
 from extractor.methods.lookup import Lookup, Sparse
@@ -31,8 +31,8 @@ CONTEXTS = (
 
 
 class HmmMethod:
-    min_confidence = 0.0
-    calibration = Calibration(slope=1.0, intercept=0.0, long_word=0.0)
+    min_confidence = MIN_CONFIDENCE
+    calibration = Calibration(slope=0.51, intercept=-1.45, long_word=-1.47)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._vocabulary = vocabulary
@@ -48,8 +48,9 @@ class HmmMethod:
         matches = known_words(text, words)
         entries = matches[:, MATCHED]
         in_table = self._vocabulary.counts[entries] >= self._min_word_count
-        accepted = words.flags[entries] & ACCEPTED > 0
-        pieces, costs = possible_words(text, words, matches[in_table | accepted])
+        # Rare words are left to chunking, as in training, unless another source vouches for them.
+        vouched = words.flags[entries] & (LISTED | ACCEPTED) > 0
+        pieces, costs = possible_words(text, words, matches[in_table | vouched])
 
         atoms = self._formation.observe(pieces)
         lattice = self._formation.lattice(pieces, atoms)

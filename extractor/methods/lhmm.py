@@ -14,6 +14,7 @@ from extractor.analysis.normalize import Text
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.vocabulary import Vocabulary
 from extractor.methods.decoder import (
+    MIN_CONFIDENCE,
     Calibration,
     best_nodes,
     last_nodes,
@@ -39,8 +40,8 @@ class Tagger(NamedTuple):
 
 
 class LhmmMethod:
-    min_confidence = 0.0
-    calibration = Calibration(slope=1.0, intercept=0.0, long_word=0.0)
+    min_confidence = MIN_CONFIDENCE
+    calibration = Calibration(slope=0.28, intercept=-1.39, long_word=-1.86)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._vocabulary = vocabulary

@@ -26,7 +26,7 @@ from extractor.analysis.normalize import (
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import characters_of
 from extractor.analysis.vocabulary import Vocabulary
-from extractor.methods.decoder import Calibration, best_nodes, word_bounds
+from extractor.methods.decoder import MIN_CONFIDENCE, Calibration, best_nodes, word_bounds
 from extractor.methods.kinds import KindModel
 from extractor.methods.lattice import lattice_of
 from extractor.methods.lookup import Lookup, Sparse, pack
@@ -85,8 +85,8 @@ def _around(units: np.ndarray) -> dict[int, np.ndarray]:
 
 
 class MaxentMethod:
-    min_confidence = 0.0
-    calibration = Calibration(slope=1.0, intercept=0.0, long_word=0.0)
+    min_confidence = MIN_CONFIDENCE
+    calibration = Calibration(slope=0.69, intercept=-2.15, long_word=-0.66)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._alphabet = vocabulary.entries.alphabet

@@ -13,7 +13,7 @@ from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import segment
 from extractor.analysis.vocabulary import Vocabulary
 from extractor.methods.chunking import Context, Formation, Transitions, chain_keys, output_scores
-from extractor.methods.decoder import Calibration, best_nodes, word_bounds
+from extractor.methods.decoder import MIN_CONFIDENCE, Calibration, best_nodes, word_bounds
 from extractor.methods.kinds import KindModel
 from extractor.methods.lookup import Lookup, Sparse
 from extractor.methods.pieces import USABLE, chain
@@ -34,8 +34,8 @@ CONTEXTS = (
 
 
 class MiimMethod:
-    min_confidence = 0.0
-    calibration = Calibration(slope=1.0, intercept=0.0, long_word=0.0)
+    min_confidence = MIN_CONFIDENCE
+    calibration = Calibration(slope=0.48, intercept=-0.86, long_word=-1.33)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._vocabulary = vocabulary

@@ -20,6 +20,7 @@ from extractor.analysis.segment import (
 from extractor.analysis.vocabulary import (
     ACCEPTED,
     EDGE,
+    KNOWN,
     LATIN,
     NUMBER,
     OTHER_WORD,
@@ -28,7 +29,7 @@ from extractor.analysis.vocabulary import (
 )
 
 # The entries that a dictionary method may use as pieces.
-USABLE = TRAINED | ACCEPTED
+USABLE = TRAINED | KNOWN | ACCEPTED
 
 # A piece's role in its word is a pair of bits: joined to the next piece, and to the previous.
 JOINS_NEXT, JOINS_PREVIOUS = 1, 2

@@ -24,7 +24,7 @@ class Recipe:
     """Section 2.4."""
     variance: float = 4.0
     """Of the Gaussian prior on the weights."""
-    iterations: int = 100
+    iterations: int = 60
 
 
 DEFAULT = Recipe()

@@ -29,8 +29,8 @@ from extractor.training.progress import Progress
 class Recipe:
     most_frequent: int | None = None
     """Keep this many contexts by frequency, instead of learning them from errors."""
-    loops: int = 4
-    """Section 2.3: the passes over the types of context."""
+    loops: int = 2
+    """Section 2.3: the passes over the types of context. Further ones find few that help."""
     variance: float = 1.0
     """Of the Gaussian prior on the weights."""
     iterations: int = 40
