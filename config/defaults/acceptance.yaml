@@ -7,78 +7,78 @@ min_term_documents: 4
 # If they are all of one day and one source, this many more are needed.
 extra_documents_without_spread: 1
 # Different neighbours on each side. Every punctuation mark counts as a new one.
+# One more is needed from 16, from 32 and from 64 documents.
 min_variety: 2
 # The share of occurrences beside one and the same character: above it, the string is a fragment.
-max_neighbour_share: 0.85
+max_neighbour_share: 0.8
 # The share of occurrences right after a number: above it, a piece of a date or a quantity.
 max_after_number: 0.6
 # The share of occurrences inside longer accepted words.
-max_inside_share: 0.8
+max_inside_share: 0.75
 # The share of occurrences that begin and end where words do.
 min_whole_share: 0.5
 # For a word: the analysis's mean confidence, and the share of occurrences that it cut as a word.
 # Occurrences that the lexicon helped to find count for neither.
-min_confidence: 0.1
+min_confidence: 0.25
 min_cut_share: 0.1
 # For a term: the mutual information of its parts in bits, where it is likeliest to come apart.
-min_cohesion: 3
+min_cohesion: 2
 
 # The strength of the rest of the evidence, from 0 to 1. Raise these for a shorter, surer list;
 # min_term_strength: 1 finds no terms.
 min_word_strength: 0.7
-min_term_strength: 0.6
+min_term_strength: 0.65
 # An accepted word is withdrawn when it misses a share or a strength by more than this.
-slack: 0.1
+slack: 0.07
 
-# A strength is the logistic function of the weighted sum of these figures.
+# A strength is the logistic function of the weighted sum of these figures. The weights are a
+# logistic regression on model-labelled strings; to change one, copy its whole block.
 word_weights:
-  bias: -0.75
-  confidence: 2.43
-  cut_share: 0.95
-  name: 0.32
-  log_documents: 0.08
-  repeated: 0.89
-  quoted: 2.01
-  stem_ratio: -0.19
-  tail_ratio: -0.16
-  head_ratio: -0.15
-  right_neighbour: -1.07
-  left_attached: -0.59
-  left_function_word: 0.93
-  right_function_word: 0.83
-  initial_common: -0.06
-  initial_compounds: 0.08
-  initial_function_word: -0.86
-  final_function_word: -0.49
-  two_characters: 0.19
+  bias: -0.27
+  confidence: 2.05              # as above
+  cut_share: 0.97               # as above
+  name: 0.20                    # 1 if the analysis has called it a person
+  log_documents: 0.09           # log2 of its documents, up to 7
+  repeated: 0.96                # share of occurrences in a document that had had it already
+  quoted: 1.75                  # square root of the share in quotation marks
+  by_function_word: 1.43        # share of its neighbours that are function words
+  neighbour_share: -1.04        # as above
+  head_ratio: -0.21             # log2(1 + how much more often a beginning of it stands alone)
+  stem_ratio: -0.21             # the same for all but its last character
+  tail_ratio: -0.15             # the same for all but its first character
+  initial_compounds: 0.06       # log2(1 + dictionary compounds that its first character begins)
+  initial_common: -0.05         # log2(1 + that character's count in the training corpus)
+  initial_function_word: -0.73  # 1 if its first character is a function word
+  final_function_word: -0.53    # 1 if its last is
+  final_vague: -1.33            # 1 if its last is in vague_last of rules/terms.yaml
 term_weights:
-  bias: -2.36
-  cohesion: 0.11
+  bias: -1.89
+  cohesion: 0.09                # as above
+  exclusive_noun: 0.80          # for a noun, how far its parts occur only together; set by hand
+  share_of_first: 0.12          # log2 of its share of its left part's occurrences
+  share_of_last: 0.10           # the same for its right part
   log_documents: 0.29
-  quoted: 2.90
-  enumerated: 1.82
-  repeated: 2.63
-  headline: -2.38
-  share_of_first: 0.09
-  share_of_last: 0.06
-  first_compounds: 0.22
-  last_compounds: 0.18
-  first_common: -0.13
-  last_common: -0.11
-  first_vague: -0.23
-  last_vague: -1.74
-  first_verb: -0.50
-  last_verb: -0.29
-  first_minor: -0.54
-  last_minor: -0.50
-  last_adjective: -0.77
-  last_place: -1.36
-  three_tokens: -0.35
-  long: -0.25
-  two_characters: -1.04
-  first_single: 0.27
-  last_single: 0.30
-  cut_share: 3.24
-  attached: -0.70
-  right_mark: -0.80
-  final_function_word: -0.83
+  cut_share: 3.45
+  quoted: 3.12
+  enumerated: 1.80              # square root of the share as an item of a list
+  repeated: 2.75
+  headline: -2.42               # share in headlines, which the body repeats
+  before_mark: -0.83            # share before a punctuation mark
+  attached: -0.81               # share beside one and the same one-character word
+  first_compounds: 0.22         # log2(1 + dictionary compounds that its first word begins)
+  last_compounds: 0.19          # log2(1 + those that its last word ends)
+  first_common: -0.13           # log2(1 + its first word's count in the training corpus)
+  last_common: -0.12
+  first_vague: -0.94            # 1 if its first word is in vague_first of rules/terms.yaml
+  last_vague: -2.01
+  first_verb: -0.52             # 1 if its first word is a verb
+  last_verb: -0.30
+  first_minor: -0.73            # 1 for a numeral, measure word, adverb or function word
+  last_minor: -0.10
+  last_adjective: -0.79
+  last_place: -1.44
+  first_single: 0.27            # 1 if its first word has one character
+  last_single: 0.25
+  three_tokens: -0.34           # 1 for three words or more
+  two_characters: -1.01
+  long: -0.22                   # 1 for six characters or more

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from extractor.errors import NewwordsError
 from extractor.folding import HAN
 from extractor.schema import Check, Positive
+from extractor.zones import Zone
 
 CHINESE = re.compile(f"[{HAN}]")
 
@@ -74,17 +74,6 @@ def is_encoding(name: str) -> bool:
     except (LookupError, ValueError):
         return False
     return True
-
-
-def _is_zone(name: str) -> bool:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return False
-    return True
-
-
-Zone = Annotated[str, Check(_is_zone, "a time zone, such as Asia/Taipei")]
 
 
 @dataclass(frozen=True, kw_only=True)

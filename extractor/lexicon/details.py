@@ -15,7 +15,7 @@ CHECKS = {
     "confidence": ("mean confidence", "the analysis is unsure of it"),
     "cut_share": ("share cut as a word", "the analysis seldom cuts it as a word"),
     "cohesion": ("cohesion in bits", "its parts meet little more often than by chance"),
-    "glued": ("ends in a verb of its own", "it is a name or noun with a verb glued on"),
+    "glued": ("glued", "it is a word with a verb or a free ending stuck on"),
     "inside_share": ("share inside accepted words", "it gives way to a longer word"),
     "after_number": ("share after a number", "it is a piece of a date or a quantity"),
     "neighbour_share": ("share beside one character", "it is part of something longer"),
@@ -25,8 +25,12 @@ CHECKS = {
     "strength": ("strength", "it does not behave enough like a word or a term"),
 }
 
-_BEFORE = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
-_AFTER = re.compile(r"[^。！？!?\n]*[。！？!?]?[”’」』]?")
+# Characters stored on each side of a word, from which its sentence is cut.
+CONTEXT = 40
+_EARLIER_SENTENCES = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
+_REST_OF_SENTENCE = re.compile(r"[^。！？!?\n]*(?:[。！？!?][”’」』]?|(?=\n))")
+_FIRST_CLAUSE = re.compile(r"^[^，；：,;]*[，；：,;]")
+_LAST_CLAUSE = re.compile(r"[，；：,;][^，；：,;]*$")
 
 
 def read_details(store: Store, key: str) -> Details | None:
@@ -71,15 +75,22 @@ def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
 
 
 def _example(store: Store, stored: bytes) -> Example:
-    """A stored stretch of text, cut down to the word's sentence."""
+    """A stored stretch of text, cut down to the word's sentence, or to whole clauses of it."""
     row = json.loads(stored)
     text, start, end = row["text"], row["start"], row["end"]
-    before, after = _BEFORE.match(text, 0, start), _AFTER.match(text, end)
-    first = before.end() if before else 0
+    before, after = text[:start], text[end:]
+    if earlier := _EARLIER_SENTENCES.match(before):
+        before = before[earlier.end() :]
+    elif len(before) == CONTEXT:
+        before = "…" + _FIRST_CLAUSE.sub("", before)
+    if rest := _REST_OF_SENTENCE.match(after):
+        after = rest[0]
+    elif len(after) == CONTEXT:
+        after = _LAST_CLAUSE.sub("", after) + "…"
     return Example(
-        text=text[first : after.end() if after else end],
-        start=start - first,
-        end=end - first,
+        text=before + text[start:end] + after,
+        start=len(before),
+        end=len(before) + end - start,
         title=row["title"],
         source=row["source"],
         url=row["url"],

@@ -3,18 +3,9 @@
 import re
 from dataclasses import dataclass
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 from extractor.schema import Check, Positive
-
-
-def _is_zone(name: str) -> bool:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        return False
-    return True
-
+from extractor.zones import Zone
 
 Namespace = Annotated[
     str,
@@ -23,7 +14,6 @@ Namespace = Annotated[
         "up to 64 letters, digits, dots, dashes or underscores",
     ),
 ]
-Zone = Annotated[str, Check(_is_zone, "a time zone such as Asia/Shanghai")]
 Year = Annotated[int, Check(lambda year: 1901 <= year <= 2070, "a year from 1901 to 2070")]
 
 

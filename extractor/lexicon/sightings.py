@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from extractor.documents import Document
+from extractor.lexicon.details import CONTEXT
 from extractor.results import Analysis
 
-# Characters kept on each side of a word, from which a query cuts its sentence.
-_CONTEXT = 40
 EXAMPLES_A_BATCH = 3
 _MAX_TITLE, _MAX_SOURCE, _MAX_URL = 200, 200, 2000
 # Clocks and zones differ, and papers date the next day's edition.
@@ -46,8 +45,8 @@ _as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 def example(number: int, text: str, start: int, end: int) -> tuple[int, str, int, int]:
-    first = max(0, start - _CONTEXT)
-    return number, text[first : end + _CONTEXT], start - first, end - first
+    first = max(0, start - CONTEXT)
+    return number, text[first : end + CONTEXT], start - first, end - first
 
 
 class Sightings:

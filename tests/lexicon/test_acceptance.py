@@ -127,6 +127,11 @@ def test_ordinary_phrases_are_not_terms(writer, lexicon, newsroom, phrase):
     assert accepted(lexicon) == {}
 
 
+def test_short_items_can_make_a_term_without_repeating_it(writer, lexicon, newsroom):
+    writer.add([newsroom.background(), *newsroom.stories("深海 牧场", 15)])
+    assert accepted(lexicon) == {"深海牧场": "term"}
+
+
 def test_a_piece_of_a_term_is_not_a_term(writer, lexicon, newsroom):
     writer.add([newsroom.background(), *newsroom.stories("“ 深 潮汐 电池 ”", 12, times=3)])
     assert accepted(lexicon) == {"深潮汐电池": "term"}
@@ -147,3 +152,19 @@ def test_thresholds_come_from_the_settings(open_writer, lexicon, newsroom, monke
     monkeypatch.setenv("NEWWORDS_ACCEPTANCE_TERM_WEIGHTS", "{cohesoin: 1}")
     with pytest.raises(NewwordsError, match="cohesoin"):
         open_writer()
+
+
+def test_a_term_that_was_listed_late_has_no_false_peak(open_writer, lexicon, newsroom, monkeypatch):
+    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_MIN_TERM_DOCUMENTS", "20")
+    writer = open_writer()
+    for item in newsroom.stories("“ 潮汐 电池 ”", 25):
+        writer.add([item])
+    counts = [day.documents for day in lexicon.show("潮汐电池").history]
+    assert (sum(counts), max(counts)) == (25, 2)
+
+
+def test_a_word_that_the_analysis_doubts_can_earn_its_entry(writer, lexicon, newsroom):
+    for document, analysis in newsroom.stories("[潮生稻 word 0.4]", 8, times=2):
+        writer.add([(document, analysis._replace(words=[], doubtful=analysis.words))])
+    (entry,) = lexicon.words()
+    assert (entry.word, entry.kind, entry.documents, entry.occurrences) == ("潮生稻", "word", 8, 16)

@@ -152,3 +152,11 @@ def test_queries_import_neither_numba_nor_numpy(redis_url, arguments):
     result = subprocess.run([*run, "--lexicon", redis_url], capture_output=True, check=True)
     imported = {line.rpartition(b"|")[2].strip() for line in result.stderr.splitlines()}
     assert b"redis" in imported and not imported & {b"numba", b"numpy"}
+
+
+def test_a_long_sentence_is_cut_to_whole_clauses(writer, lexicon, newsroom):
+    clause = "今年 春天 沿海 各 村 都 在 翻地 ,"
+    writer.add([newsroom.item(" ".join([clause] * 5 + ["试种 [潮生稻] ,"] + [clause] * 5))])
+    (example,) = lexicon.show("潮生稻").examples
+    assert example.text.startswith("…今年") and example.text.endswith("翻地…")
+    assert example.text[example.start : example.end] == "潮生稻"

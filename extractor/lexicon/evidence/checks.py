@@ -9,6 +9,9 @@ from extractor.errors import ConfigError
 from extractor.lexicon.evidence.measures import Figures
 from extractor.schema import Count, Positive, Share
 
+# At each of these numbers of documents, one more neighbour is needed.
+_VARIETY_STEPS = (16, 32, 64)
+
 
 @dataclass(frozen=True)
 class AcceptanceSettings:
@@ -37,7 +40,7 @@ class Check(NamedTuple):
     values: np.ndarray
     sense: str
     threshold: Any
-    withdraws: bool
+    withdraws: Any
     """Failing it speaks against a word. Failing another shows only a lack of evidence."""
 
     def passes(self, slack: Any = 0) -> np.ndarray:
@@ -58,7 +61,7 @@ class Trial(NamedTuple):
         return self.applies & np.all([gate.passes() for gate in self.gates], axis=0)
 
     def refutes(self, slack: float) -> np.ndarray:
-        failed = [~gate.passes(slack) for gate in self.gates if gate.withdraws]
+        failed = [gate.withdraws & ~gate.passes(slack) for gate in self.gates]
         return np.any(failed, axis=0) | (self.applies & ~self.strength.passes(slack))
 
     def as_json(self, chosen: np.ndarray) -> list[str]:
@@ -94,6 +97,8 @@ def as_term(figures: Figures, limits: AcceptanceSettings) -> Trial:
 
 def _common(figures: Figures, limits: AcceptanceSettings, documents: int) -> list[Check]:
     is_ample = figures["documents"] >= documents + limits.extra_documents_without_spread
+    # Two neighbours are much for three documents, and little for a hundred.
+    more = np.digitize(figures["documents"], _VARIETY_STEPS) * (limits.min_variety > 0)
     return [
         _check(figures, "documents", ">=", documents),
         _check(figures, "spread", ">=", np.where(is_ample, 1, 2)),
@@ -102,13 +107,13 @@ def _common(figures: Figures, limits: AcceptanceSettings, documents: int) -> lis
         _check(figures, "after_number", "<=", limits.max_after_number, withdraws=True),
         _check(figures, "neighbour_share", "<=", limits.max_neighbour_share, withdraws=True),
         _check(figures, "whole_share", ">=", limits.min_whole_share, withdraws=True),
-        _check(figures, "left_variety", ">=", limits.min_variety),
-        _check(figures, "right_variety", ">=", limits.min_variety),
+        _check(figures, "left_variety", ">=", limits.min_variety + more, withdraws=more > 0),
+        _check(figures, "right_variety", ">=", limits.min_variety + more, withdraws=more > 0),
     ]
 
 
 def _check(
-    figures: Figures, name: str, sense: str, threshold: Any, *, withdraws: bool = False
+    figures: Figures, name: str, sense: str, threshold: Any, *, withdraws: Any = False
 ) -> Check:
     # Rounded before it is compared, so that what `show` prints is what decided.
     return Check(name, figures[name].astype(float).round(3), sense, threshold, withdraws)

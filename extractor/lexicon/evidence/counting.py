@@ -1,32 +1,24 @@
 """Reads a passage into the table."""
 
-from typing import Any
-
 import numpy as np
 
 from extractor.analysis.compiled import kernel
-from extractor.analysis.normalize import DIGIT, HAN, MEASURE
-from extractor.analysis.normalize import NUMERAL as NUMERAL_CLASS
-from extractor.lexicon.evidence.passage import FROM_LEXICON, Passage
+from extractor.lexicon.evidence.passage import Passage
 from extractor.lexicon.evidence.roles import (
-    ADVERB,
-    BOUND,
-    FUNCTION,
     MARK,
-    NUMBER,
-    NUMERAL,
     PERSON,
-    PLACE,
-    UNLISTED,
-    VERB,
+)
+from extractor.lexicon.evidence.shapes import (
+    is_enumerated,
+    is_quoted,
+    quotation_end,
+    term_lengths,
+    token_end,
 )
 from extractor.lexicon.evidence.table import (
     ACCEPTED,
-    AIDED,
     BATCH_START,
     DOCUMENTS,
-    EARLY_DAYS,
-    FRESH_HERE,
     LISTED,
     MISSING,
     NAME,
@@ -39,10 +31,23 @@ from extractor.lexicon.evidence.table import (
     find,
     head_of,
 )
-from extractor.lexicon.evidence.text import IN_HEADLINE, MAX_LENGTH, Text, key_of, mark_fresh
-
-# An element of a structured array, whose fields numba reads as attributes.
-Record = Any
+from extractor.lexicon.evidence.tallies import (
+    count_cut,
+    count_fresh_document,
+    count_left,
+    count_occurrence,
+    count_right,
+    count_term_document,
+    enter,
+)
+from extractor.lexicon.evidence.text import (
+    IN_BRIEF,
+    IN_HEADLINE,
+    MAX_LENGTH,
+    Text,
+    key_of,
+    mark_fresh,
+)
 
 # The first time in a document that a string was reported, or stood as whole tokens.
 SIGHTING = np.dtype(
@@ -56,17 +61,8 @@ SIGHTING = np.dtype(
     ]
 )
 
-# The most characters that a term of two, three and four tokens may have.
-_TERM_LENGTHS = (0, 0, 10, 8, 6)
-_QUOTED_LENGTH = 8
-_OPENING, _CLOSING = ord("“"), ord("”")
-_STRAIGHT = ord('"')
-_LIST_COMMA, _AND_SO_ON = ord("、"), ord("等")
-ANY_NUMBER = ord("0")
-_HALVE_AT = 400
 # Frequencies are halved at this many tokens, so that they stay comparable with a new string's.
 _FADE_AT = 4_000_000
-_MOST = 0xFFFF
 
 
 def count(table: Table, passage: Passage, text: Text) -> np.ndarray:
@@ -112,12 +108,8 @@ def _watch_new(
             report = reports[report_at[at]]
             flags = (REPORTED | REPORTED_HERE) * report.counted | NAME * (report.role == PERSON)
             _watch(table, text, at, report.end, flags)
-        elif text.codes[at] == _OPENING or text.codes[at] == _STRAIGHT:
-            stop = at + 1
-            while stop - at <= _QUOTED_LENGTH and text.classes[stop] <= MEASURE:
-                stop += 1
-            if _is_quoted(text.codes, at + 1, stop):
-                _watch(table, text, at + 1, stop, 0)
+        elif text.roles[at] == MARK:
+            _watch(table, text, at + 1, quotation_end(text.codes, text.classes, at), 0)
 
 
 @kernel
@@ -130,7 +122,7 @@ def _watch(table: Table, text: Text, start: int, end: int, flags: int) -> None:
         slot = admit(table.keys, table.rows, key, table.clock[BATCH_START])
     if slot != MISSING:
         row = table.rows[slot]
-        _enter(row, table.clock[DOCUMENTS])
+        enter(row, table.clock[DOCUMENTS])
         row.flags |= flags
         row.head, row.length = head_of(text.codes, start), end - start
         table.watched[row.head & (len(table.watched) - 1)] |= 1 << (end - start - 1)
@@ -158,7 +150,7 @@ def _count_document(
         if roles[at] == MARK:
             continue
         if roles[at]:
-            shaped = _term_lengths(roles, classes, at)
+            shaped = term_lengths(roles, classes, at)
             if fresh[at]:
                 frequencies[key_of(sums, at, token_end(roles, at)) % len(frequencies)] += 1
                 clock[TOKENS] += 1
@@ -179,20 +171,21 @@ def _count_document(
             if slot == MISSING:
                 continue
             row = rows[slot]
-            _enter(row, now)
+            enter(row, now)
             whole = roles[at] != 0 and roles[stop] != 0
             if fresh[at]:
-                _count_occurrence(row, whole, stop <= accepted_until)
-                row.quoted += _is_quoted(codes, at, stop)
-                row.enumerated += _is_enumerated(codes, at, stop)
+                count_occurrence(row, whole, stop <= accepted_until)
+                row.quoted += is_quoted(codes, at, stop)
+                row.enumerated += is_enumerated(codes, at, stop)
                 row.headline += fresh[at] == IN_HEADLINE
+                row.brief += fresh[at] == IN_BRIEF
                 is_cut = report_at[at] != MISSING and reports[report_at[at]].end == stop
-                _count_cut(row, is_cut, reports[report_at[at]].confidence if is_cut else 0.0)
+                count_cut(row, is_cut, reports[report_at[at]].confidence if is_cut else 0.0)
                 if whole:
-                    _count_fresh_document(row, document)
+                    count_fresh_document(row, document)
                 is_name = whole and roles[at] == PERSON
-                _count_left(row.left, codes, classes, roles, at, is_name)
-                _count_right(row.right, codes, classes, roles, stop, is_name)
+                count_left(row.left, codes, classes, roles, at, is_name)
+                count_right(row.right, codes, classes, roles, stop, is_name)
             if whole and row.flags & ACCEPTED:
                 accepted_until = max(accepted_until, stop)
             as_term = whole and not row.flags & REPORTED_HERE
@@ -202,7 +195,7 @@ def _count_document(
                 continue
             row.flags |= SIGHTED_HERE * whole
             if as_term:
-                _count_term_document(row, document)
+                count_term_document(row, document)
             row.unjudged = min(row.unjudged + 1, 255)
             has_entry = row.flags & LISTED or (row.flags & REPORTED and row.unjudged > 1)
             if (has_entry or row.documents > 1) and sighted < len(sightings):
@@ -211,159 +204,3 @@ def _count_document(
                 sighting.start, sighting.end, sighting.as_term = at, stop, as_term
                 sighted += 1
     return sighted
-
-
-@kernel
-def token_end(roles: np.ndarray, start: int) -> int:
-    end = start + 1
-    while roles[end] == 0:
-        end += 1
-    return end
-
-
-@kernel
-def _term_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
-    """A bit for the length of each run of tokens from `start` that has the shape of a term."""
-    lengths, at, has_han = 0, start, False
-    for tokens in range(1, len(_TERM_LENGTHS)):
-        role = roles[at]
-        if NUMBER <= role <= MARK:
-            break
-        end = token_end(roles, at)
-        if end - at > 1 and (NUMERAL <= role <= ADVERB or role == PERSON):
-            break
-        has_han |= classes[at] == HAN or classes[end - 1] == HAN
-        if tokens > 1:
-            if end - start > _TERM_LENGTHS[tokens]:
-                break
-            lengths |= has_han << (end - start - 1)
-            # A verb and two more words make a clause.
-            if roles[start] == VERB and roles[start + 1] == 0:
-                break
-        at = end
-    return lengths
-
-
-@kernel
-def _is_quoted(codes: np.ndarray, start: int, end: int) -> bool:
-    before, after = codes[start - 1], codes[end]
-    return (before == _OPENING and after == _CLOSING) or before == after == _STRAIGHT
-
-
-@kernel
-def _is_enumerated(codes: np.ndarray, start: int, end: int) -> bool:
-    before, after = codes[start - 1], codes[end]
-    return before == after == _LIST_COMMA or (before == _LIST_COMMA and after == _AND_SO_ON)
-
-
-@kernel
-def _enter(row: Record, document: int) -> None:
-    if row.last_document != document:
-        row.last_document = document
-        row.flags &= ~(REPORTED_HERE | SIGHTED_HERE | FRESH_HERE)
-
-
-@kernel
-def _count_occurrence(row: Record, whole: bool, inside: bool) -> None:
-    if row.occurrences >= _HALVE_AT:
-        row.occurrences >>= 1
-        row.whole >>= 1
-        row.inside >>= 1
-        row.quoted >>= 1
-        row.enumerated >>= 1
-        row.repeated >>= 1
-        row.headline >>= 1
-        _halve(row.left)
-        _halve(row.right)
-    row.frequency += whole
-    row.occurrences += 1
-    row.whole += whole
-    row.inside += inside
-    row.repeated += row.flags & FRESH_HERE > 0
-
-
-@kernel
-def _halve(side: Record) -> None:
-    side.marks >>= 1
-    side.free >>= 1
-    side.lead >>= 1
-    side.hits >>= 1
-
-
-@kernel
-def _count_cut(row: Record, is_cut: bool, confidence: float) -> None:
-    """A word never vouches for itself: what the lexicon helped to find is no vote."""
-    if is_cut:
-        row.flags = row.flags | AIDED if confidence == FROM_LEXICON else row.flags & ~AIDED
-    if row.flags & AIDED:
-        return
-    if row.unaided >= _HALVE_AT:
-        row.confidence *= (row.cut >> 1) / max(row.cut, 1)
-        row.cut >>= 1
-        row.unaided >>= 1
-    row.unaided += 1
-    row.cut += is_cut
-    row.confidence += confidence
-
-
-@kernel
-def _count_fresh_document(row: Record, document: Record) -> None:
-    if not row.flags & FRESH_HERE:
-        row.flags |= FRESH_HERE
-        row.documents = min(row.documents + 1, _MOST)
-        row.days = min(row.days + (row.last_day != document.day), _MOST)
-        row.last_day = document.day
-        row.sources |= document.source
-
-
-@kernel
-def _count_term_document(row: Record, document: Record) -> None:
-    row.first_seen = min(row.first_seen, document.time) if row.term_documents else document.time
-    if row.term_documents < EARLY_DAYS:
-        row.early_days[row.term_documents] = document.day
-    row.term_documents += 1
-
-
-@kernel
-def _count_left(
-    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
-) -> None:
-    token = at - 1
-    while token >= 0 and roles[token] == 0:
-        token -= 1
-    role = MARK if token < 0 else roles[token] if roles[at] else BOUND
-    _count_side(
-        side, codes[at - 1], classes[at - 1], role, token == at - 1 or not roles[at], is_name
-    )
-
-
-@kernel
-def _count_right(
-    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
-) -> None:
-    attached = roles[at] == 0 or roles[at + 1] != 0
-    _count_side(side, codes[at], classes[at], roles[at] or BOUND, attached, is_name)
-
-
-@kernel
-def _count_side(
-    side: Record, code: int, kind: int, role: int, attached: bool, is_name: bool
-) -> None:
-    """`role` is the neighbour's. It is `attached` if it has one character, or overlaps."""
-    # A name ends at a title or a verb as surely as at a comma, even if it is always the same one.
-    if role == MARK or (is_name and not attached and role not in (PERSON, UNLISTED, PLACE)):
-        side.marks += 1
-        side.free += 1
-        side.lead -= side.lead > 0
-        return
-    character = ANY_NUMBER if kind in (DIGIT, NUMERAL_CLASS) else code & _MOST
-    side.variety |= 1 << (character * 2654435761 >> 16 & 31)
-    if role == FUNCTION:
-        side.free += 1
-        side.lead -= side.lead > 0
-    elif side.character == character or side.lead == 0:
-        side.hits = side.hits + 1 if side.character == character else 1
-        side.lead += 1
-        side.character, side.role = character, -np.int8(role) if attached else np.int8(role)
-    else:
-        side.lead -= 1

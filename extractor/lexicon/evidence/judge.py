@@ -32,6 +32,8 @@ class Ruling(NamedTuple):
     kind: str
     checks: str
     documents_needed: int
+    is_new: bool
+    """Its entry has not had the table's counts before."""
 
 
 def first_score(confidence: float) -> float:
@@ -52,7 +54,8 @@ class Judge:
         word, term = checks.as_word(figures, self._limits), checks.as_term(figures, self._limits)
         is_term = term.applies & (_standing(term) > _standing(word))
         kinds = np.where(figures["name"], "person", "word")
-        kinds = np.where(is_term & (figures["length"] > 2), "term", kinds)
+        kinds = np.where(is_term & ~figures["two_characters"], "term", kinds)
+        is_new = table.rows["flags"][latest["slot"]] & LISTED == 0
         rulings: list[Ruling] = []
         for trial, tried in ((word, ~is_term), (term, is_term)):
             told, verdicts, scores = self._try(table, latest["slot"], figures, trial, tried)
@@ -65,6 +68,7 @@ class Judge:
                 kinds[told].tolist(),
                 trial.as_json(told),
                 [trial.gates[0].threshold] * len(told),
+                is_new[told].tolist(),
             )
         return rulings
 
@@ -72,9 +76,11 @@ class Judge:
         """The last sighting of each string that has enough news to be judged again."""
         slots, rows = sightings["slot"], table.rows
         flags, documents = rows["flags"][slots], rows["documents"][slots]
-        fewest = min(self._limits.min_documents, self._limits.min_term_documents)
+        fewest, most = sorted((self._limits.min_documents, self._limits.min_term_documents))
+        is_ample = documents > most + self._limits.extra_documents_without_spread
+        news = np.minimum(_NEWS_SHARE * documents, _NEWS_DOCUMENTS).astype(int) * is_ample
         is_due = (flags & (REPORTED | LISTED) > 0) | (documents >= fewest)
-        is_due &= rows["unjudged"][slots] >= np.minimum(_NEWS_SHARE * documents, _NEWS_DOCUMENTS)
+        is_due &= rows["unjudged"][slots] >= news
         # Its entry is owed the documents that did not report it.
         is_due |= (flags & LISTED > 0) & sightings["as_term"]
         latest = np.flatnonzero(is_due)[::-1]
@@ -103,6 +109,8 @@ class Judge:
         told = np.flatnonzero(tried & (reported | listed))
         verdicts = np.select([accepted & trial.applies, refuted], ["accepted", "candidate"], "")
         scores = trial.strength.values * documents / (documents + _HALF_SCORE_DOCUMENTS)
+        # What is often part of something longer ranks lower.
+        scores *= 1 - np.maximum(figures["neighbour_share"], figures["inside_share"]) ** 2 / 2
         return told, verdicts, np.where(accepted, scores, scores / 2)
 
 

@@ -24,6 +24,7 @@ WORD = np.dtype(
         ("vague_first", "?"),
         ("vague_last", "?"),
         ("reporting", "?"),
+        ("free_ending", "?"),
         ("count", "<i4"),  # In the training corpus.
         # How many of the word list's compounds it begins, and how many it ends.
         ("begins", "<i4"),
@@ -61,6 +62,7 @@ def gather_lore(vocabulary: Vocabulary, rules: TermRules) -> Lore:
     words["vague_first"][entries(rules.vague_first)] = True
     words["vague_last"][entries(rules.vague_last)] = True
     words["reporting"][entries(rules.reporting_verbs)] = True
+    words["free_ending"][entries(rules.free_endings)] = True
     words["count"] = vocabulary.counts
     compound = (ranks > 0) & (roles != PERSON) & (roles != NUMERAL)
     _count_compounds(vocabulary.entries.trie, vocabulary._lines[0], compound, ranks, words)

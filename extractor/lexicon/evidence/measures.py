@@ -5,16 +5,16 @@ import numpy as np
 from extractor.analysis.compiled import kernel
 from extractor.analysis.tables import entry_of
 from extractor.lexicon.evidence import roles as role
-from extractor.lexicon.evidence.counting import ANY_NUMBER, token_end
 from extractor.lexicon.evidence.lore import Lore
+from extractor.lexicon.evidence.shapes import token_end
 from extractor.lexicon.evidence.table import MISSING, NAME, TOKENS, Table, find
+from extractor.lexicon.evidence.tallies import ANY_NUMBER
 from extractor.lexicon.evidence.text import Text, key_of
 
 # How a string was cut in one place.
 SHAPE = np.dtype(
     [
         ("tokens", "<i4"),  # 0 if it was only a piece of some.
-        ("roles", "<i4"),  # A bit for the role of each token.
         ("first_role", "u1"),
         ("last_role", "u1"),
         ("first_length", "u1"),
@@ -34,16 +34,27 @@ SHAPE = np.dtype(
 
 Figures = dict[str, np.ndarray]
 
+# Past this, more documents are no further sign of a word: phrases are frequent too.
+_AMPLE_DOCUMENTS = 128
+# What stands in for the share of repeats where documents are too short to have any.
+_USUALLY_REPEATED = 0.25
+
 
 def measure(table: Table, text: Text, lore: Lore, sightings: np.ndarray) -> Figures:
-    """Each figure has an element a sighting. docs/lexicon.md explains those that are judged."""
+    """Each figure has an element a sighting. config/defaults/acceptance.yaml explains them."""
     rows, shapes = table.rows.take(sightings["slot"]), np.zeros(len(sightings), SHAPE)
     _describe(table, text, lore.trie, sightings, shapes)
     length = sightings["end"] - sightings["start"]
-    figures = _of_use(rows) | _of_sides(rows) | _of_parts(rows, shapes, lore, table.clock[TOKENS])
-    figures |= {"length": length, "two_characters": length == 2, "long": length > 5}
-    figures["glued"] = _is_glued(rows, shapes, lore, length)
-    return figures
+    return {
+        **_of_use(rows),
+        **_of_sides(rows, length),
+        **_of_tokens(rows, shapes, lore, table.clock[TOKENS]),
+        **_of_characters(rows, shapes, lore),
+        "two_characters": length == 2,
+        "long": length > 5,
+        "glued": _is_glued(rows, shapes, lore, length),
+        "known": lore.of(shapes["own"])["known"],
+    }
 
 
 def _of_use(rows: np.ndarray) -> Figures:
@@ -53,7 +64,7 @@ def _of_use(rows: np.ndarray) -> Figures:
     documents = rows["documents"].astype(float)
     return {
         "documents": documents,
-        "log_documents": np.log2(np.clip(documents, 1, 256)),
+        "log_documents": np.log2(np.clip(documents, 1, _AMPLE_DOCUMENTS)),
         "spread": np.maximum(rows["days"], np.bitwise_count(rows["sources"])),
         "votes": rows["cut"],
         "confidence": rows["confidence"] / np.maximum(rows["cut"], 1),
@@ -62,82 +73,81 @@ def _of_use(rows: np.ndarray) -> Figures:
         "inside_share": share(rows["inside"]),
         "quoted": np.sqrt(share(rows["quoted"])),
         "enumerated": np.sqrt(share(rows["enumerated"])),
-        "repeated": share(rows["repeated"]),
+        "repeated": np.maximum(share(rows["repeated"]), _USUALLY_REPEATED * share(rows["brief"])),
         "headline": share(rows["headline"]),
         "name": rows["flags"] & NAME > 0,
     }
 
 
-def _of_sides(rows: np.ndarray) -> Figures:
-    occurrences, figures = np.maximum(rows["occurrences"], 1), {}
-    for name in ("left", "right"):
-        side = rows[name]
-        # A verb's favourite object is not part of the verb.
-        is_verb = side["role"] == role.VERB
-        figures[f"{name}_variety"] = np.bitwise_count(side["variety"]) + side["marks"]
-        figures[f"{name}_neighbour"] = np.where(is_verb, 0, side["hits"] / occurrences)
-        figures[f"{name}_attached"] = (side["role"] < 0) * side["hits"] / occurrences
-        figures[f"{name}_mark"] = side["marks"] / occurrences
-        figures[f"{name}_function_word"] = (side["free"] - side["marks"]) / occurrences
-    figures["after_number"] = (rows["left"]["character"] == ANY_NUMBER) * figures["left_neighbour"]
-    figures["neighbour_share"] = np.maximum(figures["left_neighbour"], figures["right_neighbour"])
-    figures["attached"] = np.maximum(figures["left_attached"], figures["right_attached"])
-    return figures
+def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
+    left, right, occurrences = rows["left"], rows["right"], np.maximum(rows["occurrences"], 1)
+    # A term is not a piece of the verb that it usually follows, but a short word may be.
+    is_object = (left["role"] == role.VERB) & (length > 3)
+    attached = np.maximum(left["hits"] * (left["role"] < 0), right["hits"] * (right["role"] < 0))
+    return {
+        "left_variety": np.bitwise_count(left["variety"]) + left["marks"],
+        "right_variety": np.bitwise_count(right["variety"]) + right["marks"],
+        "neighbour_share": np.maximum(left["hits"] * ~is_object, right["hits"]) / occurrences,
+        "attached": attached / occurrences,
+        "after_number": (left["character"] == ANY_NUMBER) * left["hits"] / occurrences,
+        "before_mark": right["marks"] / occurrences,
+        "by_function_word": (left["function_words"] + right["function_words"]) / occurrences / 2,
+    }
 
 
-def _of_parts(rows: np.ndarray, shapes: np.ndarray, lore: Lore, tokens: int) -> Figures:
-    first, last = lore.of(shapes["first"]), lore.of(shapes["last"])
+def _of_tokens(rows: np.ndarray, shapes: np.ndarray, lore: Lore, tokens: int) -> Figures:
     own = np.maximum(rows["frequency"], 1)
     left, right = (np.maximum(shapes[part], own) for part in ("left_part", "right_part"))
+    is_noun = np.isin(shapes["last_role"], (role.NOUN, role.UNLISTED))
+    is_noun &= shapes["first_role"] != role.VERB
     figures = {
         "tokens": shapes["tokens"],
-        "known": lore.of(shapes["own"])["known"],
-        "cohesion": np.log2(own * max(tokens, 1) / (left * right)),
-        "share_of_first": np.log2(own / left),
-        "share_of_last": np.log2(own / right),
-        "first_compounds": np.log2(1 + first["begins"]),
-        "last_compounds": np.log2(1 + last["ends"]),
-        "first_common": np.log2(1 + first["count"]),
-        "last_common": np.log2(1 + last["count"]),
-        "first_vague": first["vague_first"],
-        "last_vague": last["vague_last"],
         "three_tokens": shapes["tokens"] > 2,
-        "has_numeral": shapes["roles"] & (1 << role.NUMERAL | 1 << role.NUMBER) > 0,
-        "has_function_word": shapes["roles"] & 1 << role.FUNCTION > 0,
-        "stem_ratio": np.log2(1 + shapes["stem_frequency"] / own),
-        "head_ratio": np.log2(1 + shapes["head_frequency"] / own),
-        "tail_ratio": np.log2(1 + shapes["tail_frequency"] / own),
-        "initial_function_word": lore.of(shapes["initial"])["role"] == role.FUNCTION,
-        "final_function_word": lore.of(shapes["final"])["role"] == role.FUNCTION,
-        "initial_role": lore.of(shapes["initial"])["role"],
-        "final_role": lore.of(shapes["final"])["role"],
-        "initial_compounds": np.log2(1 + lore.of(shapes["initial"])["begins"]),
-        "final_compounds": np.log2(1 + lore.of(shapes["final"])["ends"]),
-        "initial_common": np.log2(1 + lore.of(shapes["initial"])["count"]),
-        "final_common": np.log2(1 + lore.of(shapes["final"])["count"]),
+        "cohesion": np.log2(own * max(tokens, 1) / (left * right)),
+        "exclusive_noun": is_noun * own / np.sqrt(left * right),
     }
-    for end in ("first", "last"):
-        its_role = shapes[f"{end}_role"]
-        figures[f"{end}_role"] = its_role
-        figures[f"{end}_single"] = shapes[f"{end}_length"] == 1
-        figures[f"{end}_verb"] = its_role == role.VERB
-        figures[f"{end}_adjective"] = its_role == role.ADJECTIVE
-        figures[f"{end}_place"] = its_role == role.PLACE
-        figures[f"{end}_minor"] = (its_role >= role.NUMERAL) & (its_role <= role.ADVERB)
+    for end, part, compounds in (("first", left, "begins"), ("last", right, "ends")):
+        word, its_role = lore.of(shapes[end]), shapes[f"{end}_role"]
+        figures |= {
+            f"share_of_{end}": np.log2(own / part),
+            f"{end}_compounds": np.log2(1 + word[compounds]),
+            f"{end}_common": np.log2(1 + word["count"]),
+            f"{end}_vague": word[f"vague_{end}"],
+            f"{end}_single": shapes[f"{end}_length"] == 1,
+            f"{end}_verb": its_role == role.VERB,
+            f"{end}_adjective": its_role == role.ADJECTIVE,
+            f"{end}_place": its_role == role.PLACE,
+            f"{end}_minor": (its_role >= role.NUMERAL) & (its_role <= role.FUNCTION),
+        }
     return figures
+
+
+def _of_characters(rows: np.ndarray, shapes: np.ndarray, lore: Lore) -> Figures:
+    own = np.maximum(rows["frequency"], 1)
+    initial, final = lore.of(shapes["initial"]), lore.of(shapes["final"])
+    return {
+        "head_ratio": np.log2(1 + shapes["head_frequency"] / own),
+        "stem_ratio": np.log2(1 + shapes["stem_frequency"] / own),
+        "tail_ratio": np.log2(1 + shapes["tail_frequency"] / own),
+        "initial_compounds": np.log2(1 + initial["begins"]),
+        "initial_common": np.log2(1 + initial["count"]),
+        "initial_function_word": initial["role"] == role.FUNCTION,
+        "final_function_word": final["role"] == role.FUNCTION,
+        "final_vague": final["vague_last"],
+    }
 
 
 def _is_glued(rows: np.ndarray, shapes: np.ndarray, lore: Lore, length: np.ndarray) -> np.ndarray:
-    """Whether a string is something and a reporting verb, or a name and any verb."""
-    final, ends_in_word = lore.of(shapes["final"]), lore.of(shapes["ending"])["known"]
+    """Whether a string has a reporting verb or a free ending stuck on, or is a name and a verb."""
+    final, is_name = lore.of(shapes["final"]), (rows["flags"] & NAME > 0) & (length > 2)
     after_name = shapes["stem_is_name"] | lore.of(shapes["stem"])["person"]
     after_name &= (length > 2) & (shapes["stem_frequency"] > rows["frequency"])
     is_verb = (final["role"] == role.VERB) | (final["role"] == role.FUNCTION)
+    stuck_on = final["reporting"] | (final["free_ending"] & ~is_name) | (after_name & is_verb)
     name_first = (shapes["first_role"] == role.PERSON) | lore.of(shapes["first"])["person"]
-    name_first &= (shapes["tokens"] > 1) & (shapes["last_length"] > 1)
-    return (~ends_in_word & (final["reporting"] | (after_name & is_verb))) | (
-        name_first & (shapes["last_role"] == role.VERB)
-    )
+    verb_last = (shapes["last_role"] == role.VERB) & (shapes["last_length"] > 1)
+    ends_in_word = lore.of(shapes["ending"])["known"]
+    return (stuck_on & ~ends_in_word) | (name_first & verb_last & (shapes["tokens"] > 1))
 
 
 @kernel
@@ -165,7 +175,6 @@ def _describe(
         while at < end:
             stop = token_end(roles, at)
             shape.tokens += 1
-            shape.roles |= 1 << roles[at]
             shape.last = entry_of(trie, codes, at, stop)
             shape.last_role, shape.last_length = roles[at], stop - at
             if at == start:

@@ -34,6 +34,7 @@ class TermRules:
     roles: dict[Role, tuple[str, ...]]
     function_words: str
     reporting_verbs: str
+    free_endings: str
     vague_first: str
     vague_last: str
 

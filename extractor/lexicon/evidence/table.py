@@ -24,7 +24,7 @@ FRESH_HERE = 32
 
 # What stands on one side of a string. `character` leads a running vote by `lead`, and has been
 # seen `hits` times; `role` is that of its token, negative if that has one character.
-SIDE = [("variety", "<u4"), ("marks", "<u2"), ("free", "<u2")]
+SIDE = [("variety", "<u4"), ("marks", "<u2"), ("function_words", "<u2")]
 SIDE += [("character", "<u2"), ("lead", "<u2"), ("hits", "<u2"), ("role", "i1")]
 
 ROW = np.dtype(
@@ -48,6 +48,7 @@ ROW = np.dtype(
         ("enumerated", "<u2"),  # It was a whole item of a list.
         ("repeated", "<u2"),  # The same document had had it already.
         ("headline", "<u2"),
+        ("brief", "<u2"),
         ("left", SIDE),
         ("right", SIDE),
         # These stand still while the analysis has the word from the lexicon.
@@ -98,7 +99,10 @@ def empty_table(size: int) -> Table:
 
 def pack(table: Table) -> bytes:
     packed = io.BytesIO()
-    np.savez(packed, **table._replace(watched=table.watched[:0])._asdict())
+    # Compressing is slow, except for a table that is mostly zeros.
+    is_sparse = np.count_nonzero(table.keys) < len(table.keys) // 8
+    save = np.savez_compressed if is_sparse else np.savez
+    save(packed, **table._replace(watched=table.watched[:0])._asdict())
     return packed.getvalue()
 
 

@@ -16,7 +16,9 @@ from extractor.lexicon.evidence.roles import BOUND, MARK, NOUN, NUMBER, PROPER, 
 MAX_LENGTH = 16
 
 # What `mark_fresh` says of a character. A headline is a line of one clause, without a full stop.
-STALE, IN_BODY, IN_HEADLINE = range(3)
+STALE, IN_BODY, IN_HEADLINE, IN_BRIEF = range(4)
+# A document this short, such as a feed's summary, has little room to repeat a word.
+_BRIEF_LENGTH = 150
 
 _LINE_END = ord("\n")
 _BASE = 0x9E3779B97F4A7C15
@@ -104,6 +106,7 @@ def _settle_roles(classes: np.ndarray, roles: np.ndarray, reports: np.ndarray) -
 def mark_fresh(text: Text, start: int, end: int, clauses: np.ndarray, fresh: np.ndarray) -> None:
     """Marks the clauses of a document that were not seen before, figures and spaces aside."""
     value, first, stale = np.uint64(0), start, 0
+    is_brief = end - start <= _BRIEF_LENGTH
     for at in range(start, end):
         if text.classes[at] < DIGIT or text.classes[at] == LETTER:
             value = value * _POWERS[1] + np.uint64(text.codes[at])
@@ -113,7 +116,10 @@ def mark_fresh(text: Text, start: int, end: int, clauses: np.ndarray, fresh: np.
             is_new = clauses[slot] != check
             clauses[slot] = check
             in_headline = text.codes[at] == _LINE_END and text.codes[first - 1] == _LINE_END
-            fresh[first : at + 1] = (IN_HEADLINE if in_headline else IN_BODY) * is_new
+            place = IN_BRIEF if is_brief else IN_HEADLINE if in_headline else IN_BODY
+            fresh[first : at + 1] = place if is_new else STALE
+                IN_BRIEF if is_brief else IN_HEADLINE if in_headline else IN_BODY
+            )
             stale += 0 if is_new else at + 1 - first
             value, first = np.uint64(0), at + 1
     if stale > _COPIED_SHARE * (end - start):

@@ -14,6 +14,7 @@ from extractor.lexicon.sightings import EXAMPLES_A_BATCH, example
 
 # The fields of a sighting.
 _SLOT, _DOCUMENT, _START, _END, _DOCUMENTS, _AS_TERM = range(6)
+_MAX_UNDATED = 10_000
 
 
 def verdicts(
@@ -35,17 +36,26 @@ def verdicts(
         when = times[ripe[_DOCUMENT]], days[ripe[_DOCUMENT]]
         verdict = [ruling.word, ruling.verdict, ruling.score, ruling.checks, *when, ruling.kind]
         if listed[number] and (as_term := [sighting for sighting in own if sighting[_AS_TERM]]):
-            verdict.append(_term_counts(rows[number], as_term, passage, times, days))
+            verdict.append(_term_counts(rows[number], ruling.is_new, as_term, passage, times, days))
         written.append(verdict)
     return {"verdicts": written, "sources": passage.sources}
 
 
 def _term_counts(
-    row: Any, sightings: list[Any], passage: Passage, times: list[int], days: list[str]
+    row: Any,
+    is_new: bool,
+    sightings: list[Any],
+    passage: Passage,
+    times: list[int],
+    days: list[str],
 ) -> list[Any]:
     documents = int(row["term_documents"])
     early = [_day(number) for number in row["early_days"][:documents].tolist()]
     recent = [days[sighting[_DOCUMENT]] for sighting in sightings]
+    if is_new and (undated := documents - len(early) - len(recent)) > 0:
+        # The table has no days for these. Spread evenly, they at least make no false peak.
+        ends = row["early_days"][-1], passage.documents["day"][sightings[0][_DOCUMENT]]
+        early += map(_day, np.linspace(*ends, min(undated, _MAX_UNDATED)).astype(int).tolist())
     last = max(times[sighting[_DOCUMENT]] for sighting in sightings)
     spellings = Counter(passage.text[sighting[_START] : sighting[_END]] for sighting in sightings)
     examples = [_example(passage, sighting) for sighting in sightings[:EXAMPLES_A_BATCH]]

@@ -184,13 +184,10 @@ local function add_days(entry, days)
   end
 end
 
-local COMMON = 20
 -- An example is {the number of its document in request.sources, text, start, end}.
 local function add_examples(entry, examples)
   local key = prefix .. 'examples:' .. entry.word
   for _, example in ipairs(examples) do
-    -- A common word would get a new one with every batch.
-    if entry.documents > COMMON and entry.documents % 4 ~= 0 then return end
     local row = '{"text":' .. cjson.encode(example[2]) .. ',"start":' .. example[3]
       .. ',"end":' .. example[4] .. ',' .. request.sources[example[1] + 1]
     if call('RPUSH', key, row) > context.max_examples then

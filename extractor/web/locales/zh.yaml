@@ -131,7 +131,7 @@ checks:
   cut_share: {measure: 切分成词的比例, failure: 多数情况下没有被切分成词}
   spread: {measure: 日期或来源数, failure: 仅有的几篇文档都来自同一天、同一来源}
   cohesion: {measure: 凝固度（比特）, failure: 各部分结合得不够紧密}
-  glued: {measure: 末尾粘连动词, failure: 它是名称或名词与动词的粘连}
+  glued: {measure: 粘连, failure: 它是词语与动词或词尾的粘连}
   inside_share: {measure: 位于已收录词语之内的比例, failure: 它让位于更长的词语}
   after_number: {measure: 紧跟数字的比例, failure: 它是日期或数量的片段}
   whole_share: {measure: 两端均为词界的比例, failure: 它多数时候跨越了其他词语的边界}

@@ -1,0 +1,17 @@
+"""The type of a setting that names a time zone."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from extractor.schema import Check
+
+
+def _is_zone(name: str) -> bool:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        return False
+    return True
+
+
+Zone = Annotated[str, Check(_is_zone, "a time zone, such as Asia/Taipei")]
