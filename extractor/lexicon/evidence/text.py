@@ -118,8 +118,6 @@ def mark_fresh(text: Text, start: int, end: int, clauses: np.ndarray, fresh: np.
             in_headline = text.codes[at] == _LINE_END and text.codes[first - 1] == _LINE_END
             place = IN_BRIEF if is_brief else IN_HEADLINE if in_headline else IN_BODY
             fresh[first : at + 1] = place if is_new else STALE
-                IN_BRIEF if is_brief else IN_HEADLINE if in_headline else IN_BODY
-            )
             stale += 0 if is_new else at + 1 - first
             value, first = np.uint64(0), at + 1
     if stale > _COPIED_SHARE * (end - start):
