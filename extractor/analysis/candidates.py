@@ -6,7 +6,7 @@ import numpy as np
 
 from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE, word_probability
 from extractor.analysis.chunker.reading import Reading
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.merge import END as STEP_END
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.proposals import Proposals
@@ -78,10 +78,7 @@ def _possible_words(
             goes_on = chain[end - 1, CONTINUES]
             if reaches * (1 - goes_on) >= POSSIBLE or end == merged_end:
                 # The matches are sorted as these spans are.
-                while match < len(matches) and (matches[match, START], matches[match, END]) < (
-                    start,
-                    end,
-                ):
+                while match < len(matches) and _is_before(matches, match, start, end):
                     match += 1
                 entry = MISSING
                 if match < len(matches) and matches[match, START] == start:
@@ -91,3 +88,10 @@ def _possible_words(
                     found.append((start, end, entry, step if end == merged_end else -1))
             reaches *= goes_on
     return found
+
+
+@helper
+def _is_before(matches: np.ndarray, match: int, start: int, end: int) -> bool:
+    if matches[match, START] == start:
+        return matches[match, END] < end
+    return matches[match, START] < start

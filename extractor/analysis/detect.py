@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import MEASURE
 from extractor.analysis.segment import Atoms
 from extractor.analysis.tables import MISSING, index_keys, position_of
@@ -37,7 +37,7 @@ class Detector(NamedTuple):
         return cls(discriminators.patterns, index_keys(discriminators.keys))
 
 
-@kernel
+@helper
 def instance(
     patterns: np.ndarray, pattern: int, symbols: np.ndarray, tags: np.ndarray, atom: int
 ) -> int:

@@ -6,7 +6,7 @@ from extractor.analysis.candidates import CANDIDATE, STEP, Candidates
 from extractor.analysis.chunker.lattice import CUT_BEFORE
 from extractor.analysis.chunker.network import class_probabilities
 from extractor.analysis.chunker.reading import WORD_CLASSES, Reading
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import POLYSYLLABLE, SUSPECT
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
 from extractor.analysis.morphology import RULE_NAMES, WEAKEST
@@ -45,7 +45,10 @@ def gather_evidence(
 ) -> np.ndarray:
     """`[candidate, WIDTH]`, taken at its likeliest occurrence unless it sums up all of them."""
     evidence = np.zeros((len(candidates.best), WIDTH), np.float32)
-    spans = candidates.occurrences[candidates.best]
+    spans = np.empty((len(candidates.best), candidates.occurrences.shape[1]), np.int32)
+    for row, best in enumerate(candidates.best):
+        for column in range(spans.shape[1]):
+            spans[row, column] = candidates.occurrences[best, column]
     _classes(evidence, spans, reading.hidden, class_weights)
     _chunker(evidence, spans, reading, candidates)
     _repeats(evidence, spans, reading, candidates)
@@ -55,7 +58,7 @@ def gather_evidence(
     return evidence
 
 
-@kernel
+@helper
 def _log_odds(probability: float) -> float:
     bounded = min(max(probability, 1e-3), 1 - 1e-4)
     return np.log(np.float32(bounded / (1 - bounded)))
@@ -91,7 +94,10 @@ def _chunker(
         evidence[row, CHUNKER + 3] = probabilities[best[row]]
         evidence[row, CHUNKER + 4] = _log_odds(chain[start, CUT_BEFORE])
         evidence[row, CHUNKER + 5] = _log_odds(chain[end, CUT_BEFORE])
-        evidence[row, CHUNKER + 6] = _log_odds(1 - chain[start + 1 : end, CUT_BEFORE].max())
+        weakest = 1.0
+        for inside in range(start + 1, end):
+            weakest = min(weakest, 1 - chain[inside, CUT_BEFORE])
+        evidence[row, CHUNKER + 6] = _log_odds(weakest)
 
 
 @kernel
@@ -122,7 +128,7 @@ def _repeats(
         evidence[row, REPEATS + 7] = max(longer, belief[group_of(groups, start, end + 1)])
 
 
-@kernel
+@helper
 def _shape(evidence: np.ndarray, spans: np.ndarray, text: Text) -> None:
     codes, _, gaps = text
     for row in range(len(spans)):
@@ -135,7 +141,7 @@ def _shape(evidence: np.ndarray, spans: np.ndarray, text: Text) -> None:
         evidence[row, SHAPE + 7] = before == _LIST_COMMA or after == _LIST_COMMA
 
 
-@kernel
+@helper
 def _atoms_and_rules(
     evidence: np.ndarray, spans: np.ndarray, proposals: Proposals, costs: np.ndarray
 ) -> None:
@@ -143,7 +149,10 @@ def _atoms_and_rules(
     (log_odds, ends), steps = proposals.readings, proposals.merges.steps
     for row in range(len(spans)):
         start, end = spans[row, START], spans[row, END]
-        first = np.searchsorted(bounds, start, side="right") - 1
+        first, past = 0, len(bounds) - 1
+        while past - first > 1:  # A binary search; numpy's takes seconds to compile.
+            middle = (first + past) // 2
+            first, past = (middle, past) if bounds[middle] <= start else (first, middle)
         last = first
         while bounds[last + 1] < end:
             last += 1
@@ -164,7 +173,7 @@ def _atoms_and_rules(
             evidence[row, RULES + len(RULE_NAMES) + origin] = 1
 
 
-@kernel
+@helper
 def _dictionary(evidence: np.ndarray, spans: np.ndarray, codes: np.ndarray, words: Entries) -> None:
     trie, flags = words.trie, words.flags
     for row in range(len(spans)):

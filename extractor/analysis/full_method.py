@@ -15,7 +15,7 @@ from extractor.analysis.model import Model
 from extractor.analysis.normalize import Text
 from extractor.analysis.proposals import Knowledge, Proposals, propose
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.scorer import Scorer, cut_around, judge
+from extractor.analysis.scorer import Scorer, cut_around, judge, label_tokens
 from extractor.analysis.tables import index_keys
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary
 
@@ -46,7 +46,7 @@ def _cut(
     scorer: Scorer,
     usable: int,
     threshold: float,
-) -> Tokens:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     proposals = propose(text, words, usable, knowledge)
     reading = read(text, proposals, words, chunker)
     candidates = find_candidates(text, proposals, reading, words.flags)
@@ -54,7 +54,9 @@ def _cut(
         text, proposals, reading, candidates, words, chunker.network.word_classes
     )
     confidences, kinds = judge(evidence, candidates, words, chunker.tag_classes, scorer)
-    return cut_around(reading.scores, text.gaps, candidates, confidences, kinds, threshold)
+    bounds = cut_around(reading.scores, text.gaps, candidates, confidences, threshold)
+    confidences, kinds = label_tokens(bounds, candidates.occurrences, confidences, kinds)
+    return bounds, confidences, kinds
 
 
 class FullMethod:
@@ -74,4 +76,4 @@ class FullMethod:
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
         threshold = min(float(self.min_confidence), DEFAULT_CONFIDENCE)
         learned = self._knowledge, self._chunker, self._scorer
-        return _cut(text, self._vocabulary.entries, *learned, USABLE, threshold)
+        return Tokens(*_cut(text, self._vocabulary.entries, *learned, USABLE, threshold))

@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER, UNKNOWN_WORD
 from extractor.analysis.morphology import (
     PERSONAL_NAME,
@@ -100,7 +100,7 @@ def count_atoms(codes: np.ndarray, atoms: Atoms, states: np.ndarray) -> Repeats:
     return find_repeats(symbols)
 
 
-@kernel
+@helper
 def association(measure: int, both: int, left: int, right: int, tokens: int) -> float:
     """The priority of a pair, from the counts of LR, L, R and all tokens (table 4)."""
     expected = left * right / tokens
@@ -113,7 +113,7 @@ def association(measure: int, both: int, left: int, right: int, tokens: int) -> 
     return float(both)
 
 
-@kernel
+@helper
 def _priority(
     rule: int, first: int, middle: int, end: int, atoms: Atoms, repeats: Repeats, tables: Tables
 ) -> float:
@@ -204,7 +204,17 @@ def _morphological_words(readings: Readings, min_log_odds: np.ndarray) -> list[t
     taken, chosen = np.zeros(log_odds.shape[1], np.bool_), []
     while queue:
         _, _, first, rule = heapq.heappop(queue)
-        if not taken[first : ends[rule, first]].any():
-            taken[first : ends[rule, first]] = True
+        if claim(taken, first, ends[rule, first]):
             chosen.append((rule, first))
     return chosen
+
+
+@helper
+def claim(taken: np.ndarray, start: int, end: int) -> bool:
+    """Take a span, unless any of it is taken already."""
+    for at in range(start, end):
+        if taken[at]:
+            return False
+    for at in range(start, end):
+        taken[at] = True
+    return True

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis import rulebook
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER, POLYSYLLABLE, SUSPECT
 from extractor.analysis.normalize import DOT
 from extractor.analysis.segment import Atoms
@@ -72,7 +72,7 @@ def read_morphology(
     return readings
 
 
-@kernel
+@helper
 def _read_personal_names(
     characters: np.ndarray,
     atoms: Atoms,
@@ -109,7 +109,7 @@ def _read_personal_names(
                 log_odds[PERSONAL_NAME, first], ends[PERSONAL_NAME, first] = total, end
 
 
-@kernel
+@helper
 def _read_transliterations(
     classes: np.ndarray,
     characters: np.ndarray,
@@ -141,7 +141,7 @@ def _read_transliterations(
                 log_odds[TRANSLITERATION, first], ends[TRANSLITERATION, first] = total, atom + 1
 
 
-@kernel
+@helper
 def affix_rule(left: int, right: int) -> int:
     """The rule that could join atoms in these two states, or -1."""
     if left == POLYSYLLABLE and right < POLYSYLLABLE:
@@ -149,7 +149,7 @@ def affix_rule(left: int, right: int) -> int:
     return PREFIX if left < POLYSYLLABLE and right == POLYSYLLABLE else -1
 
 
-@kernel
+@helper
 def _read_affixes(
     atoms: Atoms, states: np.ndarray, statistics: Statistics, readings: Readings
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.folding import folding_table
 
 # Character classes. Those up to MEASURE are Han; a MEASURE may be part of a number or date.
@@ -108,7 +108,7 @@ def _normalize(
     return codes, classes, gaps
 
 
-@kernel
+@helper
 def _url_end(original: np.ndarray, codes: np.ndarray, start: int) -> int:
     """The end of the URL at `start`, or `start` if there is none."""
     end = start
@@ -121,7 +121,7 @@ def _url_end(original: np.ndarray, codes: np.ndarray, start: int) -> int:
     return end
 
 
-@kernel
+@helper
 def _has(codes: np.ndarray, start: int, prefix: np.ndarray) -> bool:
     for offset, code in enumerate(prefix):
         if start + offset >= len(codes) or codes[start + offset] != code:
@@ -129,7 +129,7 @@ def _has(codes: np.ndarray, start: int, prefix: np.ndarray) -> bool:
     return True
 
 
-@kernel
+@helper
 def _alphanumeric_end(
     original: np.ndarray, codes: np.ndarray, classes: np.ndarray, start: int
 ) -> int:
@@ -145,7 +145,7 @@ def _alphanumeric_end(
         elif codes[end] in _AFTER_NUMBERS:
             return end + 1
         elif original[end] == _COMMA:
-            if end + 3 >= size or np.any(classes[end + 1 : end + 4] != DIGIT):
+            if end + 3 >= size or not following == classes[end + 2] == classes[end + 3] == DIGIT:
                 break
         elif codes[end] not in _INSIDE_NUMBERS or following != DIGIT:
             break
@@ -153,7 +153,7 @@ def _alphanumeric_end(
     return end
 
 
-@kernel
+@helper
 def could_be_word(classes: np.ndarray, start: int, end: int) -> bool:
     """Has two or more characters, some of them Han, and is no number, date or numbered thing."""
     if end - start < 2 or classes[start] == DOT or classes[end - 1] == DOT:

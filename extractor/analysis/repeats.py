@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.tables import slot_of, table_size
 
 LONGEST = 10
@@ -20,7 +20,7 @@ class Repeats(NamedTuple):
     """For each group, its occurrences and its distinct neighbours. Each break is distinct."""
 
 
-@kernel
+@helper
 def group_of(groups: np.ndarray, start: int, end: int) -> int:
     return groups[end - start - 1, start] if end - start <= LONGEST else SINGLE
 

@@ -1,5 +1,6 @@
 """Gives each candidate a confidence and a kind, and cuts the text by the confident ones."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.reading import WORD_CLASSES
 from extractor.analysis.compiled import kernel, vector_kernel
 from extractor.analysis.evidence import CLASSES, WIDTH
-from extractor.analysis.method import Tokens
+from extractor.analysis.merge import claim
 from extractor.analysis.normalize import CUT, GLUED
 from extractor.analysis.segment import END, MATCHED, START
 from extractor.analysis.tables import MISSING
@@ -78,35 +79,39 @@ def cut_around(
     gaps: np.ndarray,
     candidates: Candidates,
     confidences: np.ndarray,
-    kinds: np.ndarray,
     threshold: float,
-) -> Tokens:
-    """Keep each confident word whole wherever its context allows, and let the chunker do the rest."""
+) -> np.ndarray:
+    """Keep each confident word whole where its context allows, and let the chunker do the rest."""
     occurrences, probabilities, best = candidates
-    claims = np.empty(len(occurrences), np.float32)
+    queue = [(0.0, 0) for _ in range(0)]
     for row, probability in enumerate(probabilities):
         candidate = occurrences[row, CANDIDATE]
         share = (probability + 1e-9) / (probabilities[best[candidate]] + 1e-9)
         is_allowed = probability >= POSSIBLE and share >= MIN_SHARE
-        is_wanted = confidences[candidate] >= threshold and (is_allowed or row == best[candidate])
-        claims[row] = confidences[candidate] * (1 + share) if is_wanted else 0
-    wanted = np.flatnonzero(claims)
+        if confidences[candidate] >= threshold and (is_allowed or row == best[candidate]):
+            heapq.heappush(queue, (-confidences[candidate] * (1 + share), row))
     gaps, taken = gaps.copy(), np.zeros(len(scores), np.bool_)
-    for row in wanted[np.argsort(-claims[wanted], kind="mergesort")]:
+    while queue:
+        row = heapq.heappop(queue)[1]
         start, end = occurrences[row, START], occurrences[row, END]
-        if not taken[start:end].any():
-            taken[start:end], gaps[start + 1 : end] = True, GLUED
+        if claim(taken, start, end):
+            for inside in range(start + 1, end):
+                gaps[inside] = GLUED
             gaps[start] = gaps[end] = CUT
-    bounds = best_bounds(scores, gaps)
+    return best_bounds(scores, gaps)
 
-    tokens = Tokens(
-        bounds, np.zeros(len(bounds) - 1, np.float32), np.zeros(len(bounds) - 1, np.uint8)
-    )
-    token = 0
+
+@kernel
+def label_tokens(
+    bounds: np.ndarray, occurrences: np.ndarray, confidences: np.ndarray, kinds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The confidence and kind of each token; zero for those that are no candidates."""
+    token_confidences = np.zeros(len(bounds) - 1, np.float32)
+    token_kinds, token = np.zeros(len(bounds) - 1, np.uint8), 0
     for row in range(len(occurrences)):
         while bounds[token + 1] <= occurrences[row, START]:
             token += 1
         if (bounds[token], bounds[token + 1]) == (occurrences[row, START], occurrences[row, END]):
-            tokens.confidences[token] = confidences[occurrences[row, CANDIDATE]]
-            tokens.kinds[token] = kinds[occurrences[row, CANDIDATE]]
-    return tokens
+            token_confidences[token] = confidences[occurrences[row, CANDIDATE]]
+            token_kinds[token] = kinds[occurrences[row, CANDIDATE]]
+    return token_confidences, token_kinds

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
 from extractor.analysis.tables import ENTRY, MISSING, ROOT, child
 from extractor.analysis.vocabulary import (
@@ -53,7 +53,7 @@ def find_matches(text: Text, trie: np.ndarray) -> np.ndarray:
     return spans[:found]
 
 
-@kernel
+@helper
 def _fill_matches(codes: np.ndarray, gaps: np.ndarray, trie: np.ndarray, spans: np.ndarray) -> int:
     found = 0
     for start in range(len(codes)):
@@ -132,7 +132,7 @@ def best_path(
     return _follow(ends, entries, classes, words.tags, words.modelled)
 
 
-@kernel
+@helper
 def number_end(
     codes: np.ndarray, classes: np.ndarray, gaps: np.ndarray, start: int, end: int
 ) -> int:

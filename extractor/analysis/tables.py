@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 
 MISSING = -1
 ROOT = -2
@@ -12,14 +12,14 @@ NEWLINE = ord("\n")
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
 
 
-@kernel
+@helper
 def slot_of(key: int, size: int) -> int:
     """Where the search for `key` starts in a table whose size is a power of two."""
     mixed = np.uint64(key) * np.uint64(_GOLDEN_RATIO)
     return np.int64(mixed >> np.uint64(36)) & (size - 1)  # type: ignore[return-value]
 
 
-@kernel
+@helper
 def table_size(items: int) -> int:
     size = 16
     while 2 * size < 3 * items:
@@ -39,7 +39,7 @@ def index_keys(keys: np.ndarray) -> np.ndarray:
     return table
 
 
-@kernel
+@helper
 def position_of(table: np.ndarray, key: int) -> int:
     slot = slot_of(key, len(table))
     while table[slot, 0] != key and table[slot, 0] != MISSING:
@@ -47,12 +47,12 @@ def position_of(table: np.ndarray, key: int) -> int:
     return table[slot, 1]
 
 
-@kernel
 def empty_trie(nodes: int) -> np.ndarray:
+    # Allocated by numpy, which asks for huge pages.
     return np.full((table_size(nodes), 4), MISSING, np.int32)
 
 
-@kernel
+@helper
 def _slot(trie: np.ndarray, node: int, code: int) -> int:
     slot = slot_of((node << 21) + code, len(trie))
     while trie[slot, PARENT] != MISSING and (
@@ -62,7 +62,7 @@ def _slot(trie: np.ndarray, node: int, code: int) -> int:
     return slot
 
 
-@kernel
+@helper
 def child(trie: np.ndarray, node: int, code: int) -> int:
     # Most searches would fail, and the mask spares them a trip to memory.
     if node != ROOT and not trie[node, CHILDREN] >> (code % 31) & 1:
@@ -71,7 +71,7 @@ def child(trie: np.ndarray, node: int, code: int) -> int:
     return MISSING if trie[slot, PARENT] == MISSING else slot
 
 
-@kernel
+@helper
 def entry_of(trie: np.ndarray, codes: np.ndarray, start: int, end: int) -> int:
     """The entry that `codes[start:end]` spells, or MISSING."""
     node = ROOT

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, PINNED, REJECTED
@@ -20,7 +20,7 @@ def look_up(codes: np.ndarray, bounds: np.ndarray, trie: np.ndarray) -> np.ndarr
     return entries
 
 
-@kernel
+@helper
 def longest_pinned(
     codes: np.ndarray, bounds: np.ndarray, trie: np.ndarray, flags: np.ndarray, first: int
 ) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -46,18 +47,19 @@ def announcing_compilation() -> Iterator[None]:
     from numba.core.event import Event, Listener, install_listener
 
     class Announcer(Listener):
-        said = False
-
         def on_start(self, event: Event) -> None:
-            if not self.said:
-                say("Compiling for this machine. That takes about a minute, the first time only.")
-                self.said = True
+            _announce_once()
 
         def on_end(self, event: Event) -> None:
             pass
 
     with install_listener("numba:compile", Announcer()):
         yield
+
+
+@cache
+def _announce_once() -> None:
+    say("Compiling for this machine. That takes about a minute, the first time only.")
 
 
 @reads_documents(stores=False)

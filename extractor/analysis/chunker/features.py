@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER
 from extractor.analysis.merge import END as STEP_END
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
@@ -72,7 +72,7 @@ TEMPLATE_COUNT = len(TEMPLATES)
 FIRST_ROWS = np.cumsum([0, *TEMPLATES.values()])
 
 
-@kernel
+@helper
 def place(at: int, start: int, end: int) -> int:
     if at == start:
         return ALONE if end - start == 1 else BEGIN
@@ -111,7 +111,7 @@ def describe_characters(
     return features
 
 
-@kernel
+@helper
 def _describe_atoms(
     features: np.ndarray, proposals: Proposals, words: Entries, first_word: int
 ) -> None:
@@ -134,7 +134,7 @@ def _describe_atoms(
             features[start, WORD], features[end - 1, WORD] = 2 * word, 2 * word + 1
 
 
-@kernel
+@helper
 def _describe_merges(features: np.ndarray, proposals: Proposals) -> None:
     bounds, steps = proposals.atoms.bounds, proposals.merges.steps
     for atom, step in enumerate(proposals.merges.words):
@@ -147,7 +147,7 @@ def _describe_merges(features: np.ndarray, proposals: Proposals) -> None:
                 features[at, MERGE] = origin * 4 + place(at, start, end)
 
 
-@kernel
+@helper
 def _describe_readings(features: np.ndarray, proposals: Proposals) -> None:
     bounds = proposals.atoms.bounds
     log_odds, ends = proposals.readings
@@ -195,7 +195,7 @@ def _describe_matches(
             features[at, TRAINED_MATCHES + source] = combined + longest[at, source, 2]
 
 
-@kernel
+@helper
 def _describe_repeats(features: np.ndarray, codes: np.ndarray, repeats: Repeats) -> None:
     groups, statistics = repeats
     size = len(codes)
@@ -219,11 +219,11 @@ def _describe_repeats(features: np.ndarray, codes: np.ndarray, repeats: Repeats)
                 features[at + level, REPEAT_END] = max(features[at + level, REPEAT_END], value)
 
 
-@kernel
+@helper
 def _amount(count: int) -> int:
     return (count > 1) + (count > 2) + (count > 4)
 
 
-@kernel
+@helper
 def _share(part: int, whole: int) -> int:
     return (part == whole) + (2 * part >= whole) + (5 * part >= whole)

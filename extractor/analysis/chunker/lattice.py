@@ -7,14 +7,15 @@ a character's label is just the pair of gaps around it, so the field is a chain 
 import numpy as np
 
 from extractor.analysis.chunker.features import ALONE, BEGIN, LAST, MIDDLE
-from extractor.analysis.compiled import kernel
-from extractor.analysis.normalize import CUT, GLUED
+from extractor.analysis.compiled import helper, kernel
+from extractor.analysis.normalize import CUT, FREE, GLUED
 
 # The columns of a chain: that the gap before a character is a cut; that the gap after it is a
 # join, if the one before is a cut; and the same if the one before is a join.
 CUT_BEFORE, BEGINS, CONTINUES = range(3)
-_CERTAIN = 1e30
-_LIMIT = 25.0
+_CERTAIN = 1e150
+# Near the most that exp can take in 32 bits.
+_LIMIT = 80.0
 
 
 @kernel
@@ -29,10 +30,11 @@ def chain_probabilities(scores: np.ndarray, gaps: np.ndarray) -> np.ndarray:
         elif gaps[at + 1] == GLUED:
             odds = _CERTAIN
         begin = _exp(scores[at, BEGIN] - scores[at, ALONE]) * odds
-        middle = _exp(scores[at, MIDDLE] - scores[at, ALONE]) * odds
-        last = _exp(scores[at, LAST] - scores[at, ALONE])
-        chain[at, BEGINS], chain[at, CONTINUES] = begin / (1 + begin), middle / (last + middle)
-        odds = min((last + middle) / (1 + begin), _CERTAIN)
+        middle = _exp(scores[at, MIDDLE] - scores[at, LAST]) * odds
+        chain[at, BEGINS], chain[at, CONTINUES] = begin / (1 + begin), middle / (1 + middle)
+        if gaps[at] == FREE:
+            odds = _exp(scores[at, LAST] - scores[at, ALONE]) * (1 + middle) / (1 + begin)
+            odds = min(odds, _CERTAIN)
     cut = 1.0
     for at in range(size):
         chain[at, CUT_BEFORE] = cut
@@ -41,12 +43,12 @@ def chain_probabilities(scores: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     return chain
 
 
-@kernel
+@helper
 def _exp(score: float) -> float:
     return np.exp(min(max(score, np.float32(-_LIMIT)), np.float32(_LIMIT)))
 
 
-@kernel
+@helper
 def word_probability(chain: np.ndarray, start: int, end: int) -> float:
     if end - start == 1:
         return chain[start, CUT_BEFORE] * (1.0 - chain[start, BEGINS])

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.chunker.features import FIRST_ROWS, TEMPLATE_COUNT
-from extractor.analysis.compiled import kernel, vector_kernel
+from extractor.analysis.compiled import helper, kernel, vector_kernel
 from extractor.analysis.tables import position_of
 
-HIDDEN = 64
+HIDDEN = 32
 LABELS = 4
 # A row spans three characters' hidden units, a score five, and a pair's row four characters' scores.
 ROW, WINDOW, PAIR_ROW = 3 * HIDDEN, 5 * HIDDEN, 4 * LABELS
@@ -21,17 +21,21 @@ MARGIN = 2
 
 
 class Network(NamedTuple):
+    """The weights, rounded to small integers: memory, not arithmetic, sets the speed."""
+
     rows: np.ndarray
-    """`[feature, ROW]`."""
+    """int8 `[feature, ROW]`."""
     output: np.ndarray
-    """`[label, WINDOW]`."""
+    """int16 `[label, WINDOW]`."""
     pair_rows: np.ndarray
-    """`[pair, PAIR_ROW]`; the last is all zeros, for the pairs that have none."""
+    """int8 `[pair, PAIR_ROW]`; the last is all zeros, for the pairs that have none."""
     word_classes: np.ndarray
     """`[class, ROW]`: scores the class of the word that the middle character is in."""
+    scales: np.ndarray
+    """What turns the sums over `output`, and `pair_rows`, into scores."""
 
 
-@kernel
+@helper
 def pair_key(left: int, right: int) -> int:
     return left << 20 | right
 
@@ -45,12 +49,20 @@ def find_pairs(characters: np.ndarray, table: np.ndarray) -> np.ndarray:
     return pairs
 
 
-@vector_kernel
+@kernel
 def hidden_units(features: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """HIDDEN values a character, in one flat array, with a MARGIN of zeros."""
-    hidden = np.zeros((len(features) + 2 * MARGIN) * HIDDEN, np.float32)
+    hidden = np.zeros((len(features) + 2 * MARGIN) * HIDDEN, np.int16)
+    add_rows(features, rows, hidden)
+    return hidden
+
+
+@helper
+def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None:
+    """Sum each feature's row into `hidden`, and rectify. Works on integers and on floats."""
     for at in range(len(features)):
         target = hidden[(at + MARGIN - 1) * HIDDEN :]
+        # Six rows a pass: with more, the compiler no longer uses vector instructions.
         for first in range(0, TEMPLATE_COUNT, 6):
             a = rows[FIRST_ROWS[first] + features[at, first]]
             b = rows[FIRST_ROWS[first + 1] + features[at, first + 1]]
@@ -61,30 +73,43 @@ def hidden_units(features: np.ndarray, rows: np.ndarray) -> np.ndarray:
             for unit in range(ROW):
                 target[unit] += a[unit] + b[unit] + c[unit] + d[unit] + e[unit] + f[unit]
     for unit in range(len(hidden)):
-        hidden[unit] = max(hidden[unit], np.float32(0))
-    hidden[: MARGIN * HIDDEN] = hidden[-MARGIN * HIDDEN :] = 0
-    return hidden
+        hidden[unit] = hidden[unit] if hidden[unit] > 0 else hidden.dtype.type(0)
+    for unit in range(MARGIN * HIDDEN):
+        hidden[unit] = hidden[len(hidden) - 1 - unit] = 0
 
 
-@vector_kernel
-def label_scores(
-    hidden: np.ndarray, pairs: np.ndarray, output: np.ndarray, pair_rows: np.ndarray
-) -> np.ndarray:
+@kernel
+def label_scores(hidden: np.ndarray, pairs: np.ndarray, network: Network) -> np.ndarray:
     """`[character, label]`."""
     scores = np.zeros((len(pairs) + 2 * MARGIN) * LABELS, np.float32)
-    for at, pair in enumerate(pairs):
-        window, target = hidden[at * HIDDEN :], scores[(at + MARGIN - 1) * LABELS :]
-        alone = begin = middle = last = np.float32(0)
-        for unit in range(WINDOW):
-            alone += window[unit] * output[0, unit]
-            begin += window[unit] * output[1, unit]
-            middle += window[unit] * output[2, unit]
-            last += window[unit] * output[3, unit]
-        for column in range(PAIR_ROW):
-            target[column] += pair_rows[pair, column]
-        for label, score in enumerate((alone, begin, middle, last)):
-            target[LABELS + label] += score
+    add_pair_rows(pairs, network.pair_rows, network.scales[1], scores)
+    _add_outputs(hidden, network.output, network.scales[0], scores[MARGIN * LABELS :], len(pairs))
     return scores.reshape(-1, LABELS)[MARGIN:-MARGIN]
+
+
+@helper
+def add_pair_rows(pairs: np.ndarray, rows: np.ndarray, scale: float, scores: np.ndarray) -> None:
+    for at in range(len(pairs)):
+        target, row = scores[(at + MARGIN - 1) * LABELS :], rows[pairs[at]]
+        for column in range(len(row)):
+            target[column] += scale * np.float32(row[column])
+
+
+@helper
+def _add_outputs(
+    hidden: np.ndarray, output: np.ndarray, scale: float, scores: np.ndarray, size: int
+) -> None:
+    for at in range(size):
+        window = hidden[at * HIDDEN :]
+        # The casts keep numba from widening the sums to 64 bits.
+        alone = begin = middle = last = np.int32(0)
+        for unit in range(WINDOW):
+            alone = np.int32(alone + window[unit] * output[0, unit])
+            begin = np.int32(begin + window[unit] * output[1, unit])
+            middle = np.int32(middle + window[unit] * output[2, unit])
+            last = np.int32(last + window[unit] * output[3, unit])
+        for label, score in enumerate((alone, begin, middle, last)):
+            scores[at * LABELS + label] += scale * np.float32(score)
 
 
 @vector_kernel
@@ -95,7 +120,7 @@ def class_probabilities(hidden: np.ndarray, at: int, weights: np.ndarray, out: n
     for word_class in range(len(weights)):
         score = np.float32(0)
         for unit in range(ROW):
-            score += window[unit] * weights[word_class, unit]
+            score += np.float32(window[unit]) * weights[word_class, unit]
         out[word_class], highest = score, max(highest, score)
     for word_class in range(len(weights)):
         out[word_class] = np.exp(out[word_class] - highest)

@@ -39,5 +39,5 @@ def read(text: Text, proposals: Proposals, words: Entries, chunker: Chunker) -> 
     )
     hidden = hidden_units(features, network.rows)
     pairs = find_pairs(proposals.characters, chunker.pair_table)
-    scores = label_scores(hidden, pairs, network.output, network.pair_rows)
+    scores = label_scores(hidden, pairs, network)
     return Reading(repeats, hidden, scores, chain_probabilities(scores, text.gaps))

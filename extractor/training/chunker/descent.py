@@ -12,17 +12,14 @@ from extractor.analysis.chunker.network import (
     MARGIN,
     PAIR_ROW,
     ROW,
-    WINDOW,
-    Network,
+    add_rows,
     class_probabilities,
-    hidden_units,
-    label_scores,
 )
 from extractor.analysis.compiled import vector_kernel
+from extractor.training.chunker.weights import Weights, exact_scores
 
 # Errors smaller than this are not worth a step.
-_NEGLIGIBLE = 2e-3
-_NOISE = 1 << 16
+_NEGLIGIBLE = 1e-4
 
 
 class Examples(NamedTuple):
@@ -44,50 +41,39 @@ class Rates(NamedTuple):
     dropout: float
 
 
-def random_network(pairs: int, classes: int, random: np.random.Generator) -> Network:
-    def normal(deviation: float, *shape: int) -> np.ndarray:
-        return random.normal(0, deviation, shape).astype(np.float32)
-
-    return Network(
-        normal(0.01, FIRST_ROWS[-1], ROW),
-        normal(0.1, LABELS, WINDOW),
-        np.zeros((pairs + 1, PAIR_ROW), np.float32),
-        normal(0.1, classes, ROW),
-    )
-
-
-def fresh_history(network: Network) -> Network:
+def fresh_history(network: Weights) -> Weights:
     """AdaGrad's sums of squared gradients: one for each row of each table."""
-    return Network(*(np.full(len(table), 1e-2, np.float32) for table in network))
+    return Weights(*(np.full(len(table), 1e-2, np.float32) for table in network))
 
 
 @vector_kernel
 def descend(
-    network: Network,
-    history: Network,
+    network: Weights,
+    history: Weights,
     examples: Examples,
     paragraphs: np.ndarray,
     paces: np.ndarray,
     rates: Rates,
-    seed: int,
+    keep: np.ndarray,
 ) -> None:
-    """Take a step for each row of start and end in `paragraphs`, the rates scaled by its pace."""
-    np.random.seed(seed)
-    keep = ((np.random.random(2 * _NOISE) >= rates.dropout) / (1 - rates.dropout)).astype(
-        np.float32
-    )
+    """Take a step for each row of start and end in `paragraphs`, the rates scaled by its pace.
+
+    `keep` is a long random mask for the hidden units, of which each step uses another stretch.
+    """
     for number, pace in enumerate(paces):
         start, end = paragraphs[number]
         features, pairs = examples.features[start:end], examples.pairs[start:end]
-        hidden = hidden_units(features, network.rows)
-        mask = keep[np.random.randint(_NOISE) :][: len(hidden)]
-        hidden *= mask
-        scores = label_scores(hidden, pairs, network.output, network.pair_rows)
+        hidden = np.zeros((len(features) + 2 * MARGIN) * HIDDEN, np.float32)
+        add_rows(features, network.rows, hidden)
+        mask = keep[number * 7919 % (len(keep) - len(hidden)) :]
+        for unit in range(len(hidden)):
+            hidden[unit] *= mask[unit]
+        scores = exact_scores(hidden, pairs, network)
         errors = label_errors(scores, examples.gaps[start : end + 1], examples.labels[start:end])
 
         blame = np.zeros_like(hidden)
-        class_errors = _class_errors(hidden, examples.word_classes[start:end], network.word_classes)
-        class_errors *= np.float32(rates.class_weight)
+        classes = examples.word_classes[start:end]
+        class_errors = _class_errors(hidden, classes, network.word_classes, rates.class_weight)
         inner = errors[MARGIN:-MARGIN]
         _step_dense(network.output, history.output, inner, hidden, blame, pace * rates.dense)
         _step_dense(
@@ -120,12 +106,16 @@ def label_errors(scores: np.ndarray, gaps: np.ndarray, labels: np.ndarray) -> np
 
 
 @vector_kernel
-def _class_errors(hidden: np.ndarray, truth: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _class_errors(
+    hidden: np.ndarray, truth: np.ndarray, weights: np.ndarray, importance: float
+) -> np.ndarray:
     errors = np.zeros((len(truth), len(weights)), np.float32)
     for at, word_class in enumerate(truth):
         if word_class >= 0:
             class_probabilities(hidden, at, weights, errors[at])
             errors[at, word_class] -= 1
+            for column in range(len(weights)):
+                errors[at, column] *= importance
     return errors
 
 
@@ -141,10 +131,11 @@ def _step_dense(
     """Update a layer that reads windows of hidden units, and pass its errors back to them."""
     gradient, width = np.zeros_like(weights), weights.shape[1]
     for at in range(len(errors)):
-        for output in range(len(weights)):
-            error = errors[at, output]
-            if abs(error) > _NEGLIGIBLE:
-                window, blamed = hidden[at * HIDDEN :], blame[at * HIDDEN :]
+        # All of a character's errors or none: they sum to zero, and a part would bias the step.
+        if _mean_square(errors[at]) > _NEGLIGIBLE**2:
+            window, blamed = hidden[at * HIDDEN :], blame[at * HIDDEN :]
+            for output in range(len(weights)):
+                error = errors[at, output]
                 for unit in range(width):
                     gradient[output, unit] += error * window[unit]
                 for unit in range(width):

@@ -28,9 +28,9 @@ from extractor.training.chunker.descent import (
     Rates,
     descend,
     fresh_history,
-    random_network,
 )
 from extractor.training.chunker.simulation import Simulation
+from extractor.training.chunker.weights import random_weights
 from extractor.training.dataset import FOLDS, Dataset, Gold
 from extractor.training.progress import Progress
 from extractor.training.rules import HeldOut
@@ -68,21 +68,22 @@ class ChunkerTrainer:
     def fit(self, left_out: list[list[int]], progress: Progress) -> list[Network]:
         """A network for each list of folds, trained on the other folds."""
         shape = len(self.pair_keys), len(WORD_CLASSES)
-        networks = [random_network(*shape, self._random) for _ in left_out]
+        networks = [random_weights(*shape, self._random) for _ in left_out]
         histories = [fresh_history(network) for network in networks]
         with ThreadPoolExecutor(cpu_count()) as pool:
             for epoch in progress(range(EPOCHS), "Training the chunker"):
                 examples, jobs = self._examples(), []
                 for network, history, folds in zip(networks, histories, left_out, strict=True):
                     used = self._paragraphs[~np.isin(self._paragraph_folds, folds)]
-                    order, seed = self._random.permutation(used), self._random.integers(1 << 30)
+                    order = self._random.permutation(used)
+                    keep = (self._random.random(1 << 17) >= RATES.dropout) / (1 - RATES.dropout)
                     # The steps shrink to nothing over the last two thirds of the training.
                     done = np.linspace(epoch, epoch + 1, len(order)) / EPOCHS
-                    steps = order, np.minimum(1.5 * (1 - done), 1), RATES, seed
+                    steps = order, np.minimum(1.5 * (1 - done), 1), RATES, keep.astype(np.float32)
                     jobs.append(pool.submit(descend, network, history, examples, *steps))
                 for job in jobs:
                     job.result()
-        return networks
+        return [network.rounded() for network in networks]
 
     def _examples(self) -> Examples:
         features, word_classes = [], []
