@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.lexicon.evidence.passage import Passage
 from extractor.lexicon.evidence.roles import (
     MARK,
@@ -112,7 +112,7 @@ def _watch_new(
             _watch(table, text, at + 1, quotation_end(text.codes, text.classes, at), 0)
 
 
-@kernel
+@helper
 def _watch(table: Table, text: Text, start: int, end: int, flags: int) -> None:
     if not 2 <= end - start <= MAX_LENGTH:
         return

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
+from extractor.analysis.normalize import DIGIT
 from extractor.analysis.tables import entry_of
 from extractor.lexicon.evidence import roles as role
 from extractor.lexicon.evidence.lore import Lore
@@ -21,7 +22,10 @@ SHAPE = np.dtype(
         ("last_length", "u1"),
         # Entries of the vocabulary. The stem is all but the last character, the tail all but
         # the first, and the ending the last two.
-        *[(name, "<i4") for name in ("own", "first", "last", "initial", "final", "stem", "ending")],
+        *[
+            (name, "<i4")
+            for name in ("own", "first", "middle", "last", "initial", "final", "stem", "ending")
+        ],
         # The frequencies of its two parts, where it is likeliest to come apart.
         ("left_part", "<f4"),
         ("right_part", "<f4"),
@@ -51,6 +55,7 @@ def measure(table: Table, text: Text, lore: Lore, sightings: np.ndarray) -> Figu
         **_of_tokens(rows, shapes, lore, table.clock[TOKENS]),
         **_of_characters(rows, shapes, lore),
         "two_characters": length == 2,
+        "latin": (text.classes[sightings["start"]] >= DIGIT) & (shapes["first_length"] > 1),
         "long": length > 5,
         "glued": _is_glued(rows, shapes, lore, length),
         "known": lore.of(shapes["own"])["known"],
@@ -102,6 +107,7 @@ def _of_tokens(rows: np.ndarray, shapes: np.ndarray, lore: Lore, tokens: int) ->
     is_noun &= shapes["first_role"] != role.VERB
     figures = {
         "tokens": shapes["tokens"],
+        "middle_vague": lore.of(shapes["middle"])["vague_last"],
         "three_tokens": shapes["tokens"] > 2,
         "cohesion": np.log2(own * max(tokens, 1) / (left * right)),
         "exclusive_noun": is_noun * own / np.sqrt(left * right),
@@ -175,6 +181,7 @@ def _describe(
         while at < end:
             stop = token_end(roles, at)
             shape.tokens += 1
+            shape.middle = shape.last if shape.tokens > 2 else MISSING
             shape.last = entry_of(trie, codes, at, stop)
             shape.last_role, shape.last_length = roles[at], stop - at
             if at == start:
@@ -187,7 +194,7 @@ def _describe(
             at = stop
 
 
-@kernel
+@helper
 def _frequency(
     keys: np.ndarray,
     rows: np.ndarray,

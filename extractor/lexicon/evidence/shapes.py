@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper
 from extractor.analysis.normalize import HAN, MEASURE
 from extractor.lexicon.evidence.roles import (
     ADVERB,
@@ -21,7 +21,7 @@ _STRAIGHT = ord('"')
 _LIST_COMMA, _AND_SO_ON = ord("、"), ord("等")
 
 
-@kernel
+@helper
 def token_end(roles: np.ndarray, start: int) -> int:
     end = start + 1
     while roles[end] == 0:
@@ -29,7 +29,7 @@ def token_end(roles: np.ndarray, start: int) -> int:
     return end
 
 
-@kernel
+@helper
 def term_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
     """A bit for the length of each run of tokens from `start` that has the shape of a term."""
     lengths, at, has_han = 0, start, False
@@ -52,19 +52,19 @@ def term_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
     return lengths
 
 
-@kernel
+@helper
 def is_quoted(codes: np.ndarray, start: int, end: int) -> bool:
     before, after = codes[start - 1], codes[end]
     return (before == _OPENING and after == _CLOSING) or before == after == _STRAIGHT
 
 
-@kernel
+@helper
 def is_enumerated(codes: np.ndarray, start: int, end: int) -> bool:
     before, after = codes[start - 1], codes[end]
     return before == after == _LIST_COMMA or (before == _LIST_COMMA and after == _AND_SO_ON)
 
 
-@kernel
+@helper
 def quotation_end(codes: np.ndarray, classes: np.ndarray, opening: int) -> int:
     """The end of a few Han characters in quotation marks after `opening`, or `opening`."""
     if codes[opening] not in (_OPENING, _STRAIGHT):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 
 WAYS = 8
 EARLY_DAYS = 5
@@ -127,7 +127,7 @@ def rewatch(table: Table) -> None:
     np.bitwise_or.at(table.watched, rows["head"] % _WATCH_SIZE, np.uint16(1) << rows["length"] - 1)
 
 
-@kernel
+@helper
 def find(keys: np.ndarray, key: int) -> int:
     first = _bucket(keys, key)
     for slot in range(first, first + WAYS):
@@ -136,7 +136,7 @@ def find(keys: np.ndarray, key: int) -> int:
     return MISSING
 
 
-@kernel
+@helper
 def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
     """A blank row for a new key, in place of the least promising one of its bucket.
 
@@ -163,12 +163,12 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
 _BLANK = np.zeros(1, ROW)
 
 
-@kernel
+@helper
 def _bucket(keys: np.ndarray, key: int) -> int:
     return ((key & 0xFFFFFFF) * (len(keys) // WAYS) >> 28) * WAYS
 
 
-@kernel
+@helper
 def head_of(codes: np.ndarray, start: int) -> int:
     """A place in `Table.watched`, plus that array's size so that it is never 0."""
     mixed = (codes[start] * 40503 + codes[start + 1]) * 2654435761 >> 12

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper
 from extractor.analysis.normalize import DIGIT
 from extractor.analysis.normalize import NUMERAL as NUMERAL_CLASS
 from extractor.lexicon.evidence.passage import FROM_LEXICON
@@ -12,6 +12,7 @@ from extractor.lexicon.evidence.roles import (
     BOUND,
     FUNCTION,
     MARK,
+    NOUN,
     PERSON,
     PLACE,
     UNLISTED,
@@ -31,14 +32,14 @@ _HALVE_AT = 400
 _MOST = 0xFFFF
 
 
-@kernel
+@helper
 def enter(row: Record, document: int) -> None:
     if row.last_document != document:
         row.last_document = document
         row.flags &= ~(REPORTED_HERE | SIGHTED_HERE | FRESH_HERE)
 
 
-@kernel
+@helper
 def count_occurrence(row: Record, whole: bool, inside: bool) -> None:
     if row.occurrences >= _HALVE_AT:
         row.occurrences >>= 1
@@ -58,7 +59,7 @@ def count_occurrence(row: Record, whole: bool, inside: bool) -> None:
     row.repeated += row.flags & FRESH_HERE > 0
 
 
-@kernel
+@helper
 def _halve(side: Record) -> None:
     side.marks >>= 1
     side.function_words >>= 1
@@ -66,7 +67,7 @@ def _halve(side: Record) -> None:
     side.hits >>= 1
 
 
-@kernel
+@helper
 def count_cut(row: Record, is_cut: bool, confidence: float) -> None:
     """A word never vouches for itself: what the lexicon helped to find is no vote."""
     if is_cut:
@@ -82,7 +83,7 @@ def count_cut(row: Record, is_cut: bool, confidence: float) -> None:
     row.confidence += confidence
 
 
-@kernel
+@helper
 def count_fresh_document(row: Record, document: Record) -> None:
     if not row.flags & FRESH_HERE:
         row.flags |= FRESH_HERE
@@ -92,7 +93,7 @@ def count_fresh_document(row: Record, document: Record) -> None:
         row.sources |= document.source
 
 
-@kernel
+@helper
 def count_term_document(row: Record, document: Record) -> None:
     row.first_seen = min(row.first_seen, document.time) if row.term_documents else document.time
     if row.term_documents < EARLY_DAYS:
@@ -100,7 +101,7 @@ def count_term_document(row: Record, document: Record) -> None:
     row.term_documents += 1
 
 
-@kernel
+@helper
 def count_left(
     side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
 ) -> None:
@@ -113,20 +114,22 @@ def count_left(
     )
 
 
-@kernel
+@helper
 def count_right(
     side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
 ) -> None:
     attached = roles[at] == 0 or roles[at + 1] != 0
+    # Before one and the same noun, a supposed name is more likely the start of a compound.
+    is_name = is_name and roles[at] != NOUN
     _count_side(side, codes[at], classes[at], roles[at] or BOUND, attached, is_name)
 
 
-@kernel
+@helper
 def _count_side(
     side: Record, code: int, kind: int, role: int, attached: bool, is_name: bool
 ) -> None:
     """`role` is the neighbour's. It is `attached` if it has one character, or overlaps."""
-    # A name ends at a title or a verb as surely as at a comma, even if it is always the same one.
+    # A title or a verb bounds a name as surely as a comma, even if it is always the same one.
     if role == MARK or (is_name and not attached and role not in (PERSON, UNLISTED, PLACE)):
         side.marks += 1
         side.lead -= side.lead > 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import DIGIT, HAN, LETTER, SPACE, code_points, normalize
 from extractor.analysis.normalize import MARK as MARK_CLASS
 from extractor.analysis.normalize import MEASURE as MEASURE_CLASS
@@ -49,13 +49,13 @@ def keys_of(words: Iterable[str]) -> np.ndarray:
     return _line_keys(code_points("".join(word[:MAX_LENGTH] + "\n" for word in words)))
 
 
-@kernel
+@helper
 def key_of(sums: np.ndarray, start: int, end: int) -> int:
     """A string's 63-bit hash, never 0."""
     return _mixed(sums[end] - sums[start] * _POWERS[min(end - start, MAX_LENGTH)])
 
 
-@kernel
+@helper
 def _mixed(value: np.uint64) -> Any:
     value = (value ^ (value >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
     return np.int64((value ^ (value >> np.uint64(32))) >> np.uint64(1)) | (1 << 62)
