@@ -168,3 +168,13 @@ def test_a_word_that_the_analysis_doubts_can_earn_its_entry(writer, lexicon, new
         writer.add([(document, analysis._replace(words=[], doubtful=analysis.words))])
     (entry,) = lexicon.words()
     assert (entry.word, entry.kind, entry.documents, entry.occurrences) == ("潮生稻", "word", 8, 16)
+
+
+def test_a_phrase_that_has_long_been_common_is_no_new_term(writer, lexicon, newsroom):
+    writer.add([newsroom.background(), *newsroom.stories("“ 金融 危机 ”", 12, times=3)])
+    assert lexicon.count(status="all") == 0
+
+
+def test_a_term_may_begin_with_a_latin_word(writer, lexicon, newsroom):
+    writer.add([newsroom.background(), *newsroom.stories("7G 手表", 8, times=2)])
+    assert accepted(lexicon) == {"7G手表": "term"}

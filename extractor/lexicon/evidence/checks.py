@@ -90,7 +90,7 @@ def as_term(figures: Figures, limits: AcceptanceSettings) -> Trial:
         *_common(figures, limits, limits.min_term_documents),
         _check(figures, "cohesion", ">=", limits.min_cohesion),
     ]
-    applies = figures["tokens"] > 1
+    applies = (figures["tokens"] > 1) & ~figures["old"]
     strength = _strength(figures, limits.term_weights, applies, limits.min_term_strength)
     return Trial(gates, strength, applies)
 

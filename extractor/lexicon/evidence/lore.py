@@ -15,6 +15,10 @@ from extractor.lexicon.evidence.roles import (
     UNLISTED,
     TermRules,
 )
+from extractor.lexicon.evidence.text import keys_of
+from extractor.resources import FOLDING_TABLE
+
+OLD_PHRASES = FOLDING_TABLE.with_name("phrases.txt")
 
 WORD = np.dtype(
     [
@@ -38,9 +42,14 @@ class Lore(NamedTuple):
     trie: np.ndarray
     words: np.ndarray
     """By entry, and then one more for MISSING and for the entries that are added later."""
+    old_phrases: np.ndarray
+    """The sorted keys of runs of words that have long been common."""
 
     def of(self, entries: np.ndarray) -> np.ndarray:
         return self.words.take(np.minimum(entries, len(self.words) - 1))
+
+    def is_old(self, keys: np.ndarray) -> np.ndarray:
+        return self.old_phrases.take(np.searchsorted(self.old_phrases, keys), mode="clip") == keys
 
 
 def gather_lore(vocabulary: Vocabulary, rules: TermRules) -> Lore:
@@ -66,7 +75,8 @@ def gather_lore(vocabulary: Vocabulary, rules: TermRules) -> Lore:
     words["count"] = vocabulary.counts
     compound = (ranks > 0) & (roles != PERSON) & (roles != NUMERAL)
     _count_compounds(vocabulary.entries.trie, vocabulary._lines[0], compound, ranks, words)
-    return Lore(vocabulary.entries.trie, everything)
+    phrases = np.sort(keys_of(OLD_PHRASES.read_text(encoding="utf-8").split()))
+    return Lore(vocabulary.entries.trie, everything, phrases)
 
 
 @kernel

@@ -59,6 +59,7 @@ def measure(table: Table, text: Text, lore: Lore, sightings: np.ndarray) -> Figu
         "long": length > 5,
         "glued": _is_glued(rows, shapes, lore, length),
         "known": lore.of(shapes["own"])["known"],
+        "old": lore.is_old(table.keys[sightings["slot"]]),
     }
 
 
@@ -186,7 +187,8 @@ def _describe(
             shape.last_role, shape.last_length = roles[at], stop - at
             if at == start:
                 shape.first, shape.first_role, shape.first_length = shape.last, roles[at], stop - at
-            else:
+            elif not (stop == start + 2 and stop < end and roles[stop + 1] == 0):
+                # Two single characters before a word are one coined modifier, and stay together.
                 left = _frequency(keys, rows, frequencies, sums, roles, start, at)
                 right = _frequency(keys, rows, frequencies, sums, roles, at, end)
                 if left * right > shape.left_part * shape.right_part:
