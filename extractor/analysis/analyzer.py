@@ -16,6 +16,7 @@ from extractor.analysis.vocabulary import (
     ACCEPTED,
     KNOWN,
     LISTED,
+    OWN,
     PINNED,
     REJECTED,
     SPECIAL_TAGS,
@@ -44,10 +45,10 @@ class Analyzer:
         self.vocabulary.clear_flag(np.arange(self.vocabulary.size), KNOWN)
         self.vocabulary.set_flag(entries, KNOWN)
         strangers = self.vocabulary.entries.flags[entries] & (TRAINED | LISTED) == 0
-        self.vocabulary.set_flag(entries[strangers], ACCEPTED)
+        self.vocabulary.set_flag(entries[strangers], ACCEPTED | OWN)
 
     def extend_dictionary(self, words: Iterable[str]) -> None:
-        self.vocabulary.set_flag(self.vocabulary.add(words), KNOWN | ACCEPTED | PINNED)
+        self.vocabulary.set_flag(self.vocabulary.add(words), KNOWN | ACCEPTED | PINNED | OWN)
         self._any_pinned = True
 
     def knows(self, word: str) -> bool:
@@ -64,8 +65,7 @@ class Analyzer:
             if not (listed := [w for w in words if visible(w) and "\n" not in w]):
                 continue
             entries = self.vocabulary.add(listed)
-            # The user's own dictionary outranks the lexicon.
-            theirs = self.vocabulary.entries.flags[entries] & (KNOWN | ACCEPTED) == KNOWN | ACCEPTED
+            theirs = self.vocabulary.entries.flags[entries] & OWN > 0
             self.vocabulary.clear_flag(entries[~theirs], ACCEPTED | PINNED | REJECTED)
             self.vocabulary.set_flag(entries[~theirs], flag)
             if isinstance(words, dict):

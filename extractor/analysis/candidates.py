@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE, word_probability
+from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE
 from extractor.analysis.chunker.reading import Reading
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.merge import END as STEP_END
@@ -17,6 +17,7 @@ from extractor.analysis.vocabulary import KNOWN, REJECTED
 
 # Below this probability the context forbids a word, unless the rules merged it.
 POSSIBLE = 0.01
+LIKELY = 0.06
 LONGEST_CANDIDATE = 24
 # The columns of an occurrence, after START, END and MATCHED.
 CANDIDATE, STEP = 3, 4
@@ -38,33 +39,42 @@ def find_candidates(
     """Possible words outside the dictionary."""
     found = _possible_words(text.classes, proposals, reading.chain, flags)
     groups, statistics = reading.repeats
+    # A string that is likely in one place is a candidate in every place where it is possible.
+    is_likely = np.zeros(len(statistics), np.bool_)
+    for start, end, _, step, probability in found:
+        is_likely[group_of(groups, start, end)] |= probability >= LIKELY or step >= 0
+    is_likely[SINGLE] = False
+
     occurrences = np.empty((len(found), 5), np.int32)
     probabilities, best = np.empty(len(found), np.float32), np.empty(len(found), np.int32)
-    candidate_of, count = np.full(len(statistics), MISSING, np.int32), 0
-    for row, (start, end, entry, step) in enumerate(found):
-        probabilities[row] = word_probability(reading.chain, start, end)
+    candidate_of, row, count = np.full(len(statistics), MISSING, np.int32), 0, 0
+    for start, end, entry, step, probability in found:
         group = group_of(groups, start, end)
+        if not (is_likely[group] or probability >= LIKELY or step >= 0):
+            continue
         if group == SINGLE or candidate_of[group] == MISSING:
             candidate_of[group], best[count] = count, row
             count += 1
-        candidate = candidate_of[group]
+        candidate, probabilities[row] = candidate_of[group], probability
         if probabilities[row] > probabilities[best[candidate]]:
             best[candidate] = row
         occurrences[row, START], occurrences[row, END], occurrences[row, STEP] = start, end, step
         occurrences[row, MATCHED], occurrences[row, CANDIDATE] = entry, candidate
-    return Candidates(occurrences, probabilities, best[:count])
+        row += 1
+    return Candidates(occurrences[:row], probabilities[:row], best[:count])
 
 
 @kernel
 def _possible_words(
     classes: np.ndarray, proposals: Proposals, chain: np.ndarray, flags: np.ndarray
-) -> list[tuple[int, int, int, int]]:
+) -> list[tuple[int, int, int, int, float]]:
+    """The start, end, entry, merging step and probability of each."""
     matches, bounds, (steps, _, merged) = (
         proposals.matches,
         proposals.atoms.bounds,
         proposals.merges,
     )
-    found = [(0, 0, 0, 0) for _ in range(0)]
+    found = [(0, 0, 0, 0, 0.0) for _ in range(0)]
     match = atom = 0
     for start in range(len(classes) - 1):
         step, merged_end = -1, 0
@@ -76,7 +86,8 @@ def _possible_words(
             if reaches < POSSIBLE and end > merged_end:
                 break
             goes_on = chain[end - 1, CONTINUES]
-            if reaches * (1 - goes_on) >= POSSIBLE or end == merged_end:
+            probability = reaches * (1 - goes_on)
+            if probability >= POSSIBLE or end == merged_end:
                 # The matches are sorted as these spans are.
                 while match < len(matches) and _is_before(matches, match, start, end):
                     match += 1
@@ -85,7 +96,8 @@ def _possible_words(
                     entry = matches[match, MATCHED] if matches[match, END] == end else MISSING
                 is_open = entry == MISSING or not flags[entry] & (KNOWN | REJECTED)
                 if is_open and could_be_word(classes, start, end):
-                    found.append((start, end, entry, step if end == merged_end else -1))
+                    made_by = step if end == merged_end else -1
+                    found.append((start, end, entry, made_by, probability))
             reaches *= goes_on
     return found
 

@@ -12,6 +12,12 @@ import numba
 F = TypeVar("F", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_OPTIONS: dict[str, Any] = {
+    "cache": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: F) -> F:
@@ -39,10 +45,7 @@ def _compiled(function: F, **options: Any) -> F:
     # numba reads this setting while it decorates, and has no argument for it.
     config.CACHE_DIR = str(Path(users_folder or _writable_folder()) / _version(part))
     try:
-        compiler = numba.njit(
-            cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-        )
-        return cast(F, compiler(function))
+        return cast(F, numba.njit(**_OPTIONS, **options)(function))
     finally:
         config.CACHE_DIR = users_folder
 

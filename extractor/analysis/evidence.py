@@ -5,7 +5,7 @@ import numpy as np
 from extractor.analysis.candidates import CANDIDATE, STEP, Candidates
 from extractor.analysis.chunker.lattice import CUT_BEFORE
 from extractor.analysis.chunker.network import class_probabilities
-from extractor.analysis.chunker.reading import WORD_CLASSES, Reading
+from extractor.analysis.chunker.reading import WORD_CLASSES, Chunker, Reading
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import POLYSYLLABLE, SUSPECT
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
@@ -19,15 +19,16 @@ from extractor.analysis.vocabulary import ACCEPTED, LISTED, TRAINED, Entries
 
 # The blocks of a row of evidence, each with its width.
 BLOCKS = {
-    "classes": len(WORD_CLASSES),
+    "classes": 2 * len(WORD_CLASSES),
     "chunker": 7,
     "repeats": 8,
     "shape": 8,
     "atoms": 8,
+    "atom classes": 2 * len(WORD_CLASSES),
     "rules": 2 * len(RULE_NAMES) + 1,
     "dictionary": 8,
 }
-CLASSES, CHUNKER, REPEATS, SHAPE, ATOMS, RULES, DICTIONARY, WIDTH = (
+CLASSES, CHUNKER, REPEATS, SHAPE, ATOMS, ATOM_CLASSES, RULES, DICTIONARY, WIDTH = (
     int(column) for column in np.cumsum([0, *BLOCKS.values()])
 )
 _OPENING, _CLOSING = tuple(map(ord, '“‘《("')), tuple(map(ord, '”’》)"'))
@@ -41,7 +42,7 @@ def gather_evidence(
     reading: Reading,
     candidates: Candidates,
     words: Entries,
-    class_weights: np.ndarray,
+    chunker: Chunker,
 ) -> np.ndarray:
     """`[candidate, WIDTH]`, taken at its likeliest occurrence unless it sums up all of them."""
     evidence = np.zeros((len(candidates.best), WIDTH), np.float32)
@@ -49,11 +50,11 @@ def gather_evidence(
     for row, best in enumerate(candidates.best):
         for column in range(spans.shape[1]):
             spans[row, column] = candidates.occurrences[best, column]
-    _classes(evidence, spans, reading.hidden, class_weights)
+    _classes(evidence, spans, reading.hidden, chunker.network.word_classes)
     _chunker(evidence, spans, reading, candidates)
     _repeats(evidence, spans, reading, candidates)
     _shape(evidence, spans, text)
-    _atoms_and_rules(evidence, spans, proposals, words.costs)
+    _atoms_and_rules(evidence, spans, proposals, words.costs, chunker.tag_classes)
     _dictionary(evidence, spans, text.codes, words)
     return evidence
 
@@ -68,12 +69,11 @@ def _log_odds(probability: float) -> float:
 def _classes(
     evidence: np.ndarray, spans: np.ndarray, hidden: np.ndarray, weights: np.ndarray
 ) -> None:
-    shares = np.empty(len(weights), np.float32)
+    """What class of word the chunker sees at the first character, and at the last."""
     for row in range(len(spans)):
-        for at in (np.int64(spans[row, START]), spans[row, END] - 1):
-            class_probabilities(hidden, at, weights, shares)
-            for word_class, share in enumerate(shares):
-                evidence[row, CLASSES + word_class] += share / 2
+        class_probabilities(hidden, spans[row, START], weights, evidence[row, CLASSES:])
+        last, at_end = spans[row, END] - 1, evidence[row, CLASSES + len(weights) :]
+        class_probabilities(hidden, last, weights, at_end)
 
 
 @kernel
@@ -143,9 +143,13 @@ def _shape(evidence: np.ndarray, spans: np.ndarray, text: Text) -> None:
 
 @helper
 def _atoms_and_rules(
-    evidence: np.ndarray, spans: np.ndarray, proposals: Proposals, costs: np.ndarray
+    evidence: np.ndarray,
+    spans: np.ndarray,
+    proposals: Proposals,
+    costs: np.ndarray,
+    tag_classes: np.ndarray,
 ) -> None:
-    bounds, entries, states = proposals.atoms.bounds, proposals.atoms.entries, proposals.states
+    (bounds, entries, _, tags), states = proposals.atoms, proposals.states
     (log_odds, ends), steps = proposals.readings, proposals.merges.steps
     for row in range(len(spans)):
         start, end = spans[row, START], spans[row, END]
@@ -165,6 +169,8 @@ def _atoms_and_rules(
         evidence[row, ATOMS + 5] = states[last] == SUSPECT
         evidence[row, ATOMS + 6] = costs[entries[first]]
         evidence[row, ATOMS + 7] = costs[entries[last]]
+        evidence[row, ATOM_CLASSES + tag_classes[tags[first]]] = 1
+        evidence[row, ATOM_CLASSES + len(WORD_CLASSES) + tag_classes[tags[last]]] = 1
         for rule in range(len(RULE_NAMES)):
             if is_whole and ends[rule, first] == last + 1:
                 evidence[row, RULES + rule] = min(max(log_odds[rule, first] - WEAKEST, 0), 20)

@@ -15,7 +15,7 @@ from extractor.analysis.model import Model
 from extractor.analysis.normalize import Text
 from extractor.analysis.proposals import Knowledge, Proposals, propose
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.scorer import Scorer, cut_around, judge, label_tokens
+from extractor.analysis.scorer import Perceptron, Scorer, cut_around, judge, label_tokens
 from extractor.analysis.tables import index_keys
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary
 
@@ -50,9 +50,7 @@ def _cut(
     proposals = propose(text, words, usable, knowledge)
     reading = read(text, proposals, words, chunker)
     candidates = find_candidates(text, proposals, reading, words.flags)
-    evidence = gather_evidence(
-        text, proposals, reading, candidates, words, chunker.network.word_classes
-    )
+    evidence = gather_evidence(text, proposals, reading, candidates, words, chunker)
     confidences, kinds = judge(evidence, candidates, words, chunker.tag_classes, scorer)
     bounds = cut_around(reading.scores, text.gaps, candidates, confidences, threshold)
     confidences, kinds = label_tokens(bounds, candidates.occurrences, confidences, kinds)
@@ -67,7 +65,7 @@ class FullMethod:
         self._vocabulary = vocabulary
         self._knowledge = Knowledge.of(model, book, vocabulary.tag_names)
         self._chunker = model.get("alphabet", Alphabet).chunker(model.get("network", Network))
-        self._scorer = model.get("scorer", Scorer)
+        self._scorer = Scorer(*(model.get(part, Perceptron) for part in Scorer._fields))
 
     def propose(self, text: Text) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._knowledge)

@@ -9,7 +9,7 @@ from extractor.analysis.candidates import CANDIDATE, POSSIBLE, Candidates
 from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.reading import WORD_CLASSES
 from extractor.analysis.compiled import kernel, vector_kernel
-from extractor.analysis.evidence import CLASSES, WIDTH
+from extractor.analysis.evidence import WIDTH
 from extractor.analysis.merge import claim
 from extractor.analysis.normalize import CUT, GLUED
 from extractor.analysis.segment import END, MATCHED, START
@@ -19,31 +19,37 @@ from extractor.analysis.vocabulary import TRAINED, Entries
 # The context forbids a word where it is less than this share as likely as at its best.
 MIN_SHARE = 0.05
 _COMMON_WORD, _FIRST_COMMON_CLASS = 0, WORD_CLASSES.index("noun")
-_CLASS_COUNT = len(WORD_CLASSES)
 
 
-class Scorer(NamedTuple):
-    """A network of one hidden layer, from a row of evidence to log odds."""
+class Perceptron(NamedTuple):
+    """A network of one hidden layer that reads a row of evidence."""
 
     weights: np.ndarray
     """`[unit, WIDTH]`."""
     biases: np.ndarray
-    output: np.ndarray
-    """A weight for each unit, then the bias."""
+    outputs: np.ndarray
+    """`[unit, output]`, with the outputs' biases as a last row."""
+
+
+class Scorer(NamedTuple):
+    log_odds: Perceptron
+    kinds: Perceptron
 
 
 @vector_kernel
-def confidences_of(evidence: np.ndarray, scorer: Scorer) -> np.ndarray:
-    weights, biases, output = scorer
-    confidences = np.empty(len(evidence), np.float32)
+def apply(perceptron: Perceptron, evidence: np.ndarray) -> np.ndarray:
+    """`[candidate, output]`."""
+    weights, biases, outputs = perceptron
+    results = np.empty((len(evidence), outputs.shape[1]), np.float32)
     for row in range(len(evidence)):
-        log_odds = output[-1]
+        for output in range(outputs.shape[1]):
+            results[row, output] = outputs[-1, output]
         for unit, activation in enumerate(biases):
             for column in range(WIDTH):
                 activation += evidence[row, column] * weights[unit, column]
-            log_odds += output[unit] * max(activation, np.float32(0))
-        confidences[row] = 1 / (1 + np.exp(-log_odds))
-    return confidences
+            for output in range(outputs.shape[1]):
+                results[row, output] += outputs[unit, output] * max(activation, np.float32(0))
+    return results
 
 
 @kernel
@@ -55,7 +61,8 @@ def judge(
     scorer: Scorer,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each candidate's confidence and kind."""
-    confidences, kinds = confidences_of(evidence, scorer), np.zeros(len(evidence), np.uint8)
+    log_odds, votes = apply(scorer.log_odds, evidence), apply(scorer.kinds, evidence)
+    confidences, kinds = np.empty(len(evidence), np.float32), np.zeros(len(evidence), np.uint8)
     for row, best in enumerate(candidates.best):
         entry = candidates.occurrences[best, MATCHED]
         if entry != MISSING and words.flags[entry] & TRAINED:
@@ -64,12 +71,10 @@ def judge(
             word_class = tag_classes[words.tags[entry]]
             kinds[row] = word_class if word_class < _FIRST_COMMON_CLASS else _COMMON_WORD
             continue
-        likeliest = evidence[row, CLASSES]
-        for word_class in range(_FIRST_COMMON_CLASS, _CLASS_COUNT):
-            likeliest += evidence[row, CLASSES + word_class]
-        for kind in range(1, _FIRST_COMMON_CLASS):
-            if evidence[row, CLASSES + kind] > likeliest:
-                kinds[row], likeliest = kind, evidence[row, CLASSES + kind]
+        confidences[row] = 1 / (1 + np.exp(-log_odds[row, 0]))
+        for kind in range(votes.shape[1]):
+            if votes[row, kind] > votes[row, kinds[row]]:
+                kinds[row] = kind
     return confidences, kinds
 
 

@@ -22,6 +22,7 @@ KNOWN = 4  # In the dictionary, and so never reported.
 ACCEPTED = 8  # From the lexicon or a user's dictionary.
 PINNED = 16  # Joined wherever it covers whole tokens.
 REJECTED = 32
+OWN = 64  # Put there by a user's dictionary, which the lexicon does not overrule.
 
 # What an entry that the corpus lacks counts as, in occurrences.
 UNSEEN_COUNT = 0.3

@@ -42,9 +42,9 @@ app.command(rich_help_panel="Models")(training.discriminators)
 
 def main() -> None:
     # Chinese must come through under cron's ASCII locale and a Windows code page too.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):
+            output.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         app(prog_name="newwords")
     except NewwordsError as error:

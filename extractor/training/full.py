@@ -1,6 +1,7 @@
 """Trains the method `full`: the rules, then the chunker, then the scorer."""
 
 import warnings
+from itertools import pairwise
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -8,14 +9,15 @@ from sklearn.neural_network import MLPClassifier
 
 from extractor.analysis.candidates import find_candidates
 from extractor.analysis.chunker.reading import Chunker, read
-from extractor.analysis.evidence import gather_evidence
+from extractor.analysis.evidence import WIDTH, gather_evidence
 from extractor.analysis.full_method import USABLE, Alphabet
 from extractor.analysis.model import Model
 from extractor.analysis.normalize import spell
 from extractor.analysis.proposals import Knowledge, propose
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.scorer import Scorer
+from extractor.analysis.scorer import Perceptron, Scorer
 from extractor.analysis.vocabulary import KNOWN, TRAINED, Entries
+from extractor.results import KINDS
 from extractor.training.chunker.classes import tag_classes
 from extractor.training.chunker.fitting import ChunkerTrainer
 from extractor.training.corpus import CorpusError
@@ -27,6 +29,7 @@ from extractor.training.rules import HeldOut, train_rules
 PARTS = [[0, 3, 6, 9], [1, 4, 7], [2, 5, 8]]
 SCORER_UNITS = 24
 SCORER_EPOCHS = 12
+NO_WORD = -1
 
 
 def train_full(model: Model, dataset: Dataset, book: Rulebook, progress: Progress) -> None:
@@ -38,7 +41,8 @@ def train_full(model: Model, dataset: Dataset, book: Rulebook, progress: Progres
     evidence, truth = scorer_examples(dataset, held_out, trainer, chunkers, progress)
     model.put("alphabet", alphabet)
     model.put("network", final)
-    model.put("scorer", fit_scorer(evidence, truth))
+    for name, part in fit_scorer(evidence, truth)._asdict().items():
+        model.put(name, part)
 
 
 def scorer_examples(
@@ -48,53 +52,61 @@ def scorer_examples(
     chunkers: list[Chunker],
     progress: Progress,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """The evidence for each candidate, and its true kind or NO_WORD."""
     simulation, examples = trainer.simulation, []
     for fold in progress(range(FOLDS), "Scoring held-out candidates"):
         chunker = next(c for c, part in zip(chunkers, PARTS, strict=True) if fold in part)
-        thinned = simulation.thinned(fold, strength=0.5)
+        knowledge, thinned = held_out[fold].knowledge, simulation.thinned(fold, strength=0.5)
         views = simulation.natural(fold), thinned, simulation.with_lexicon(fold, thinned)
         for words in views:
             # Listed words are candidates too, for the users whose dictionary lacks them.
             words.flags[:] = words.flags & ~np.uint8(KNOWN) | KNOWN * (words.flags & TRAINED)
         for number, gold in enumerate(dataset.fold(fold)):
             for words in (views[0], views[1 + number % 2]):
-                examples.append(_examples(gold, words, held_out[fold].knowledge, chunker))
+                examples.append(_examples(gold, words, knowledge, chunker, dataset.kinds))
     evidence, truth = map(np.concatenate, zip(*examples, strict=True))
     return evidence, truth
 
 
 def _examples(
-    gold: Gold, words: Entries, knowledge: Knowledge, chunker: Chunker
+    gold: Gold, words: Entries, knowledge: Knowledge, chunker: Chunker, kinds: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     text, bounds = gold.text, gold.bounds.tolist()
     proposals = propose(text, words, USABLE, knowledge)
     reading = read(text, proposals, words, chunker)
     candidates = find_candidates(text, proposals, reading, words.flags)
-    evidence = gather_evidence(
-        text, proposals, reading, candidates, words, chunker.network.word_classes
-    )
+    evidence = gather_evidence(text, proposals, reading, candidates, words, chunker)
     folded = spell(text.codes)
-    true_words = {folded[start:end] for start, end in zip(bounds, bounds[1:], strict=False)}
+    true_words = (folded[start:end] for start, end in pairwise(bounds))
+    truth = dict(zip(true_words, kinds[gold.tags].tolist(), strict=True))
     spans = candidates.occurrences[candidates.best, :2].tolist()
-    return evidence, np.array([folded[start:end] in true_words for start, end in spans], np.bool_)
+    return evidence, np.array([truth.get(folded[start:end], NO_WORD) for start, end in spans], int)
 
 
 def fit_scorer(evidence: np.ndarray, truth: np.ndarray) -> Scorer:
     """Minimizing the log loss on held-out candidates is what calibrates the confidence."""
-    if truth.all() or not truth.any():
+    is_word = truth != NO_WORD
+    if is_word.all() or not is_word.any():
         raise CorpusError(
             "the corpus is too small for the method full, which learns from words that occur in "
             "some documents and not in others; add text, or train --method rules"
         )
+    # One made-up example of each kind, so that each has its output in any corpus.
+    examples = np.vstack([evidence[is_word], np.zeros((len(KINDS), WIDTH), np.float32)])
+    kinds = np.append(truth[is_word], range(len(KINDS)))
+    return Scorer(_fit(evidence, is_word), _fit(examples, kinds))
+
+
+def _fit(evidence: np.ndarray, y: np.ndarray) -> Perceptron:
     mean, deviation = evidence.mean(axis=0), evidence.std(axis=0) + 0.05
-    network = MLPClassifier(
-        [SCORER_UNITS], alpha=0.01, batch_size=min(256, len(truth)), random_state=0
-    )
     # A small corpus needs more passes for as many steps.
-    epochs = max(SCORER_EPOCHS, min(300, 500_000 // len(truth)))
+    epochs = max(SCORER_EPOCHS, min(300, 1_000_000 // len(y)))
+    network = MLPClassifier(
+        [SCORER_UNITS], alpha=0.01, batch_size=min(256, len(y)), max_iter=epochs, random_state=0
+    )
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        network.set_params(max_iter=epochs).fit((evidence - mean) / deviation, truth)
+        network.fit((evidence - mean) / deviation, y)
     weights = network.coefs_[0].T / deviation
     biases = network.intercepts_[0] - weights @ mean
-    output = np.append(network.coefs_[1], network.intercepts_[1])
-    return Scorer(*(np.ascontiguousarray(part, np.float32) for part in (weights, biases, output)))
+    outputs = np.vstack([network.coefs_[1], network.intercepts_[1]])
+    return Perceptron(*(np.ascontiguousarray(a, np.float32) for a in (weights, biases, outputs)))

@@ -6,12 +6,19 @@ import numpy as np
 import pytest
 
 from extractor.analysis.chunker.features import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE, TEMPLATES
-from extractor.analysis.chunker.lattice import best_bounds, chain_probabilities, word_probability
+from extractor.analysis.chunker.lattice import (
+    BEGINS,
+    CONTINUES,
+    CUT_BEFORE,
+    best_bounds,
+    chain_probabilities,
+)
 from extractor.analysis.chunker.network import HIDDEN, MARGIN, hidden_units, label_scores
 from extractor.analysis.evidence import WIDTH
 from extractor.analysis.normalize import CUT, FREE, GLUED
-from extractor.analysis.scorer import Scorer, confidences_of
-from extractor.training.chunker.descent import label_errors, random_network
+from extractor.analysis.scorer import Perceptron, apply
+from extractor.training.chunker.descent import Examples, Rates, descend, label_errors
+from extractor.training.chunker.weights import Weights, exact_scores, random_weights
 
 SIZE = 8
 
@@ -22,6 +29,11 @@ def labels_of(bounds):
         for a, b in pairwise(bounds)
     )
     return [label for word in words for label in word]
+
+
+def word_probability(chain, start, end):
+    joins = [chain[start, BEGINS], *chain[start + 1 : end, CONTINUES]]
+    return chain[start, CUT_BEFORE] * np.prod(joins[:-1]) * (1 - joins[-1])
 
 
 def random_field(seed):
@@ -58,38 +70,66 @@ def test_the_errors_are_expected_labels_less_true_ones(seed):
     assert errors == pytest.approx(expected - np.eye(4)[truth], abs=1e-4)
 
 
-@pytest.mark.parametrize("size", [1, 2, 30])
-def test_the_network_agrees_with_numpy(size):
-    random = np.random.default_rng(size)
-    network = random_network(9, 8, random)
-    network.pair_rows[:-1] = random.normal(size=network.pair_rows[:-1].shape)
-    features = random.integers(
-        list(TEMPLATES.values()), size=(size, len(TEMPLATES)), dtype=np.int16
-    )
-    pairs = random.integers(-1, 9, size, dtype=np.int32)
-
+def plain_network(weights, features, pairs):
+    size = len(features)
     hidden, scores = np.zeros((size + 4, HIDDEN)), np.zeros((size + 4, 4))
     for at in range(size):
-        hidden[at + 1 : at + 4] += (
-            network.rows[FIRST_ROWS[:-1] + features[at]].sum(0).reshape(3, -1)
-        )
-        scores[at + 1 : at + 5] += network.pair_rows[pairs[at]].reshape(4, 4)
+        rows = weights.rows[FIRST_ROWS[:-1] + features[at]]
+        hidden[at + 1 : at + 4] += rows.sum(axis=0).reshape(3, HIDDEN)
+        scores[at + 1 : at + 5] += weights.pair_rows[pairs[at]].reshape(4, 4)
     hidden = np.pad(np.maximum(hidden[2:-2], 0), ((2, 2), (0, 0)))
-    scores = scores[2:-2] + [network.output @ hidden[at : at + 5].ravel() for at in range(size)]
-
-    found = hidden_units(features, network.rows)
-    assert found == pytest.approx(hidden.ravel(), abs=1e-4)
-    assert label_scores(found, pairs, network.output, network.pair_rows) == pytest.approx(
-        scores, abs=1e-4
-    )
+    outputs = [weights.output @ hidden[at : at + 5].ravel() for at in range(size)]
+    return hidden.ravel(), scores[2:-2] + outputs
 
 
-def test_the_scorer_agrees_with_numpy():
+def random_example(size):
+    random = np.random.default_rng(size)
+    weights = random_weights(9, 8, random)
+    weights.rows[:] *= 10
+    weights.pair_rows[:-1] = random.normal(size=weights.pair_rows[:-1].shape)
+    shape = size, len(TEMPLATES)
+    features = random.integers(list(TEMPLATES.values()), size=shape, dtype=np.int16)
+    return weights, features, random.integers(-1, 9, size, dtype=np.int32)
+
+
+@pytest.mark.parametrize("size", [1, 2, 30])
+def test_the_network_agrees_with_numpy_before_and_after_rounding(size):
+    weights, features, pairs = random_example(size)
+    hidden, scores = plain_network(weights, features, pairs)
+    assert exact_scores(np.float32(hidden), pairs, weights) == pytest.approx(scores, abs=1e-4)
+    network = weights.rounded()
+    rounded = label_scores(hidden_units(features, network.rows), pairs, network)
+    assert rounded == pytest.approx(scores, abs=0.08)
+
+
+def test_a_step_of_training_follows_the_gradient():
+    weights, features, pairs = random_example(SIZE)
+    gaps, labels = np.uint8([CUT, *[FREE] * (SIZE - 1), CUT]), labels_of((0, 3, 4, 6, SIZE))
+    examples = Examples(features, pairs, gaps, np.uint8(labels), np.full(SIZE, -1, np.int8))
+
+    def loss(weights):
+        scores = plain_network(weights, features, pairs)[1]
+        inner = product((False, True), repeat=SIZE - 1)
+        every = (labels_of(np.flatnonzero([True, *cuts, True])) for cuts in inner)
+        total = np.logaddexp.reduce([scores[range(SIZE), each].sum() for each in every])
+        return total - scores[range(SIZE), labels].sum()
+
+    # With so long a history, a step is a thousandth of the gradient.
+    history = Weights(*(np.full(len(table), 1e6, np.float32) for table in weights))
+    stepped = Weights(*(table.copy() for table in weights))
+    rates, keep = Rates(1.0, 1.0, 1.0, 1.0, 0.0), np.ones(9999, np.float32)
+    descend(stepped, history, examples, np.array([[0, SIZE]]), np.ones(1), rates, keep)
+    for name in ("rows", "output", "pair_rows"):
+        step = getattr(stepped, name) - getattr(weights, name)
+        gain = loss(weights) - loss(weights._replace(**{name: getattr(stepped, name)}))
+        assert gain == pytest.approx(1000 * np.sum(step**2), rel=0.15)
+        assert gain > 0
+
+
+def test_a_perceptron_agrees_with_numpy():
     random = np.random.default_rng(0)
-    shapes = (5, WIDTH), 5, 6, (20, WIDTH)
-    weights, biases, output, evidence = (
-        random.normal(0, 0.3, s).astype(np.float32) for s in shapes
-    )
-    log_odds = np.maximum(evidence @ weights.T + biases, 0) @ output[:-1] + output[-1]
-    found = confidences_of(evidence, Scorer(weights, biases, output))
-    assert found == pytest.approx(1 / (1 + np.exp(-log_odds)), abs=1e-5)
+    shapes = (5, WIDTH), 5, (6, 3), (20, WIDTH)
+    *parts, evidence = (random.normal(0, 0.3, shape).astype(np.float32) for shape in shapes)
+    weights, biases, outputs = parts
+    plain = np.maximum(evidence @ weights.T + biases, 0) @ outputs[:-1] + outputs[-1]
+    assert apply(Perceptron(*parts), evidence) == pytest.approx(plain, abs=1e-4)

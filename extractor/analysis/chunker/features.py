@@ -14,7 +14,6 @@ from extractor.analysis.repeats import (
     LEFT_VARIETY,
     LONGEST,
     RIGHT_VARIETY,
-    SINGLE,
     Repeats,
     find_repeats,
 )
@@ -168,31 +167,35 @@ def _describe_readings(features: np.ndarray, proposals: Proposals) -> None:
             features[bounds[atom], AFFIX_READING] += 8 * strength
 
 
-@kernel
+@helper
 def _describe_matches(
     features: np.ndarray, matches: np.ndarray, words: Entries, tag_groups: np.ndarray
 ) -> None:
     """The longest word of each source that begins at, runs through and ends at a character."""
     flags, ranks, tags = words.flags, words.listed_ranks, words.listed_tags
-    longest = np.zeros((len(features), 3, 3), np.uint8)
     for match in range(len(matches)):
         start, end, entry = matches[match, START], matches[match, END], matches[match, MATCHED]
         if flags[entry] & REJECTED or not flags[entry] & (TRAINED | LISTED | ACCEPTED):
             continue
-        source = 0 if flags[entry] & TRAINED else 2 if flags[entry] & ACCEPTED else 1
+        template = LEXICON_MATCHES if flags[entry] & ACCEPTED else LISTED_MATCHES
+        template = TRAINED_MATCHES if flags[entry] & TRAINED else template
         length = min(end - start, 6) - 1
-        if source == 1:
+        if template == LISTED_MATCHES:
             rank = min(max(ranks[entry] - 1, 0) // 2 + (ranks[entry] > 2), 3)
             kind = (length * 4 + rank) * 8 + tag_groups[tags[entry]]
             features[start, LISTED_START] = kind
             features[end - 1, LISTED_END] = max(features[end - 1, LISTED_END], kind)
-        for at in range(start, end):
-            where = place(at, start, end) - BEGIN
-            longest[at, source, where] = max(longest[at, source, where], length)
-    for at in range(len(features)):
-        for source in range(3):
-            combined = longest[at, source, 0] * 36 + longest[at, source, 1] * 6
-            features[at, TRAINED_MATCHES + source] = combined + longest[at, source, 2]
+        _raise_digit(features, start, template, 36, length)
+        for at in range(start + 1, end - 1):
+            _raise_digit(features, at, template, 6, length)
+        _raise_digit(features, end - 1, template, 1, length)
+
+
+@helper
+def _raise_digit(features: np.ndarray, at: int, template: int, unit: int, value: int) -> None:
+    """Let one digit of a feature, a number in base 6, be at least `value`."""
+    digit = features[at, template] // unit % 6
+    features[at, template] += unit * max(value - digit, 0)
 
 
 @helper
@@ -209,7 +212,8 @@ def _describe_repeats(features: np.ndarray, codes: np.ndarray, repeats: Repeats)
         # The strings that recur here among varied neighbours; the most varied one counts.
         for level in range(1, LONGEST):
             group = groups[level, at]
-            if group == SINGLE:
+            # A longer string has no more neighbours on its left than a shorter one.
+            if statistics[group, LEFT_VARIETY] == 1:
                 break
             variety = min(statistics[group, LEFT_VARIETY], statistics[group, RIGHT_VARIETY])
             if variety > 1:

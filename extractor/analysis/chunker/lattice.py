@@ -45,17 +45,7 @@ def chain_probabilities(scores: np.ndarray, gaps: np.ndarray) -> np.ndarray:
 
 @helper
 def _exp(score: float) -> float:
-    return np.exp(min(max(score, np.float32(-_LIMIT)), np.float32(_LIMIT)))
-
-
-@helper
-def word_probability(chain: np.ndarray, start: int, end: int) -> float:
-    if end - start == 1:
-        return chain[start, CUT_BEFORE] * (1.0 - chain[start, BEGINS])
-    probability = float(chain[start, CUT_BEFORE]) * chain[start, BEGINS]
-    for at in range(start + 1, end - 1):
-        probability *= chain[at, CONTINUES]
-    return probability * (1.0 - chain[end - 1, CONTINUES])
+    return np.exp(np.float32(min(max(score, -_LIMIT), _LIMIT)))
 
 
 @kernel

@@ -14,10 +14,12 @@ from extractor.analysis.tables import position_of
 
 HIDDEN = 32
 LABELS = 4
-# A row spans three characters' hidden units, a score five, and a pair's row four characters' scores.
+# A row spans the hidden units of three characters, a score five; a pair's row has four's scores.
 ROW, WINDOW, PAIR_ROW = 3 * HIDDEN, 5 * HIDDEN, 4 * LABELS
 # The hidden units and the scores have this many spare characters at each end.
 MARGIN = 2
+# A pair of characters is known by one number, with their entries as its two digits.
+PAIR_BASE = 1 << 20
 
 
 class Network(NamedTuple):
@@ -35,17 +37,12 @@ class Network(NamedTuple):
     """What turns the sums over `output`, and `pair_rows`, into scores."""
 
 
-@helper
-def pair_key(left: int, right: int) -> int:
-    return left << 20 | right
-
-
 @kernel
 def find_pairs(characters: np.ndarray, table: np.ndarray) -> np.ndarray:
     """The row of the pair that begins at each character; -1 is the empty last row."""
     pairs = np.full(len(characters), -1, np.int32)
     for at in range(len(characters) - 1):
-        pairs[at] = position_of(table, pair_key(characters[at], characters[at + 1]))
+        pairs[at] = position_of(table, characters[at] * PAIR_BASE + characters[at + 1])
     return pairs
 
 
@@ -88,7 +85,9 @@ def label_scores(hidden: np.ndarray, pairs: np.ndarray, network: Network) -> np.
 
 
 @helper
-def add_pair_rows(pairs: np.ndarray, rows: np.ndarray, scale: float, scores: np.ndarray) -> None:
+def add_pair_rows(
+    pairs: np.ndarray, rows: np.ndarray, scale: np.float32, scores: np.ndarray
+) -> None:
     for at in range(len(pairs)):
         target, row = scores[(at + MARGIN - 1) * LABELS :], rows[pairs[at]]
         for column in range(len(row)):
@@ -97,7 +96,7 @@ def add_pair_rows(pairs: np.ndarray, rows: np.ndarray, scale: float, scores: np.
 
 @helper
 def _add_outputs(
-    hidden: np.ndarray, output: np.ndarray, scale: float, scores: np.ndarray, size: int
+    hidden: np.ndarray, output: np.ndarray, scale: np.float32, scores: np.ndarray, size: int
 ) -> None:
     for at in range(size):
         window = hidden[at * HIDDEN :]

@@ -43,9 +43,9 @@ def character_classes(dataset: Dataset, classes_of_tags: np.ndarray) -> np.ndarr
     counts = np.zeros((size, 4, _LENGTHS, len(WORD_CLASSES)))
     index = alphabet[codes[used]], places[used], np.clip(lengths[word[used]], 2, 4) - 2
     np.add.at(counts, (*index, classes_of_tags[table.tags[word[used]]]), 1)
-    counts = counts.reshape(size, -1)
-    totals = counts.sum(axis=1, keepdims=True)
-    profiles = np.hstack([np.sqrt(counts / (totals + 2)), 0.1 * np.log1p(totals)])
+    flat = counts.reshape(size, -1)
+    totals = flat.sum(axis=1, keepdims=True)
+    profiles = np.hstack([np.sqrt(flat / (totals + 2)), 0.1 * np.log1p(totals)])
 
     first = len(SPECIAL_WORDS)
     classes = np.arange(size).astype(np.uint8)

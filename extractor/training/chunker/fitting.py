@@ -15,7 +15,7 @@ from extractor.analysis.chunker.features import (
     count_characters,
     describe_characters,
 )
-from extractor.analysis.chunker.network import Network, find_pairs
+from extractor.analysis.chunker.network import PAIR_BASE, Network, find_pairs
 from extractor.analysis.chunker.reading import WORD_CLASSES
 from extractor.analysis.normalize import CUT, FREE, MEASURE
 from extractor.analysis.proposals import propose
@@ -36,7 +36,7 @@ from extractor.training.progress import Progress
 from extractor.training.rules import HeldOut
 
 EPOCHS = 8
-RATES = Rates(rows=0.03, dense=0.02, pairs=0.04, class_weight=0.05, dropout=0.2)
+RATES = Rates(rows=0.03, dense=0.02, pairs=0.04, class_weight=0.3, dropout=0.2)
 # How often a pair, a word or a character is withheld, so that the network cannot lean on memory.
 PAIR_DROPOUT, WORD_DROPOUT, CHARACTER_DROPOUT = 0.3, 0.5, 0.3
 LEXICON_SHARE = 0.25
@@ -127,7 +127,7 @@ def _shared_pairs(documents: list[Gold], characters: list[np.ndarray]) -> np.nda
 
     A pair of one fold alone would tell the network the very words that are to be unknown there.
     """
-    keys = [each[:-1].astype(np.int64) << 20 | each[1:] for each in characters]
+    keys = [each[:-1].astype(np.int64) * PAIR_BASE + each[1:] for each in characters]
     in_folds = [each * FOLDS + gold.fold for each, gold in zip(keys, documents, strict=True)]
     pairs, folds = np.unique(np.unique(np.concatenate(in_folds)) // FOLDS, return_counts=True)
     counts = np.unique(np.concatenate(keys), return_counts=True)[1]
@@ -136,7 +136,7 @@ def _shared_pairs(documents: list[Gold], characters: list[np.ndarray]) -> np.nda
 
 def _true_cuts(documents: list[Gold]) -> tuple[np.ndarray, np.ndarray]:
     """The gaps and the labels of all documents, end to end."""
-    gaps = np.concatenate([gold.text.gaps[:-1] for gold in documents] + [np.uint8([CUT])])
+    gaps = np.concatenate([gold.text.gaps[:-1] for gold in documents] + [np.full(1, CUT, np.uint8)])
     is_cut = np.zeros(len(gaps), np.bool_)
     lengths = np.concatenate([np.diff(gold.bounds) for gold in documents])
     is_cut[0] = is_cut[np.cumsum(lengths)] = True
@@ -152,7 +152,7 @@ def _paragraphs(gaps: np.ndarray, document_ends: np.ndarray) -> np.ndarray:
     cuts, rows, start = np.flatnonzero(gaps == CUT), [], 0
     for document_end in document_ends:
         while start < document_end:
-            following = cuts[min(np.searchsorted(cuts, start + PARAGRAPH), len(cuts) - 1)]
+            following = cuts[min(int(np.searchsorted(cuts, start + PARAGRAPH)), len(cuts) - 1)]
             end = min(following, document_end, start + 4 * PARAGRAPH)
             rows.append((start, end))
             start = end

@@ -1,5 +1,7 @@
 """Simulated dictionaries and lexicons, under which the training text is read anew each time."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from extractor.analysis.normalize import could_be_word, spell
@@ -20,7 +22,7 @@ from extractor.training.rules import HeldOut
 # A model that always finds unknown words in the word list learns that unlisted strings are no
 # words. So this share of the list is hidden, and this share of the corpus's rare words.
 HIDDEN_LISTED = 0.4
-HIDDEN_RARE, RARE_COUNT = 0.1, 3
+HIDDEN_RARE, RARE_COUNT = 0.25, 3
 # The shares of a fold's unknown words, and of likely mistakes, that are in a simulated lexicon.
 RIGHT_ENTRIES, WRONG_ENTRIES = 0.5, 0.04
 
@@ -88,4 +90,4 @@ def _mistakes(gold: Gold, held_out: HeldOut) -> set[str]:
         inside = first >= 0 and last <= len(folded) and folded[first:last].isalpha()
         if inside and could_be_word(gold.text.classes, first, last):
             found.add(folded[first:last])
-    return found - {folded[start:end] for start, end in zip(bounds, bounds[1:], strict=False)}
+    return found - {folded[start:end] for start, end in pairwise(bounds)}
