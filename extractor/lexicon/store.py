@@ -51,7 +51,7 @@ class Store:
                 pipeline.execute_command(*command)
             return pipeline.execute()
 
-    def run(self, script: str, request: bytes, *blobs: bytes) -> Any:
+    def run(self, script: str, request: bytes, *blobs: bytes | memoryview) -> Any:
         """Runs `scripts/<script>.lua` on a request made by `encode`."""
         now = time.time()
         context = asdict(self.settings) | {

@@ -1,5 +1,6 @@
 """Keeps a worker's table in step with the journal, and sends the verdicts that follow."""
 
+import io
 import logging
 
 from extractor.errors import NewwordsError
@@ -15,6 +16,7 @@ from extractor.lexicon.store import Store, encode
 log = logging.getLogger(__name__)
 
 _PAGE = 16
+_PIECE_BYTES = 4 << 20
 
 
 class Journal:
@@ -86,13 +88,22 @@ class Journal:
         return {"batch": self._batch, "token": (self._token or b"").decode()}
 
     def _load(self) -> int:
+        """In pieces, and without the old table, so as not to hold several copies at once."""
         store, size = self._store, self._store.settings.max_strings
-        place = ("HMGET", store.keys.meta, "snapshot", "snapshot_token")
-        before, packed, after = store.ask_all([place, ("GET", store.keys("snapshot")), place])
-        if before != after:
+        self._table = tables.empty_table(size)
+        place, key = (
+            ("HMGET", store.keys.meta, "snapshot", "snapshot_token"),
+            store.keys("snapshot"),
+        )
+        (batch, token), packed = store.ask(*place), io.BytesIO()
+        while piece := store.ask("GETRANGE", key, packed.tell(), packed.tell() + _PIECE_BYTES - 1):
+            packed.write(piece)
+        if store.ask(*place) != [batch, token]:
             return self._load()
-        self._table = tables.unpack(packed, size) if packed else tables.empty_table(size)
-        self._batch, self._token = int(before[0] or 0), before[1]
+        if packed.tell():
+            packed.seek(0)
+            self._table = tables.unpack(packed, size)
+        self._batch, self._token = int(batch or 0), token
         return self._batch
 
     def _reload(self, lost_at: int) -> None:
