@@ -53,9 +53,18 @@ class Formation(NamedTuple):
         own, usual = self.patterns[words], self.usual.take(pieces.ends - pieces.starts, mode="clip")
         return Observed(np.where(own == NO_PATTERN, usual, own), words)
 
+    def possible_tags(self, atoms: Observed) -> np.ndarray:
+        """Truth values by `[atom, tag]`."""
+        return _POSSIBLE.take(self.categories[atoms.pattern], axis=0)
+
     def lattice(self, pieces: Pieces, atoms: Observed) -> Lattice:
-        possible = _POSSIBLE.take(self.categories[atoms.pattern], axis=0)
-        return lattice_of(pieces, *np.divmod(np.flatnonzero(possible), TAGS))
+        return lattice_of(pieces, *nodes_of(self.possible_tags(atoms)))
+
+
+def nodes_of(possible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The atoms and tags where `possible[atom, tag]` holds: `np.nonzero`, but much quicker."""
+    cells = np.flatnonzero(possible)
+    return cells // TAGS, cells & (TAGS - 1)
 
 
 class Context(NamedTuple):

@@ -53,18 +53,9 @@ def word_probabilities(lattice: Lattice, scores: np.ndarray, bounds: np.ndarray)
 
     A path weighs the exponential of its score, and all together weigh 1.
     """
-    starts = lattice.pieces.starts[lattice.node_pieces]
-    ends = lattice.pieces.ends[lattice.node_pieces]
-    # The closing edge lies in a token of its own.
-    tokens = np.repeat(np.arange(len(bounds)), np.diff(bounds, append=bounds[-1] + 1))[starts]
-    first, last = bounds[tokens], np.append(bounds, bounds[-1])[tokens + 1]
-    joined = lattice.node_tags & JOINS_PREVIOUS != 0
-    opens = ~joined & (starts == first) & (ends <= last)
-    continues = joined & (starts > first) & (ends <= last)
-    closes = (lattice.node_tags & JOINS_NEXT == 0) & (ends == last)
     shares = _shares(lattice.sources, lattice.targets, scores.astype(np.float32, copy=False))
-    weights = _weigh(lattice.sources, lattice.targets, shares, opens, continues)
-    return np.bincount(tokens, weights * closes)[:-1]
+    nodes = lattice.pieces.starts, lattice.pieces.ends, lattice.node_pieces, lattice.node_tags
+    return _weigh_tokens(lattice.sources, lattice.targets, shares, *nodes, bounds)
 
 
 @kernel
@@ -104,23 +95,32 @@ def _shares(sources: np.ndarray, targets: np.ndarray, scores: np.ndarray) -> np.
 
 
 @kernel
-def _weigh(
+def _weigh_tokens(
     sources: np.ndarray,
     targets: np.ndarray,
     shares: np.ndarray,
-    opens: np.ndarray,
-    continues: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+    pieces: np.ndarray,
+    tags: np.ndarray,
+    bounds: np.ndarray,
 ) -> np.ndarray:
-    """The weight of the paths through each node that have been in one word since an `opens`."""
-    through, inside = np.zeros(len(opens)), np.zeros(len(opens))
+    # The weight of the paths through a node, and the share of it that has been one word since
+    # the start of the token in which the node lies.
+    through, inside = np.zeros(len(tags)), np.zeros(len(tags))
     through[-1] = 1.0
     for arc in range(len(sources) - 1, -1, -1):
         through[sources[arc]] += through[targets[arc]] * shares[arc]
-    for arc in range(len(sources)):
-        if opens[targets[arc]]:
-            inside[targets[arc]] = 1.0
-        elif continues[targets[arc]]:
-            inside[targets[arc]] += inside[sources[arc]] * shares[arc]
-    for node in range(len(opens)):
-        inside[node] *= through[node]
-    return inside
+    weights, token, arc = np.zeros(len(bounds) - 1), 0, 0
+    for node in range(1, len(tags) - 1):
+        start, end, arriving = starts[pieces[node]], ends[pieces[node]], 0.0
+        while targets[arc] == node:
+            arriving, arc = arriving + inside[sources[arc]] * shares[arc], arc + 1
+        while start >= bounds[token + 1]:
+            token += 1
+        joined = tags[node] & JOINS_PREVIOUS != 0
+        if end <= bounds[token + 1] and joined == (start > bounds[token]):
+            inside[node] = arriving if joined else 1.0
+            if end == bounds[token + 1] and not tags[node] & JOINS_NEXT:
+                weights[token] += through[node] * inside[node]
+    return weights

@@ -12,12 +12,20 @@ from extractor.analysis.normalize import Text
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED
 from extractor.analysis.vocabulary import ACCEPTED, LISTED, Vocabulary
-from extractor.methods.chunking import TAGS, Context, Formation, Observed, Transitions
+from extractor.methods.chunking import (
+    MIXED,
+    TAGS,
+    Context,
+    Formation,
+    Observed,
+    Transitions,
+    nodes_of,
+)
 from extractor.methods.decoder import MIN_CONFIDENCE, Calibration, best_nodes, word_bounds
 from extractor.methods.kinds import KindModel
-from extractor.methods.lattice import Links
+from extractor.methods.lattice import Links, lattice_of, links_of
 from extractor.methods.lookup import Lookup, Sparse
-from extractor.methods.pieces import known_words, possible_words
+from extractor.methods.pieces import ROLES, known_words, possible_words
 
 # Where several have an entry in the lexicon, the last of them decides.
 CONTEXTS = (
@@ -28,6 +36,8 @@ CONTEXTS = (
     Context("word", "pattern", -1),  # 3.4
     Context("word", "word", -1),  # 3.5
 )
+# Most atoms are never part of a mixed word, and without those tags the lattice is far smaller.
+MIN_LOG_MIXED = -6.0
 
 
 class HmmMethod:
@@ -53,16 +63,27 @@ class HmmMethod:
         pieces, costs = possible_words(text, words, matches[in_table | vouched])
 
         atoms = self._formation.observe(pieces)
-        lattice = self._formation.lattice(pieces, atoms)
-        outputs = self._outputs(atoms, lattice.links)
+        links = links_of(pieces)
+        outputs = self._outputs(atoms, links)
+        lattice = lattice_of(pieces, *self._nodes(atoms, links, outputs), links)
         # Equation 2-3 takes the atoms as given. To compare paths whose atoms differ, add log P(G).
-        outputs -= self._word_weight * costs[lattice.links.current, None]
+        outputs -= self._word_weight * costs[links.current, None]
         scores = self._transitions.scores(lattice, atoms)
         scores += outputs.take(lattice.arc_links * TAGS + lattice.node_tags[lattice.targets])
 
         bounds = word_bounds(lattice, best_nodes(lattice, scores))
         confidences = self.calibration.confidences(lattice, scores, bounds)
         return Tokens(bounds, confidences, self._kinds.guess(text, words.alphabet, bounds))
+
+    def _nodes(
+        self, atoms: Observed, links: Links, outputs: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The possible tags, less the mixed ones of a pure atom that no link makes plausible."""
+        mixed = self._formation.categories[atoms.pattern] == MIXED
+        mixed[links.current[np.flatnonzero(outputs[:, ROLES:] > MIN_LOG_MIXED) // ROLES]] = True
+        possible = self._formation.possible_tags(atoms)
+        possible[:, ROLES:] &= mixed[:, None]
+        return nodes_of(possible)
 
     def _outputs(self, atoms: Observed, links: Links) -> np.ndarray:
         """log P(t[i] | G) by `[link, tag]`."""

@@ -33,11 +33,13 @@ class Lattice(NamedTuple):
     """The link that it runs along."""
 
 
-def lattice_of(pieces: Pieces, node_pieces: np.ndarray, node_tags: np.ndarray) -> Lattice:
+def lattice_of(
+    pieces: Pieces, node_pieces: np.ndarray, node_tags: np.ndarray, links: Links | None = None
+) -> Lattice:
     """Nodes are sorted by piece. Every piece needs one whose role is WHOLE, an edge just one."""
     fits = node_tags & (ROLES - 1) & ~pieces.joints[node_pieces] == 0
     node_pieces, node_tags = node_pieces[fits], node_tags[fits]
-    links = links_of(pieces)
+    links = links or links_of(pieces)
     first_nodes = _firsts(node_pieces, len(pieces.starts))
     first_links = _firsts(links.current, len(pieces.starts))
     nodes = np.diff(first_nodes)

@@ -86,7 +86,7 @@ def _around(units: np.ndarray) -> dict[int, np.ndarray]:
 
 class MaxentMethod:
     min_confidence = MIN_CONFIDENCE
-    calibration = Calibration(slope=0.69, intercept=-2.15, long_word=-0.66)
+    calibration = Calibration(slope=0.69, intercept=-2.17, long_word=-0.65)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._alphabet = vocabulary.entries.alphabet

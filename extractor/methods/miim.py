@@ -35,7 +35,7 @@ CONTEXTS = (
 
 class MiimMethod:
     min_confidence = MIN_CONFIDENCE
-    calibration = Calibration(slope=0.48, intercept=-0.86, long_word=-1.33)
+    calibration = Calibration(slope=0.48, intercept=-0.88, long_word=-1.3)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self._vocabulary = vocabulary
