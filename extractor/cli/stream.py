@@ -159,8 +159,8 @@ def relay(
 
 
 def _files(inputs: Inputs, run: Run) -> Iterator[Batch]:
-    items = inputs.read(run.settings)
-    return batched_live(items) if inputs.may_block else batched(items)
+    cut = batched_live if inputs.may_block else batched
+    return cut(inputs.read(run.settings), run.options.batch_documents)
 
 
 def _exit_if_interrupted(run: Run) -> None:

@@ -13,7 +13,6 @@ Item = Document | Refusal
 
 # Bounds a batch's memory, and the time between two looks at the lexicon.
 BATCH_CHARACTERS = 500_000
-_BATCH_ITEMS = 256
 _QUIET_SECONDS = 0.25
 
 
@@ -41,23 +40,23 @@ def length(item: Item) -> int:
     return len(item.text) if isinstance(item, Document) else 0
 
 
-def batched(items: Iterable[Item]) -> Iterator[Batch]:
+def batched(items: Iterable[Item], size: int = 256) -> Iterator[Batch]:
     """For items that are ready, as a file's are. The same input is always cut the same way."""
     held: list[Item] = []
     characters = 0
     for item in items:
         held.append(item)
         characters += length(item)
-        if len(held) == _BATCH_ITEMS or characters >= BATCH_CHARACTERS:
+        if len(held) == size or characters >= BATCH_CHARACTERS:
             yield Batch(held)
             held, characters = [], 0
     if held:
         yield Batch(held)
 
 
-def batched_live(items: Iterable[Item]) -> Iterator[Batch]:
+def batched_live(items: Iterable[Item], size: int) -> Iterator[Batch]:
     """For items that come when they come, as a pipe's do: none waits for a batch to fill."""
-    arrivals: queue.Queue[Item | BaseException | None] = queue.Queue(_BATCH_ITEMS)
+    arrivals: queue.Queue[Item | BaseException | None] = queue.Queue(size)
     ending: list[BaseException | None] = []
 
     def read(_stdin: object) -> None:
@@ -84,7 +83,7 @@ def batched_live(items: Iterable[Item]) -> Iterator[Batch]:
     # The thread holds on to standard input: Python aborts if it closes that in mid-read at exit.
     threading.Thread(target=read, args=[sys.stdin], daemon=True).start()
     while not ending:
-        yield next(batched(waiting()), Batch([]))
+        yield next(batched(waiting(), size), Batch([]))
     if ending[0]:
         yield Batch([])  # So that what was read before the error is written.
         raise ending[0]

@@ -103,6 +103,6 @@ def test_a_live_source_hands_over_what_it_read_before_failing(feed):
 
     taken = []
     with pytest.raises(OSError, match="broken"):
-        for batch in batched_live(failing()):
+        for batch in batched_live(failing(), 256):
             taken += batch.items
     assert taken == documents(feed, 300)
