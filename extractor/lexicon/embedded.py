@@ -32,6 +32,8 @@ _PATIENCE_SECONDS = 120
 _POLL_SECONDS = 0.003
 # Replaying more of the log than this would slow the next command's start noticeably.
 _COMPACT_FROM_BYTES = 1 << 20
+# The server uses glibc's allocator, whose fast bins slow its scripts by about a quarter.
+SERVER_TUNING = {"GLIBC_TUNABLES": "glibc.malloc.mxfast=0"}
 _OPTIONS = {
     "port": "0",
     "unixsocket": _SOCKET,
@@ -122,6 +124,7 @@ class EmbeddedServer:
                 keeper = subprocess.Popen(
                     command,
                     cwd=self.folder,
+                    env=SERVER_TUNING | os.environ,
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,

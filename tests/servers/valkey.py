@@ -1,9 +1,10 @@
 """A Valkey server on a loopback port."""
 
+import os
 import shutil
 import subprocess
 
-from extractor.lexicon.embedded import server_binary
+from extractor.lexicon.embedded import SERVER_TUNING, server_binary
 from tests.servers.support import free_port, unavailable, wait_until
 
 
@@ -29,7 +30,9 @@ class RedisServer:
         for name, value in self.options.items():
             command += [f"--{name.replace('_', '-')}", str(value)]
         with (self.folder / "log").open("wb") as log:
-            self.process = subprocess.Popen(command, cwd=self.folder, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                command, cwd=self.folder, env=SERVER_TUNING | os.environ, stdout=log, stderr=log
+            )
         wait_until(self._is_ready, "Redis to start")
         return self
 
