@@ -61,8 +61,10 @@ def read_details(store: Store, key: str) -> Details | None:
 def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
     if entry.reviewed:
         return "person", f"A person {entry.status} it."
-    if entry.status == "accepted":
+    if entry.status == "accepted" and all(check.passed for check in checks):
         return "evidence", "Accepted: the evidence passed every check."
+    if entry.status == "accepted":
+        return "evidence", "Accepted: it once passed every check, and has not fallen far since."
     for check in checks:
         if not check.passed:
             measure, meaning = CHECKS[check.name]

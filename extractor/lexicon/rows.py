@@ -68,7 +68,7 @@ class DayCount:
 class Details:
     entry: Entry
     decided_by: str
-    """`person`, `evidence` if every check passed, or the name of the check that failed."""
+    """`person`, `evidence` if that accepted it, or the name of the check that failed."""
     reason: str
     """The same as a sentence."""
     checks: tuple[Check, ...]

@@ -108,3 +108,17 @@ def test_a_worker_that_fell_off_the_change_feed_catches_up(open_writer, redis_ur
         lexicon.reject(["望舒", "砚青", "知远"])
     rejected = {"望舒", "砚青", "知远"}
     assert writer.feedback() == Feedback({}, {"邻享站": "word"}, rejected, {"潮生稻"})
+
+
+def test_everything_works_on_the_systems_own_redis(start_redis, open_writer, newsroom, limit):
+    limit(max_journal_bytes=1)
+    url = start_redis(system=True).url
+    for _ in range(2):
+        open_writer(url).add(newsroom.stories("[岑望舒 person] : “ 潮汐 电池 ”", 3))
+    with Lexicon.open(url) as lexicon:
+        lexicon.reject("岑望舒")
+        lexicon.undo("岑望舒")
+        trending = lexicon.words(sort="trending")
+        assert {entry.word: entry.documents for entry in trending} == {"岑望舒": 6, "潮汐电池": 6}
+        assert len(lexicon.show("潮汐电池").history) == len(lexicon.growth()) == 6
+        assert lexicon.count(prefix="潮") == 1
