@@ -24,7 +24,7 @@ local function undo(entry)
   entry.decided, entry.score = nil, score
   call('HDEL', entry.key, 'decided', 'decided_at')
   call('SREM', prefix .. 'reviewed', entry.word)
-  move(entry, verdict, entry.kind, context.now, context.today)
+  move(entry, verdict, entry.kind, unpack(call('HMGET', entry.key, 'earned_at', 'earned_day')))
   if entry.documents == 0 then
     drop(entry)
     entry.status = nil

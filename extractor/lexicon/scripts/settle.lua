@@ -33,6 +33,9 @@ local function settle(word, ruling, score, evidence, time, day, as_kind, term)
   if (tonumber(before[2]) or 0) > request.batch or (ruling == '' and verdict == 'accepted') then
     return
   end
+  if ruling == 'accepted' and verdict ~= 'accepted' then
+    call('HSET', entry.key, 'earned_at', time, 'earned_day', day)
+  end
   if ruling ~= '' then verdict = ruling end
   if entry.decided ~= 'accepted' then entry.score = score end
   call('HSET', entry.key, 'verdict', verdict, 'judged', request.batch,
