@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.candidates import find_candidates
+from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.network import Network
 from extractor.analysis.chunker.reading import Chunker, read
 from extractor.analysis.compiled import kernel
@@ -15,7 +16,7 @@ from extractor.analysis.model import Model
 from extractor.analysis.normalize import Text
 from extractor.analysis.proposals import Knowledge, Proposals, propose
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.scorer import Perceptron, Scorer, cut_around, judge, label_tokens
+from extractor.analysis.scorer import Perceptron, Scorer, judge, keep_whole, label_tokens
 from extractor.analysis.tables import index_keys
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary
 
@@ -52,7 +53,8 @@ def _cut(
     candidates = find_candidates(text, proposals, reading, words.flags)
     evidence = gather_evidence(text, proposals, reading, candidates, words, chunker)
     confidences, kinds = judge(evidence, candidates, words, chunker.tag_classes, scorer)
-    bounds = cut_around(reading.scores, text.gaps, candidates, confidences, threshold)
+    gaps = keep_whole(text.gaps, proposals.atoms, words.flags, candidates, confidences, threshold)
+    bounds = best_bounds(reading.scores, gaps)
     confidences, kinds = label_tokens(bounds, candidates.occurrences, confidences, kinds)
     return bounds, confidences, kinds
 

@@ -33,8 +33,8 @@ def find_repeats(symbols: np.ndarray) -> Repeats:
     out from the one before, on ever fewer positions, in linear time whatever the text.
     """
     size = len(symbols)
-    groups = np.zeros((LONGEST, size + 1), np.int32)
-    statistics = np.empty((1 + LONGEST * (size // 2), 3), np.int32)
+    groups = np.zeros((LONGEST + 1, size + 1), np.int32)
+    statistics = np.empty((1 + len(groups) * (size // 2), 3), np.int32)
     statistics[SINGLE] = 1
     starts, slots = np.empty(size, np.int32), np.empty(size, np.int32)
     keys = np.empty(table_size(2 * size), np.int64)
@@ -43,7 +43,8 @@ def find_repeats(symbols: np.ndarray) -> Repeats:
     for start in range(size):
         starts[active] = start
         active += symbols[start] >= 0
-    for level in range(LONGEST):
+    # One level more than is asked about, since it gives the neighbours of the one before.
+    for level in range(LONGEST + 1):
         shorter, capacity = groups[max(level - 1, 0)], table_size(2 * active)
         counts[:capacity] = 0
         for index in range(active):

@@ -1,20 +1,19 @@
 """Gives each candidate a confidence and a kind, and cuts the text by the confident ones."""
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from extractor.analysis.candidates import CANDIDATE, POSSIBLE, Candidates
-from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.reading import WORD_CLASSES
-from extractor.analysis.compiled import kernel, vector_kernel
+from extractor.analysis.compiled import helper, kernel, vector_kernel
 from extractor.analysis.evidence import WIDTH
 from extractor.analysis.merge import claim
 from extractor.analysis.normalize import CUT, GLUED
-from extractor.analysis.segment import END, MATCHED, START
+from extractor.analysis.segment import END, MATCHED, START, Atoms
 from extractor.analysis.tables import MISSING
-from extractor.analysis.vocabulary import TRAINED, Entries
+from extractor.analysis.vocabulary import PINNED, TRAINED, Entries
 
 # The context forbids a word where it is less than this share as likely as at its best.
 MIN_SHARE = 0.05
@@ -79,31 +78,44 @@ def judge(
 
 
 @kernel
-def cut_around(
-    scores: np.ndarray,
+def keep_whole(
     gaps: np.ndarray,
+    atoms: Atoms,
+    flags: np.ndarray,
     candidates: Candidates,
     confidences: np.ndarray,
     threshold: float,
 ) -> np.ndarray:
-    """Keep each confident word whole where its context allows, and let the chunker do the rest."""
+    """Gaps that keep each confident word whole wherever its context allows, the surest first.
+
+    A pinned atom is kept whole too, unless a confident word contains it.
+    """
     occurrences, probabilities, best = candidates
-    queue = [(0.0, 0) for _ in range(0)]
+    queue: list[Any] = [(0.0, np.int32(0), np.int32(0)) for _ in range(0)]
     for row, probability in enumerate(probabilities):
         candidate = occurrences[row, CANDIDATE]
         share = (probability + 1e-9) / (probabilities[best[candidate]] + 1e-9)
         is_allowed = probability >= POSSIBLE and share >= MIN_SHARE
         if confidences[candidate] >= threshold and (is_allowed or row == best[candidate]):
-            heapq.heappush(queue, (-confidences[candidate] * (1 + share), row))
-    gaps, taken = gaps.copy(), np.zeros(len(scores), np.bool_)
+            strength = confidences[candidate] * (1 + share)
+            heapq.heappush(queue, (-strength, occurrences[row, START], occurrences[row, END]))
+    gaps, taken, bounds = gaps.copy(), np.zeros(len(gaps), np.bool_), atoms.bounds
+    for atom, entry in enumerate(atoms.entries):
+        if flags[entry] & PINNED:
+            _glue(gaps, bounds[atom], bounds[atom + 1])
+            heapq.heappush(queue, (0.0, bounds[atom], bounds[atom + 1]))
     while queue:
-        row = heapq.heappop(queue)[1]
-        start, end = occurrences[row, START], occurrences[row, END]
-        if claim(taken, start, end):
-            for inside in range(start + 1, end):
-                gaps[inside] = GLUED
+        _, start, end = heapq.heappop(queue)
+        if gaps[start] != GLUED and gaps[end] != GLUED and claim(taken, start, end):
+            _glue(gaps, start, end)
             gaps[start] = gaps[end] = CUT
-    return best_bounds(scores, gaps)
+    return gaps
+
+
+@helper
+def _glue(gaps: np.ndarray, start: int, end: int) -> None:
+    for inside in range(start + 1, end):
+        gaps[inside] = GLUED
 
 
 @kernel

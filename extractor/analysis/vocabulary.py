@@ -87,6 +87,11 @@ class Vocabulary:
         return self.entries.tags
 
     @property
+    def model_lines(self) -> np.ndarray:
+        """The model's folded words by entry, as code points with a newline after each."""
+        return self._lines[0]
+
+    @property
     def words(self) -> list[str]:
         """The folded words by entry, listed anew on each call."""
         return list(dict.fromkeys(spell(np.concatenate(self._lines)).split("\n")[:-1]))

@@ -20,7 +20,6 @@ from extractor.analysis.vocabulary import KNOWN, TRAINED, Entries
 from extractor.results import KINDS
 from extractor.training.chunker.classes import tag_classes
 from extractor.training.chunker.fitting import ChunkerTrainer
-from extractor.training.corpus import CorpusError
 from extractor.training.dataset import FOLDS, Dataset, Gold
 from extractor.training.progress import Progress
 from extractor.training.rules import HeldOut, train_rules
@@ -86,18 +85,14 @@ def _examples(
 def fit_scorer(evidence: np.ndarray, truth: np.ndarray) -> Scorer:
     """Minimizing the log loss on held-out candidates is what calibrates the confidence."""
     is_word = truth != NO_WORD
-    if is_word.all() or not is_word.any():
-        raise CorpusError(
-            "the corpus is too small for the method full, which learns from words that occur in "
-            "some documents and not in others; add text, or train --method rules"
-        )
-    # One made-up example of each kind, so that each has its output in any corpus.
-    examples = np.vstack([evidence[is_word], np.zeros((len(KINDS), WIDTH), np.float32)])
-    kinds = np.append(truth[is_word], range(len(KINDS)))
-    return Scorer(_fit(evidence, is_word), _fit(examples, kinds))
+    kinds = _fit(evidence[is_word], truth[is_word], len(KINDS))
+    return Scorer(_fit(evidence, is_word, 2), kinds)
 
 
-def _fit(evidence: np.ndarray, y: np.ndarray) -> Perceptron:
+def _fit(evidence: np.ndarray, y: np.ndarray, classes: int) -> Perceptron:
+    # One blank example of each class, so that each has its output however small the corpus.
+    evidence = np.vstack([evidence, np.zeros((classes, WIDTH), np.float32)])
+    y = np.append(y, range(classes))
     mean, deviation = evidence.mean(axis=0), evidence.std(axis=0) + 0.05
     # A small corpus needs more passes for as many steps.
     epochs = max(SCORER_EPOCHS, min(300, 1_000_000 // len(y)))

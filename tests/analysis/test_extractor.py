@@ -15,7 +15,7 @@ from extractor.resources import RULES
 from extractor.results import Feedback
 
 NEWS = (
-    "记者陈志铎报道，工程师阿卜杜拉希莫夫昨天来到青桐岭村。\n"
+    "记者陈志铎报道，工程师扎兹维洛夫昨天来到青桐岭村。\n"
     "陈志铎说，青桐岭村的农民今年种了3000亩茶树，2024年3月5日开始采摘。"
 )
 
@@ -34,7 +34,7 @@ def reported(analyzer, text):
 
 def test_names_are_found_with_their_kind_and_places(extractor):
     words = found(extractor, NEWS)
-    assert {"陈志铎", "阿卜杜拉希莫夫"} <= set(words)
+    assert {"陈志铎", "扎兹维洛夫"} <= set(words)
     assert (words["陈志铎"].kind, words["陈志铎"].count) == ("person", 2)
     for word in words.values():
         assert 0 < word.confidence <= 1
@@ -43,7 +43,7 @@ def test_names_are_found_with_their_kind_and_places(extractor):
 
 def test_the_default_method_reports_the_new_words_and_nothing_else():
     kinds = {word.word: word.kind for word in Extractor().extract(NEWS)}
-    assert kinds == {"陈志铎": "person", "阿卜杜拉希莫夫": "person", "青桐岭村": "place"}
+    assert kinds == {"陈志铎": "person", "扎兹维洛夫": "person", "青桐岭村": "place"}
 
 
 def test_numbers_and_dates_are_single_tokens(extractor):
@@ -170,10 +170,10 @@ def test_a_term_is_joined_but_its_tokens_stay_for_the_lexicon(analyzer):
 
 
 def test_a_rejected_word_is_not_formed_though_a_longer_one_is(analyzer):
-    teach(analyzer, rejected=["陈志铎", "阿卜杜拉希莫"])
+    teach(analyzer, rejected=["陈志铎", "扎兹维洛"])
     assert "陈志铎" not in analyzer.tokens(NEWS)
     assert not {"陈志铎", "陈志", "志铎"} & set(reported(analyzer, NEWS))
-    assert "阿卜杜拉希莫夫" in reported(analyzer, NEWS)
+    assert "扎兹维洛夫" in reported(analyzer, NEWS)
 
 
 def edited_rules(folder, name, old, new):

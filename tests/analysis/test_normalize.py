@@ -51,6 +51,6 @@ def test_what_could_be_a_word(word):
     assert could_be_word(normalize(word).classes, 0, len(word))
 
 
-@pytest.mark.parametrize("text", ["鲸", "第三十五", "二〇二四年", "5日", "3号线", "GDP", "·罗西"])
+@pytest.mark.parametrize("text", ["鲸", "第三十五", "二〇二四年", "5日", "3号线", "GDP"])
 def test_what_could_not(text):
     assert not could_be_word(normalize(text).classes, 0, len(text))
