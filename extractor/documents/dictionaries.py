@@ -34,7 +34,7 @@ _RIME_KEY = re.compile(r"^(?:name|version):", re.M)
 LineParser = Callable[[str], list[str]]
 
 
-class _TooLong(Unreadable):
+class _NeverMatches(Unreadable):
     pass
 
 
@@ -44,7 +44,7 @@ def read_dictionary(
     """The words of a file, in order and as spelled; the format and encoding are detected.
 
     A line that cannot be read goes to `on_refusal`, or without one is an InputError.
-    One that is merely too long is logged instead: no text would have matched it.
+    One that is too long or has a control character is logged instead: no text would match it.
     """
     name, words = files.display_name(path), []
     try:
@@ -60,7 +60,7 @@ def read_dictionary(
                 refusal = Refusal(f"{name}:{number}", without_flags(str(error)))
                 if on_refusal:
                     on_refusal(refusal)
-                elif isinstance(error, _TooLong):
+                elif isinstance(error, _NeverMatches):
                     fields = {"event": "refused", "place": refusal.place, "reason": refusal.reason}
                     log.warning("refused %s", refusal, extra=fields)
                 else:
@@ -138,7 +138,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _words(line: str | None, parse: LineParser) -> list[str]:
     if line is None:
-        raise _TooLong(f"the line has more than {_LONGEST_LINE:,} characters")
+        raise _NeverMatches(f"the line has more than {_LONGEST_LINE:,} characters")
     if UNDECODED in line:
         raise Unreadable(f"the line {UNDECODED_REASON}")
     line = visible(line).strip(" \x1a")
@@ -147,9 +147,9 @@ def _words(line: str | None, parse: LineParser) -> list[str]:
     words = parse(line)
     for word in words:
         if _CONTROL.search(word):
-            raise Unreadable(f"{word[:40]!r} is no word: it has a control character")
+            raise _NeverMatches(f"{word[:40]!r} is no word: it has a control character")
         if len(word) > MAX_WORD_LENGTH:
-            raise _TooLong(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
+            raise _NeverMatches(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
     return words
 
 

@@ -71,7 +71,6 @@ def test_lines(words_of, line, words):
         "12 夜校",
         "夜校 3 ?!",
         "送藥 送药 [song4",
-        "夜\x1b校",
         '{"a": 1}',
     ],
 )
@@ -82,6 +81,11 @@ def test_a_line_in_the_wrong_form_is_named(words_of, line):
     refusals = []
     assert words_of(content, on_refusal=refusals.append) == ["木工夜校", "社区食堂"]
     assert len(refusals) == 1
+
+
+def test_a_word_that_no_text_could_match_is_named_and_passed_over(words_of, caplog):
+    assert words_of("木工夜校\n夜\x08校\n社区食堂\n") == ["木工夜校", "社区食堂"]
+    assert "words.txt:2: " in caplog.text
 
 
 def test_faults_of_the_whole_file(words_of, tmp_path):
