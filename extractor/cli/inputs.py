@@ -134,8 +134,10 @@ class Inputs:
 
     def _take_over(self, record: logging.LogRecord) -> bool:
         """Counts a refusal that was logged while the analyzer read its dictionaries."""
-        self.report(Refusal(vars(record)["place"], vars(record)["reason"]))
-        return False
+        fields = vars(record)
+        if is_refusal := fields["event"] == "refused":
+            self.report(Refusal(fields["place"], fields["reason"]))
+        return not is_refusal
 
     def _say(self, message: str) -> None:
         if self._progress:

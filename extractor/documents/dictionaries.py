@@ -34,7 +34,11 @@ _RIME_KEY = re.compile(r"^(?:name|version):", re.M)
 LineParser = Callable[[str], list[str]]
 
 
-class _NeverMatches(Unreadable):
+class _TooLong(Unreadable):
+    pass
+
+
+class _Garbled(Unreadable):
     pass
 
 
@@ -60,9 +64,11 @@ def read_dictionary(
                 refusal = Refusal(f"{name}:{number}", without_flags(str(error)))
                 if on_refusal:
                     on_refusal(refusal)
-                elif isinstance(error, _NeverMatches):
+                elif isinstance(error, _TooLong):
                     fields = {"event": "refused", "place": refusal.place, "reason": refusal.reason}
                     log.warning("refused %s", refusal, extra=fields)
+                elif isinstance(error, _Garbled):
+                    log.warning("passed over %s", refusal, extra={"event": "note"})
                 else:
                     raise InputError(refusal.place, refusal.reason) from error
     except Unreadable as error:
@@ -138,7 +144,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _words(line: str | None, parse: LineParser) -> list[str]:
     if line is None:
-        raise _NeverMatches(f"the line has more than {_LONGEST_LINE:,} characters")
+        raise _TooLong(f"the line has more than {_LONGEST_LINE:,} characters")
     if UNDECODED in line:
         raise Unreadable(f"the line {UNDECODED_REASON}")
     line = visible(line).strip(" \x1a")
@@ -147,9 +153,9 @@ def _words(line: str | None, parse: LineParser) -> list[str]:
     words = parse(line)
     for word in words:
         if _CONTROL.search(word):
-            raise _NeverMatches(f"{word[:40]!r} is no word: it has a control character")
+            raise _Garbled(f"{word[:40]!r} is no word: it has a control character")
         if len(word) > MAX_WORD_LENGTH:
-            raise _NeverMatches(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
+            raise _TooLong(f"{word[:20]!r}... is no word: over {MAX_WORD_LENGTH} characters")
     return words
 
 

@@ -67,6 +67,12 @@ def test_an_overlong_dictionary_word_is_refused_and_the_run_goes_on(tmp_path):
     assert len(rows(result)) == 1 and "褚砚舟" not in result.stdout
 
 
+def test_a_garbled_dictionary_word_is_no_refusal(tmp_path):
+    (tmp_path / "known.txt").write_text("夜\x08校\n褚砚舟\n", encoding="utf-8")
+    result = newwords("extract", "--add-dictionary", tmp_path / "known.txt", stdin=SIMPLIFIED)
+    assert result.exit_code == 0 and "褚砚舟" not in result.stdout
+
+
 def test_a_missing_file_or_bad_setting_stops_before_any_output(tmp_path):
     (tmp_path / "a.txt").write_text(SIMPLIFIED, encoding="utf-8")
     for arguments, cause in (
