@@ -30,6 +30,7 @@ lint: $(VENV)/.installed-dev
 
 model: $(VENV)/.installed-train
 	$(BIN)/python -m extractor.training.shipped
+	$(BIN)/python -m extractor.training.phrases
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints:

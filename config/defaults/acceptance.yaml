@@ -32,13 +32,14 @@ min_term_strength: 0.67
 slack: 0.07
 
 # A strength is the logistic function of the weighted sum of these figures. The weights are a
-# logistic regression on model-labelled strings; to change one, copy its whole block.
+# logistic regression on model-labelled strings, adjusted by hand to favour names and more
+# documents. To change one, copy its whole block.
 word_weights:
-  bias: 0.08
+  bias: -0.32
   confidence: 1.25              # as above
   cut_share: 1.16               # as above
-  name: 0.77                    # 1 if the analysis has called it a person
-  log_documents: 0.12           # log2 of its documents, up to 7
+  name: 1.37                    # 1 if the analysis has called it a person
+  log_documents: 0.24           # log2 of its documents, up to 7
   repeated: 0.48                # share of occurrences in a document that had had it already
   quoted: 1.34                  # square root of the share in quotation marks
   by_function_word: 1.94        # share of its neighbours that are function words
@@ -52,12 +53,12 @@ word_weights:
   final_function_word: -0.85    # 1 if its last is
   final_vague: -1.30            # 1 if its last is in vague_last of rules/terms.yaml
 term_weights:
-  bias: -0.10
+  bias: -0.40
   cohesion: 0.01                # as above
   exclusive_noun: 0.80          # for a noun, how far its parts occur only together; set by hand
   share_of_first: 0.22          # log2 of its share of its left part's occurrences
   share_of_last: 0.18           # the same for its right part
-  log_documents: 0.23
+  log_documents: 0.30
   cut_share: 2.92
   quoted: 3.08
   enumerated: 1.72              # square root of the share as an item of a list

@@ -74,7 +74,7 @@ def gather_lore(vocabulary: Vocabulary, rules: TermRules) -> Lore:
     words["free_ending"][entries(rules.free_endings)] = True
     words["count"] = vocabulary.counts
     compound = (ranks > 0) & (roles != PERSON) & (roles != NUMERAL)
-    _count_compounds(vocabulary.entries.trie, vocabulary._lines[0], compound, ranks, words)
+    _count_compounds(vocabulary.entries.trie, vocabulary.model_lines, compound, ranks, words)
     phrases = np.sort(keys_of(OLD_PHRASES.read_text(encoding="utf-8").split()))
     return Lore(vocabulary.entries.trie, everything, phrases)
 
