@@ -107,6 +107,8 @@ class Cluster:
             cause = "the connection was refused; is Kafka running there?"
         elif any(sign in cause for sign in _HUNG_UP):
             cause = "the broker hung up; if it runs, check the settings kafka.tls and kafka.sasl"
+            if self.settings.sasl:  # The hang-up can overtake the refusal of a login.
+                cause += ", kafka.username and NEWWORDS_KAFKA_PASSWORD"
         return f"{self.settings.brokers}: {cause}"
 
     @contextmanager

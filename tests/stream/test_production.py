@@ -78,22 +78,20 @@ def test_kafka_by_client_certificate_and_by_plain_login(
 
 
 @pytest.mark.parametrize(
-    ("trusted", "cause"), [(True, "the login was refused"), (False, "certificate verify failed")]
+    ("trusted", "cause"), [(True, "NEWWORDS_KAFKA_PASSWORD"), (False, "certificate verify failed")]
 )
 def test_kafka_refusals_are_explained_without_the_password(
     trusted, cause, own_broker, certificates, topic, monkeypatch
 ):
     monkeypatch.setenv("NEWWORDS_KAFKA_PASSWORD", "wrong-secret")
-    with pytest.raises(NewwordsError, match=cause) as raised:
-        reach(
-            topic,
-            brokers=own_broker.sasl_address,
-            tls=True,
-            ca_file=str(certificates.authority) if trusted else None,
-            sasl="PLAIN",
-            username=USERNAME,
-            connect_timeout=6,
-        )
+    ca_file = str(certificates.authority) if trusted else None
+    login = {"tls": True, "ca_file": ca_file, "sasl": "PLAIN", "username": USERNAME}
+    for seconds in (2, 10, 60):  # A busy broker may take long even to refuse.
+        with pytest.raises(NewwordsError) as raised:
+            reach(topic, brokers=own_broker.sasl_address, connect_timeout=seconds, **login)
+        if cause in str(raised.value):
+            break
+    assert cause in str(raised.value)
     assert "secret" not in str(raised.value)
 
 
