@@ -13,7 +13,7 @@ from extractor.cli import app
 from tests.invented_corpus import invented_corpus
 
 UNSEEN = "记者陈涛磊报道，松泉村的农民正在修建道路。陈涛磊说，今年的收成很好。"
-FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "model"
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "models"
 
 
 def run(*arguments):
@@ -45,8 +45,9 @@ def test_a_trained_model_finds_unseen_words_and_their_kinds(model):
     assert kinds(model) == {"陈涛磊": "person", "松泉村": "place"}
 
 
-def test_a_model_of_format_1_still_works():
-    assert kinds(FORMAT_1) == {"陈涛磊": "person", "松泉村": "place"}
+@pytest.mark.parametrize("method", ["full", "hmm", "miim", "lhmm", "maxent"])
+def test_a_model_of_format_1_still_works(method):
+    assert kinds(FORMAT_1 / method) == {"陈涛磊": "person", "松泉村": "place"}
 
 
 @pytest.mark.parametrize("method", ["full", "rules"])
