@@ -1,6 +1,6 @@
 """New-word F1 with and without feedback, on a gold corpus that the model has never seen.
 
-python -m benchmarks.feedback GOLD --model DIR [--dictionary FILE]
+python -m benchmarks.feedback GOLD --model DIR [--dictionary FILE] [--batch N]
 """
 
 import argparse
@@ -23,7 +23,7 @@ from extractor.training.corpus import read_corpus
 from extractor.training.evaluation import Tally
 
 
-def stream(analyzer, texts, *, feedback):
+def stream(analyzer, texts, *, feedback, batch):
     """Each text's words as the worker found them, with the lexicon as it then stood."""
     found, analyze = {}, analyzer.analyze
 
@@ -34,7 +34,7 @@ def stream(analyzer, texts, *, feedback):
     analyzer.analyze = remembering
     with tempfile.TemporaryDirectory() as place, connect(place) as connection:
         writer = Writer(connection, analyzer, Settings(), feedback=feedback)
-        options = {"batch_documents": 256, "stop": threading.Event(), "on_failure": print}
+        options = {"batch_documents": batch, "stop": threading.Event(), "on_failure": print}
         Worker(analyzer, writer, feedback=feedback, **options).run(batched(map(Document, texts)))
     analyzer.analyze = analyze
     return [found[text].words for text in texts]
@@ -62,6 +62,7 @@ def main():
     parser.add_argument("gold", type=Path)
     parser.add_argument("--model", required=True)
     parser.add_argument("--dictionary")
+    parser.add_argument("--batch", type=int, default=256, help="documents between two feedbacks")
     arguments = parser.parse_args()
     flags = {"model": arguments.model, "dictionary": arguments.dictionary}
     settings = Settings().section("analysis", AnalysisSettings, **flags)
@@ -69,7 +70,8 @@ def main():
     texts = ["\n".join("".join(word.text for word in line) for line in each) for each in passages]
     for name, feedback in (("--no-feedback", False), ("feedback", True)):
         analyzer = load_analyzer(settings)
-        print(f"{name:30}{score(analyzer, passages, stream(analyzer, texts, feedback=feedback))}")
+        found = stream(analyzer, texts, feedback=feedback, batch=arguments.batch)
+        print(f"{name:30}{score(analyzer, passages, found)}")
     again = [analyzer.analyze(text).words for text in texts]
     print(f"{'with the finished lexicon':30}{score(analyzer, passages, again)}")
 
