@@ -63,8 +63,9 @@ def load_analyzer(settings: AnalysisSettings) -> Analyzer:
 class Extractor:
     """Finds the new words in a text, and segments it.
 
-    The options are the commands' flags of the same names. With a `lexicon`, the words that it has
-    accepted and rejected by now take part in the analysis. An extractor may be shared by threads.
+    The options are the commands' flags of the same names. With a `lexicon`, open or named by its
+    place, the words that it has accepted and rejected by now take part in the analysis. An
+    extractor may be shared by threads.
     """
 
     def __init__(
@@ -77,7 +78,7 @@ class Extractor:
         rules: PathLike | None = None,
         priority: str | None = None,
         min_confidence: float | None = None,
-        lexicon: "Lexicon | None" = None,
+        lexicon: "Lexicon | PathLike | None" = None,
         config: PathLike | None = None,
     ) -> None:
         settings = analysis_settings(
@@ -91,7 +92,12 @@ class Extractor:
             min_confidence=min_confidence,
         )
         self._analyzer = load_analyzer(settings)
-        if lexicon is not None:
+        if isinstance(lexicon, str | os.PathLike):
+            from extractor.lexicon import Lexicon
+
+            with Lexicon.open(lexicon, config=config, create=False) as opened:
+                self._analyzer.learn(opened._feedback())
+        elif lexicon is not None:
             self._analyzer.learn(lexicon._feedback())
 
     def extract(self, text: str) -> list[NewWord]:

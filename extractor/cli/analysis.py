@@ -15,7 +15,7 @@ from extractor.cli.options import (
     FormatOption,
     analyses_text,
 )
-from extractor.cli.output import print_json, print_rows, printable, say
+from extractor.cli.output import counted, print_json, print_rows, printable, say
 from extractor.config import Settings
 from extractor.results import NewWord
 
@@ -77,8 +77,7 @@ def extract(
     """List the new words of each document. Stores nothing."""
     settings = Settings(config)
     documents = inputs.documents(settings)
-    analyzer = open_analyzer(settings, **analysis)
-    _consult(lexicon, settings, analyzer)
+    analyzer = _informed_analyzer(settings, analysis, lexicon)
     from extractor.api import new_words
 
     for document in documents:
@@ -107,8 +106,7 @@ def segment(
     """Cut each document into words."""
     settings = Settings(config)
     documents = inputs.documents(settings)
-    analyzer = open_analyzer(settings, **analysis)
-    _consult(lexicon, settings, analyzer)
+    analyzer = _informed_analyzer(settings, analysis, lexicon)
     for number, document in enumerate(documents):
         tokens = analyzer.tokens(document.content)
         if form is Format.jsonl:
@@ -124,12 +122,19 @@ def segment(
         sys.stdout.flush()
 
 
-def _consult(place: str | None, settings: Settings, analyzer: "Analyzer") -> None:
+def _informed_analyzer(settings: Settings, flags: dict[str, Any], place: str | None) -> "Analyzer":
+    analyzer = open_analyzer(settings, **flags)
     if place is not None:
         from extractor.lexicon import Lexicon
+        from extractor.lexicon.connection import NoLexiconError
 
-        with Lexicon.open(place, config=settings) as lexicon:
-            analyzer.learn(lexicon._feedback())
+        try:
+            with Lexicon.open(place, config=settings, create=False) as lexicon:
+                analyzer.learn(lexicon._feedback())
+        except NoLexiconError as error:
+            # The name may be mistyped, or the first ingest may be still to come.
+            say(f"warning: {error}")
+    return analyzer
 
 
 def _word_row(word: NewWord, document: "Document") -> dict[str, Any]:
@@ -162,10 +167,8 @@ def _by_line(tokens: list[str], lines: list[str]) -> list[list[str]]:
 
 
 def _print_document(row: dict[str, Any]) -> None:
-    print(
-        printable(f"{row['id']}: {len(row['words']) or 'no'} new word")
-        + "s" * (len(row["words"]) != 1)
-    )
+    found = counted(len(row["words"]), "new word") if row["words"] else "no new words"
+    print(printable(f"{row['id']}: {found}"))
     for clause in row.get("explanation", ()):
         atoms = (atom["text"] + "(?)" * atom["suspect"] for atom in clause["atoms"])
         lines = [f"\n  detected  {' '.join(atoms)}"]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from extractor.cli.options import ConfigOption, LexiconOption
-from extractor.cli.output import say
+from extractor.cli.output import counted, say
 from extractor.cli.queries import (
     AsOfOption,
     KindOption,
@@ -85,7 +85,7 @@ def export(
     else:
         with replacing(out) as file:
             file.write(exported.content)
-        say(f"wrote {exported.words:,} word{'s' * (exported.words != 1)} to {out}")
+        say(f"wrote {counted(exported.words, 'word')} to {out}")
         if to is Target.hanlp and (compiled := Path(f"{out}.bin")).exists():
             say(f"note: delete {compiled}, or HanLP may go on using the words that it cached there")
     if exported.warning:

@@ -13,6 +13,7 @@ import typer
 
 from extractor.cli.analysis import announcing_compilation
 from extractor.cli.logs import logging_to_stderr
+from extractor.cli.output import counted
 from extractor.config import Settings
 from extractor.documents import Refusal
 from extractor.stream.batches import Batch, Tally
@@ -117,7 +118,7 @@ class Run:
             with self.stoppable():
                 tally = worker.run(source)
         self.summarize(
-            f"{tally.documents:,} documents, {tally.duplicates:,} duplicates and "
+            f"{counted(tally.documents, 'document')}, {counted(tally.duplicates, 'duplicate')} and "
             f"{tally.refused:,} refused into {connection.name}",
             **asdict(tally),
         )
@@ -135,7 +136,7 @@ class Run:
         with self.stoppable():
             tally = produce(source, cluster, stop=self.stop, on_failure=on_failure)
         self.summarize(
-            f"{tally.documents:,} documents to the topic {cluster.settings.topic}",
+            f"{counted(tally.documents, 'document')} to the topic {cluster.settings.topic}",
             documents=tally.documents,
             refused=tally.refused,
         )

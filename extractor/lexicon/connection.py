@@ -94,6 +94,10 @@ class _EmbeddedLine(redis.UnixDomainSocketConnection):
         return self._server.dial()
 
 
+class NoLexiconError(NewwordsError):
+    """The named folder does not exist."""
+
+
 def connect(
     place: Place = None,
     *,
@@ -116,7 +120,7 @@ def connect(
         connection = _remote(place, section, options)
     else:
         if place and not create and not Path(place).expanduser().exists():
-            raise NewwordsError(f"{place}: there is no lexicon here; `newwords ingest` makes one")
+            raise NoLexiconError(f"{place}: there is no lexicon here; `newwords ingest` makes one")
         folder = Path(place).expanduser() if place else user_data_path("newwords") / "lexicon"
         connection = _embedded(folder, options)
     try:

@@ -155,12 +155,12 @@ class Lexicon:
             ),
         )
 
-    def refusals(self) -> list[RecentRefusal]:
+    def _refusals(self) -> list[RecentRefusal]:
         """The last few inputs that could not be read, latest first."""
         rows = map(json.loads, self._store.ask("LRANGE", self._store.keys("refusals"), 0, -1))
         return [RecentRefusal(r["place"], r["reason"], self._store.moment(r["time"])) for r in rows]
 
-    def version(self) -> Version:
+    def _version(self) -> Version:
         """A stamp of the accepted list, cheap enough to poll."""
         tag, changed = self._store.ask("HMGET", self._store.keys.meta, "version", "changed")
         return Version(tag.decode() if tag else "empty", self._moment(changed))
@@ -206,6 +206,8 @@ class Lexicon:
 
     def _instant(self, when: date) -> datetime:
         """A day's beginning, or a time without a zone, is taken in the lexicon's zone."""
+        if not isinstance(when, date):
+            raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
         moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
         return moment.replace(tzinfo=moment.tzinfo or self._store.zone)
 

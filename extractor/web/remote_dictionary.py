@@ -58,11 +58,11 @@ class RemoteDictionary:
         return self._edition
 
     def _refreshed(self) -> Edition:
-        last, version = self._edition, self._lexicon.version()
+        last, version = self._edition, self._lexicon._version()
         if last and version.tag == self._made_from:
             return last
         entries = exports.select(self._lexicon, terms=self._terms)
-        if last and last.content and self._lexicon.version().changed is None:
+        if last and last.content and self._lexicon._version().changed is None:
             raise NewwordsError("Redis no longer holds the lexicon")
         content = exports.render(entries, "ik").content
         # If the words changed meanwhile, so has the tag, and the next poll reads them again.

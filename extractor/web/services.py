@@ -45,7 +45,7 @@ class Services:
             **vars(self.lexicon.stats()),
             workers=workers,
             lag=sum(lags) if lags else None,
-            refusals=self.lexicon.refusals(),
+            refusals=self.lexicon._refusals(),
         )
 
 

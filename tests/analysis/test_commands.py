@@ -7,7 +7,7 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from extractor import Lexicon
+from extractor import Extractor, Lexicon, NewwordsError
 from extractor.cli import app
 
 RECORD = {"id": "a", "title": "陈志铎获奖", "text": "记者陈志铎报道。\n他很高兴。"}
@@ -48,6 +48,23 @@ def test_a_lexicon_takes_part_only_when_it_is_named(tmp_path, monkeypatch):
         monkeypatch.setenv("NEWWORDS_LEXICON", str(tmp_path / "lexicon"))
         assert rows("extract")[0]["words"]
         assert not rows("extract", "--lexicon", str(tmp_path / "lexicon"))[0]["words"]
+
+
+def test_a_missing_lexicon_is_named_and_not_made(tmp_path):
+    place = tmp_path / "mistyped"
+    result = CliRunner().invoke(app, ["segment", "--lexicon", str(place)], input="记者报道")
+    assert (result.exit_code, result.stdout) == (0, "记者 报道\n")
+    assert f"{place}: there is no lexicon here" in result.stderr
+    with pytest.raises(NewwordsError, match="there is no lexicon here"):
+        Extractor(lexicon=place)
+    assert not place.exists()
+
+
+def test_the_library_takes_a_lexicon_by_its_place_as_the_flag_does(tmp_path):
+    with Lexicon.open(tmp_path / "lexicon") as lexicon:
+        lexicon.accept("茶园电池")
+    assert Extractor(lexicon=tmp_path / "lexicon").segment("茶园电池") == ["茶园电池"]
+    assert Extractor().segment("茶园电池") == ["茶园", "电池"]
 
 
 def test_flags_beat_variables_which_beat_the_file(tmp_path, monkeypatch):

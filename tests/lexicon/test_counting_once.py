@@ -59,7 +59,7 @@ def test_a_batch_whose_reply_was_lost_can_be_sent_again(writer, lexicon, newsroo
     (item,) = newsroom.stories("[潮生稻]", 1)
     prepared = writer.prepare([item, item, Refusal("feed:3", "not JSON")])
     assert writer.write(prepared) == writer.write(prepared) == totals(lexicon) == (1, 1, 1)
-    assert [(each.place, each.reason) for each in lexicon.refusals()] == [("feed:3", "not JSON")]
+    assert [(each.place, each.reason) for each in lexicon._refusals()] == [("feed:3", "not JSON")]
 
 
 def test_a_replay_adds_no_duplicates_and_no_refusals(writer, lexicon, newsroom):

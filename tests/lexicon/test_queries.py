@@ -105,7 +105,14 @@ def test_an_example_is_the_words_own_sentence(writer, lexicon, newsroom):
 
 @pytest.mark.parametrize(
     "options",
-    [{"status": "new"}, {"sort": "best"}, {"kind": "verb"}, {"limit": -1}, {"as_of": START}],
+    [
+        {"status": "new"},
+        {"sort": "best"},
+        {"kind": "verb"},
+        {"limit": -1},
+        {"as_of": START},
+        {"since": "March"},
+    ],
 )
 def test_bad_arguments_are_named(lexicon, options):
     with pytest.raises(NewwordsError, match=r"must be|applies only"):

@@ -79,9 +79,9 @@ def test_the_version_changes_exactly_when_the_accepted_list_does(writer, lexicon
         (lambda: lexicon.reject("鹭汀岛"), True),
     ]
     for step, changes in steps:
-        before = lexicon.version()
+        before = lexicon._version()
         step()
-        after = lexicon.version()
+        after = lexicon._version()
         assert (after.tag != before.tag, after.changed > before.changed) == (changes, changes)
 
 
