@@ -155,9 +155,10 @@ class Analyzer:
             if tagged and tokens.bounds[at + 1] == end and tokens.tags[at] >= len(SPECIAL_TAGS):
                 word.tag = self.vocabulary.tag_names[tokens.tags[at]]
             if entry != MISSING:
-                word.kind, word.from_lexicon = self._lexicon_kinds.get(entry, word.kind), True
+                word.from_lexicon = True
+                # Other words keep the method's kind, by which the lexicon corrects its own.
                 if self.vocabulary.entries.flags[entry] & PINNED:
-                    word.confidence = 1.0
+                    word.kind, word.confidence = self._lexicon_kinds.get(entry, word.kind), 1.0
             found[folded[start:end]] = word
         return list(found.values())
 

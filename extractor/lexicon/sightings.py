@@ -101,8 +101,9 @@ def sum_words(batch: Iterable[tuple[Dated, Analysis]]) -> dict[str, Sightings]:
             for begin, stop in word.spans:
                 spelling = text[begin:stop]
                 seen.spellings[spelling] = seen.spellings.get(spelling, 0) + 1
-            if not word.from_lexicon:
+            if word.kind != "term":
                 seen.kinds[word.kind] = seen.kinds.get(word.kind, 0) + 1
+            if not word.from_lexicon:
                 seen.confidence = max(seen.confidence, word.confidence)
             if seen.documents <= (1 if word.from_lexicon else EXAMPLES_A_BATCH):
                 seen.examples.append(example(number, text, start, end))

@@ -26,6 +26,16 @@ def test_several_documents_of_one_source_accept_a_word(writer, lexicon, newsroom
     assert details.entry.accepted_at == items[2][0].published
 
 
+def test_later_documents_correct_the_kind_unless_a_person_chose_it(writer, lexicon, newsroom):
+    writer.add(newsroom.stories("[岑望舒 place]", 4))
+    assert accepted(lexicon) == {"岑望舒": "place"}
+    writer.add(newsroom.stories("[岑望舒 person]", 5))
+    assert accepted(lexicon) == {"岑望舒": "person"}
+    lexicon.accept("岑望舒", kind="name")
+    writer.add(newsroom.stories("[岑望舒 person]", 5))
+    assert accepted(lexicon) == {"岑望舒": "name"}
+
+
 def test_one_day_of_one_source_needs_more_documents(writer, lexicon, newsroom):
     writer.add(newsroom.stories("[岑望舒 person]", 3, published=START))
     for source in "甲乙丙":

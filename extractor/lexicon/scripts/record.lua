@@ -67,7 +67,7 @@ local function count_arrivals(documents)
   end
 end
 
--- A candidate has the kind that most documents gave it.
+-- A word has the kind that most documents gave it.
 local function elect_kind(entry, votes)
   local changed = false
   for kind, times in pairs(votes) do
@@ -105,7 +105,7 @@ end
 
 local function count_word(word, seen, votes, score)
   local entry = load(word)
-  local elects = not entry.status or (entry.status == 'candidate' and entry.kind ~= 'term')
+  local elects = not entry.status or (not entry.decided and entry.kind ~= 'term')
   if not request.feedback and entry.kind == 'term'
     and tonumber(call('HGET', entry.key, 'term_documents')) == entry.documents then
     forget_term_counts(entry)
