@@ -112,7 +112,7 @@ def test_a_rejection_lasts_and_reaches_the_segmenter(extractor, tmp_path, redis_
         assert NAME not in Extractor(lexicon=lexicon).segment(ARTICLE)
 
 
-@pytest.mark.parametrize("word", ["莉娜·沃德", "𠮷村健太"])
+@pytest.mark.parametrize("word", ["莉娜·沃德", "王𠮷平"])
 def test_dots_and_rare_characters_are_found_in_text(extractor, word):
     assert word in found(extractor, ARTICLE.replace(NAME, word))
 
