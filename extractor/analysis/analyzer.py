@@ -87,8 +87,7 @@ class Analyzer:
         if len(analysis.text) < len(text):
             offsets = visible_offsets(text)
             bounds = [0, *(offsets[bound] for bound in bounds[1:-1]), len(text)]
-        pieces = (text[start:end].strip() for start, end in pairwise(bounds))
-        return [piece for piece in pieces if piece]
+        return [token for start, end in pairwise(bounds) if (token := text[start:end].strip())]
 
     def explain(self, text: str) -> list[dict[str, Any]]:
         """The atoms, suspects, merges and final tokens of each clause in which any happened."""

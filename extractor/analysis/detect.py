@@ -6,8 +6,9 @@ import numpy as np
 
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import MEASURE
+from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import Atoms
-from extractor.analysis.tables import MISSING, index_keys, position_of
+from extractor.analysis.tables import MISSING, index_keys, position_of, slot_of
 from extractor.analysis.vocabulary import EDGE, LATIN, NUMBER
 
 # The grammar's symbols: ms(?), ms(), ps() and UW. A BARRIER is never merged.
@@ -71,10 +72,21 @@ def detect(classes: np.ndarray, atoms: Atoms, detector: Detector) -> np.ndarray:
     patterns, table = detector
     symbols, tags = atoms.symbols, atoms.tags
     states = classify(classes, atoms)
-    for atom in range(len(states)):
-        if states[atom] == SUSPECT:
-            for pattern in range(len(patterns)):
-                if position_of(table, instance(patterns, pattern, symbols, tags, atom)) != MISSING:
-                    states[atom] = CLEARED
-                    break
+    suspects, keys = np.empty(len(states), np.int32), np.empty(len(states), np.int64)
+    remaining = 0
+    for atom, state in enumerate(states):
+        suspects[remaining] = atom
+        remaining += state == SUSPECT
+    # A pattern at a time for the whole text, so that the look-ups can be fetched ahead.
+    for pattern in range(len(patterns)):
+        for index in range(remaining):
+            keys[index] = instance(patterns, pattern, symbols, tags, suspects[index])
+            prefetch(table, slot_of(keys[index], len(table)))
+        tried, remaining = remaining, 0
+        for index in range(tried):
+            if position_of(table, keys[index]) == MISSING:
+                suspects[remaining] = suspects[index]
+                remaining += 1
+            else:
+                states[suspects[index]] = CLEARED
     return states

@@ -8,6 +8,7 @@ from extractor.analysis import rulebook
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER, POLYSYLLABLE, SUSPECT
 from extractor.analysis.normalize import DOT
+from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import Atoms
 from extractor.analysis.vocabulary import EDGE
 
@@ -66,6 +67,8 @@ def read_morphology(
     log_odds = np.full((len(RULE_NAMES), len(states)), NEVER, np.float32)
     ends = np.zeros((len(RULE_NAMES), len(states)), np.int32)
     readings = Readings(log_odds, ends)
+    for symbol in atoms.symbols:
+        prefetch(statistics.roles, symbol)
     _read_personal_names(characters, atoms, states, costs, statistics.roles, readings)
     _read_transliterations(classes, characters, atoms, states, costs, statistics.roles, readings)
     _read_affixes(atoms, states, statistics, readings)

@@ -6,7 +6,8 @@ import numpy as np
 
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child
+from extractor.analysis.prefetch import prefetch
+from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, first_slot
 from extractor.analysis.vocabulary import (
     BASIC_PLANE,
     EDGE,
@@ -46,27 +47,46 @@ def find_matches(text: Text, trie: np.ndarray) -> np.ndarray:
     """Every entry of two or more characters in the text, unless it cuts into a unit."""
     codes, gaps = text.codes, text.gaps
     spans = np.empty((len(codes) + 16, 3), np.int32)
-    found = _fill_matches(codes, gaps, trie, spans)
+    nodes = _pair_nodes(codes, gaps, trie)
+    found = _fill_matches(codes, gaps, trie, nodes, spans)
     if found > len(spans):
         spans = np.empty((found, 3), np.int32)
-        _fill_matches(codes, gaps, trie, spans)
+        _fill_matches(codes, gaps, trie, nodes, spans)
     return spans[:found]
 
 
-@helper
-def _fill_matches(codes: np.ndarray, gaps: np.ndarray, trie: np.ndarray, spans: np.ndarray) -> int:
-    found = 0
+@kernel
+def _pair_nodes(codes: np.ndarray, gaps: np.ndarray, trie: np.ndarray) -> np.ndarray:
+    """The node of the two characters at each position. Each pass fetches what the next needs."""
+    nodes = np.full(len(codes), MISSING, np.int32)
+    for code in codes:
+        prefetch(trie, first_slot(trie, ROOT, code))
     for start in range(len(codes)):
-        if gaps[start] == GLUED or gaps[start + 1] == CUT:
-            continue
-        node, end = child(trie, ROOT, codes[start]), start + 1
-        while node != MISSING and gaps[end] != CUT:
-            node, end = child(trie, node, codes[end]), end + 1
-            if node != MISSING and trie[node, ENTRY] != MISSING and gaps[end] != GLUED:
+        if gaps[start] != GLUED and gaps[start + 1] != CUT:
+            nodes[start] = child(trie, ROOT, codes[start])
+            prefetch(trie, first_slot(trie, nodes[start], codes[start + 1]))
+    for start in range(len(codes)):
+        if nodes[start] != MISSING:
+            nodes[start] = child(trie, nodes[start], codes[start + 1])
+            if nodes[start] != MISSING and gaps[start + 2] != CUT:
+                prefetch(trie, first_slot(trie, nodes[start], codes[start + 2]))
+    return nodes
+
+
+@helper
+def _fill_matches(
+    codes: np.ndarray, gaps: np.ndarray, trie: np.ndarray, nodes: np.ndarray, spans: np.ndarray
+) -> int:
+    found = 0
+    for start in range(len(nodes)):
+        node, end = nodes[start], start + 2
+        while node != MISSING:
+            if trie[node, ENTRY] != MISSING and gaps[end] != GLUED:
                 if found < len(spans):
                     spans[found, START], spans[found, END] = start, end
                     spans[found, MATCHED] = trie[node, ENTRY]
                 found += 1
+            node, end = MISSING if gaps[end] == CUT else child(trie, node, codes[end]), end + 1
     return found
 
 
@@ -94,6 +114,10 @@ def price_matches(matches: np.ndarray, words: Entries, usable: int) -> np.ndarra
     """Each match's cost: infinite unless its entry has one of the flags `usable`."""
     flags, costs = words.flags, words.costs
     prices = np.full(len(matches), np.inf, np.float32)
+    for match in range(len(matches)):
+        for column in (flags, words.tags, words.listed_tags, words.listed_ranks):
+            prefetch(column, matches[match, MATCHED])
+        prefetch(costs, matches[match, MATCHED])
     for match in range(len(matches)):
         entry = matches[match, MATCHED]
         if flags[entry] & usable and not flags[entry] & REJECTED:

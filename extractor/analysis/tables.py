@@ -53,8 +53,14 @@ def empty_trie(nodes: int) -> np.ndarray:
 
 
 @helper
+def first_slot(trie: np.ndarray, node: int, code: int) -> int:
+    """Where the search for a child starts."""
+    return slot_of((node << 21) + code, len(trie))
+
+
+@helper
 def _slot(trie: np.ndarray, node: int, code: int) -> int:
-    slot = slot_of((node << 21) + code, len(trie))
+    slot = first_slot(trie, node, code)
     while trie[slot, PARENT] != MISSING and (
         trie[slot, PARENT] != node or trie[slot, CODE] != code
     ):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.chunker.features import FIRST_ROWS, TEMPLATE_COUNT
+from extractor.analysis.chunker.features import CHARACTER, FIRST_ROWS, TEMPLATE_COUNT, WORD
 from extractor.analysis.compiled import helper, kernel, vector_kernel
-from extractor.analysis.tables import position_of
+from extractor.analysis.prefetch import prefetch
+from extractor.analysis.tables import position_of, slot_of
 
 HIDDEN = 32
 LABELS = 4
@@ -20,6 +21,7 @@ ROW, WINDOW, PAIR_ROW = 3 * HIDDEN, 5 * HIDDEN, 4 * LABELS
 MARGIN = 2
 # A pair of characters is known by one number, with their entries as its two digits.
 PAIR_BASE = 1 << 20
+_AHEAD = 6
 
 
 class Network(NamedTuple):
@@ -41,8 +43,12 @@ class Network(NamedTuple):
 def find_pairs(characters: np.ndarray, table: np.ndarray) -> np.ndarray:
     """The row of the pair that begins at each character; -1 is the empty last row."""
     pairs = np.full(len(characters), -1, np.int32)
+    keys = np.empty(len(characters), np.int64)
     for at in range(len(characters) - 1):
-        pairs[at] = position_of(table, characters[at] * PAIR_BASE + characters[at + 1])
+        keys[at] = characters[at] * PAIR_BASE + characters[at + 1]
+        prefetch(table, slot_of(keys[at], len(table)))
+    for at in range(len(characters) - 1):
+        pairs[at] = position_of(table, keys[at])
     return pairs
 
 
@@ -59,6 +65,11 @@ def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None
     """Sum each feature's row into `hidden`, and rectify. Works on integers and on floats."""
     for at in range(len(features)):
         target = hidden[(at + MARGIN - 1) * HIDDEN :]
+        # The other templates have so few rows that they stay in the cache.
+        for template in (CHARACTER, WORD):
+            row = FIRST_ROWS[template] + features[min(at + _AHEAD, len(features) - 1), template]
+            prefetch(rows, row)
+            prefetch(rows, row + 1)  # A row is longer than a line of the cache.
         # Six rows a pass: with more, the compiler no longer uses vector instructions.
         for first in range(0, TEMPLATE_COUNT, 6):
             a = rows[FIRST_ROWS[first] + features[at, first]]

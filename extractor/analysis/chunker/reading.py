@@ -9,6 +9,7 @@ from extractor.analysis.chunker.lattice import chain_probabilities
 from extractor.analysis.chunker.network import Network, find_pairs, hidden_units, label_scores
 from extractor.analysis.compiled import kernel
 from extractor.analysis.normalize import Text
+from extractor.analysis.prefetch import prefetch
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import Repeats
 from extractor.analysis.vocabulary import Entries
@@ -37,7 +38,9 @@ def read(text: Text, proposals: Proposals, words: Entries, chunker: Chunker) -> 
     features = describe_characters(
         text, proposals, repeats, words, chunker.character_classes, chunker.tag_classes
     )
-    hidden = hidden_units(features, network.rows)
     pairs = find_pairs(proposals.characters, chunker.pair_table)
+    for pair in pairs:
+        prefetch(network.pair_rows, pair)
+    hidden = hidden_units(features, network.rows)
     scores = label_scores(hidden, pairs, network)
     return Reading(repeats, hidden, scores, chain_probabilities(scores, text.gaps))
