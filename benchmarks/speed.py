@@ -16,12 +16,12 @@ from extractor import Extractor
 from extractor.documents import Document, read_documents
 from extractor.resources import SHIPPED_MODEL
 
-# The slowest peers read every so many documents only.
 PEERS = {
-    "jieba": (lambda jieba: jieba.lcut, 4),
-    "rjieba": (lambda rjieba: rjieba.cut, 1),
-    "wapic": (lambda wapic: wapic.Segmenter().segment, 4),
+    "jieba": lambda jieba: jieba.lcut,
+    "rjieba": lambda rjieba: rjieba.cut,
+    "wapic": lambda wapic: wapic.Segmenter().segment,
 }
+TURN = 500
 
 
 def seconds(function, texts):
@@ -31,25 +31,24 @@ def seconds(function, texts):
     return time.process_time() - start
 
 
-def compare(texts, runs):
-    """Characters a second, from the best of `runs` turns that alternate between the programs."""
+def compare(texts):
+    """The programs take short turns, so that a change in the machine's speed meets them all."""
     extractor = Extractor()
     programs = {
-        "newwords extract": (extractor.extract, texts),
-        "newwords segment": (extractor.segment, texts),
-        "newwords extract, rules": (Extractor(method="rules").extract, texts),
+        "newwords extract": extractor.extract,
+        "newwords segment": extractor.segment,
+        "newwords extract, rules": Extractor(method="rules").extract,
     }
-    for name, (load, step) in PEERS.items():
-        if find_spec(name):
-            programs[name] = load(import_module(name)), texts[::step]
-    speeds = dict.fromkeys(programs, 0.0)
-    for function, _ in programs.values():
+    programs |= {name: load(import_module(name)) for name, load in PEERS.items() if find_spec(name)}
+    spent = dict.fromkeys(programs, 0.0)
+    for function in programs.values():
         function(texts[0])
-    for _ in range(runs):
-        for name, (function, sample) in programs.items():
-            speeds[name] = max(speeds[name], sum(map(len, sample)) / seconds(function, sample))
-    for name, speed in speeds.items():
-        print(f"{name:25}{speed:12,.0f} characters/s {speed / speeds['jieba']:6.1f} x jieba")
+    for first in range(0, len(texts), TURN):
+        for name, function in programs.items():
+            spent[name] += seconds(function, texts[first : first + TURN])
+    for name, total in spent.items():
+        speed, ratio = sum(map(len, texts)) / total, spent["jieba"] / total
+        print(f"{name:25}{speed:12,.0f} characters/s {ratio:6.1f} x jieba")
 
 
 def growth(texts, runs):
@@ -83,7 +82,7 @@ def main():
     options = parser.parse_args()
     texts = [item.content for item in read_documents(options.files) if isinstance(item, Document)]
     print(f"{len(texts):,} documents, {sum(map(len, texts)):,} characters")
-    compare(texts, options.runs)
+    compare(texts)
     growth(texts, options.runs)
     start_up(texts[0], options.runs)
     report_load()
