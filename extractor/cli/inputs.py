@@ -1,7 +1,6 @@
 """What the commands that read documents share: their flags, progress and refusals."""
 
 import functools
-import inspect
 import logging
 import sys
 import time
@@ -11,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from extractor.cli.options import with_options
 from extractor.cli.output import say
 from extractor.config import Settings
 from extractor.documents import (
@@ -175,16 +175,9 @@ def reads_documents(
                 dictionaries.log.removeFilter(inputs._take_over)
             inputs._finish()
 
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        own = inspect.signature(command, eval_str=True).parameters.values()
-        parameters = [each.replace(kind=keyword) for each in own if each.name != "inputs"] + [
-            inspect.Parameter(f"input_{name}", keyword, default=None, annotation=annotation)
-            for name, annotation in (({"files": FilesArgument} if files else {}) | flags).items()
-        ]
-        # typer builds the command line from these two.
-        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        run.__annotations__ = {each.name: each.annotation for each in parameters}
-        return run
+        added = ({"files": FilesArgument} if files else {}) | flags
+        options = {f"input_{name}": annotation for name, annotation in added.items()}
+        return with_options(run, options, in_place_of="inputs")
 
     return decorate
 

@@ -109,12 +109,19 @@ def analyses_text(command: Callable[..., None]) -> Callable[..., None]:
         analysis = {name: arguments.pop(name) for name in _ANALYSIS_OPTIONS}
         command(analysis=analysis, **arguments)
 
+    return with_options(run, _ANALYSIS_OPTIONS, in_place_of="analysis")
+
+
+def with_options(
+    wrapper: Callable[..., None], options: dict[str, Any], *, in_place_of: str
+) -> Callable[..., None]:
+    """Shows typer the wrapped command's parameters, with `options` in place of one of them."""
     keyword = inspect.Parameter.KEYWORD_ONLY
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [each.replace(kind=keyword) for each in own if each.name != "analysis"]
-    for name, annotation in _ANALYSIS_OPTIONS.items():
+    own = inspect.signature(wrapper, eval_str=True).parameters.values()
+    parameters = [each.replace(kind=keyword) for each in own if each.name != in_place_of]
+    for name, annotation in options.items():
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
     # typer builds the command line from these two.
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {each.name: each.annotation for each in parameters}
-    return run
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    return wrapper
