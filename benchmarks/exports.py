@@ -9,7 +9,7 @@ import io
 import jieba
 
 from extractor import Lexicon
-from extractor.lexicon import exports
+from extractor.lexicon.queries import exports
 from extractor.lexicon.rows import Example
 
 

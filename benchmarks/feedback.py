@@ -15,8 +15,8 @@ from extractor.api import load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import HAN, fold
-from extractor.lexicon.connection import connect
-from extractor.lexicon.writer import Writer
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.writer import Writer
 from extractor.stream.batches import batched
 from extractor.stream.worker import Worker
 from extractor.training.corpus import read_corpus

@@ -15,7 +15,7 @@ import jieba
 
 from benchmarks.services import NEWWORDS, report_load
 from extractor.documents import Document, read_documents
-from extractor.lexicon.connection import connect
+from extractor.lexicon.storage.connection import connect
 
 
 def ingest(files, place):

@@ -20,8 +20,8 @@ from extractor.api import load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import fold
-from extractor.lexicon.connection import connect
-from extractor.lexicon.writer import Writer
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.writer import Writer
 from extractor.results import KINDS, Analysis, NewWord
 from tests.servers.valkey import RedisServer
 

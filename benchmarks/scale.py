@@ -26,9 +26,9 @@ from benchmarks.varied_feed import VariedFeed
 from extractor import Extractor, Lexicon
 from extractor.config import Settings
 from extractor.documents import Document, encode_message, read_documents
-from extractor.lexicon.connection import connect
-from extractor.lexicon.heartbeats import Heartbeats
-from extractor.lexicon.layout import Keys
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.heartbeats import Heartbeats
+from extractor.lexicon.storage.layout import Keys
 from tests.servers.support import wait_until
 
 COPIES, TOPIC_COPIES = 10, 3

@@ -126,7 +126,7 @@ def _informed_analyzer(settings: Settings, flags: dict[str, Any], place: str | N
     analyzer = open_analyzer(settings, **flags)
     if place is not None:
         from extractor.lexicon import Lexicon
-        from extractor.lexicon.connection import NoLexiconError
+        from extractor.lexicon.storage.connection import NoLexiconError
 
         try:
             with Lexicon.open(place, config=settings, create=False) as lexicon:

@@ -16,9 +16,9 @@ FileArgument = Annotated[
 
 def backup(file: FileArgument, lexicon: LexiconOption = None, config: ConfigOption = None) -> None:
     """Save the whole lexicon to a file. Running workers wait meanwhile."""
-    from extractor.lexicon.backup import backup
-    from extractor.lexicon.connection import connect
-    from extractor.lexicon.layout import Keys
+    from extractor.lexicon.storage.backup import backup
+    from extractor.lexicon.storage.connection import connect
+    from extractor.lexicon.storage.layout import Keys
 
     settings = Settings(config)
     with connect(lexicon, settings=settings, create=False) as connection:
@@ -35,9 +35,9 @@ def restore(
     config: ConfigOption = None,
 ) -> None:
     """Load a backup, into the embedded server or any other."""
-    from extractor.lexicon.backup import restore
-    from extractor.lexicon.connection import connect
-    from extractor.lexicon.layout import Keys
+    from extractor.lexicon.storage.backup import restore
+    from extractor.lexicon.storage.connection import connect
+    from extractor.lexicon.storage.layout import Keys
 
     settings = Settings(config)
     with connect(lexicon, settings=settings) as connection:

@@ -60,8 +60,8 @@ def export(
     config: ConfigOption = None,
 ) -> None:
     """Write the accepted words for a segmenter, a search engine, an input method or a sheet."""
-    from extractor.lexicon import exports
-    from extractor.lexicon.atomic_file import replacing
+    from extractor.lexicon.queries import exports
+    from extractor.lexicon.storage.atomic_file import replacing
 
     with open_lexicon(lexicon, config) as opened:
         entries = exports.select(

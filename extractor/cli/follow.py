@@ -68,8 +68,8 @@ def follow(
             memory = FolderMemory(user_data_path("newwords") / "feeds" / destination)
             deliver = partial(run.produce, cluster=cluster)
         else:
-            from extractor.lexicon.connection import connect
-            from extractor.lexicon.layout import Keys
+            from extractor.lexicon.storage.connection import connect
+            from extractor.lexicon.storage.layout import Keys
 
             connection = stack.enter_context(connect(lexicon, settings=settings))
             memory = LexiconMemory(connection, Keys.of(settings)("feeds"))

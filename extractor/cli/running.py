@@ -92,8 +92,8 @@ class Run:
         metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
-        from extractor.lexicon.connection import connect
-        from extractor.lexicon.writer import Writer
+        from extractor.lexicon.storage.connection import connect
+        from extractor.lexicon.storage.writer import Writer
         from extractor.stream.worker import Worker
 
         with ExitStack() as stack:

@@ -36,8 +36,8 @@ def serve(
         raise NewwordsError(
             "the dashboard needs the extra `web`: in the project's folder, pip install '.[web]'"
         )
-    from extractor.lexicon.connection import connect
-    from extractor.lexicon.store import Store
+    from extractor.lexicon.storage.connection import connect
+    from extractor.lexicon.storage.store import Store
     from extractor.stream.settings import WorkerSettings
     from extractor.web.app import create_app
     from extractor.web.server import listen, serve_until_stopped, url_of

@@ -143,8 +143,8 @@ def relay(
     config: ConfigOption = None,
 ) -> None:
     """Copy the lexicon's change feed to a Kafka topic: what is accepted, withdrawn or rejected."""
-    from extractor.lexicon.connection import connect
-    from extractor.lexicon.layout import Keys, check_format
+    from extractor.lexicon.storage.connection import connect
+    from extractor.lexicon.storage.layout import Keys, check_format
     from extractor.stream.relay import relay
 
     run = Run(Settings(config))

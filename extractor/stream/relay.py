@@ -6,8 +6,8 @@ import threading
 import time
 from typing import Any
 
-from extractor.lexicon.connection import Connection, LexiconUnavailable
-from extractor.lexicon.layout import Keys
+from extractor.lexicon.storage.connection import Connection, LexiconUnavailable
+from extractor.lexicon.storage.layout import Keys
 from extractor.stream.cluster import Cluster
 from extractor.stream.outage import Outage
 from extractor.stream.producing import Message, Sender

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, TypeVar
 
 from extractor.documents import Document, Refusal
 from extractor.errors import NewwordsError
-from extractor.lexicon import heartbeats
-from extractor.lexicon.connection import LexiconUnavailable
-from extractor.lexicon.durability import Durability
-from extractor.lexicon.writer import Origin, Prepared, Writer, Written
+from extractor.lexicon.storage import heartbeats
+from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.durability import Durability
+from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
 from extractor.results import Analysis, Feedback
 from extractor.stream.batches import BATCH_CHARACTERS, Batch, Item, Tally, length
 from extractor.stream.outage import Outage

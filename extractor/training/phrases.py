@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
+from extractor.acceptance.lore import OLD_PHRASES
 from extractor.folding import HAN, fold
-from extractor.lexicon.evidence.lore import OLD_PHRASES
 from extractor.training.corpus import read_corpus
 from extractor.training.sources import peoples_daily
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
-from extractor.lexicon import exports
+from extractor.lexicon.queries import exports
 from extractor.lexicon.rows import Check, DayCount, Decision, Entry, Example, Period
 from extractor.results import Kind
 from extractor.web.articles import MAX_CHARACTERS, Extraction

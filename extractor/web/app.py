@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from extractor.errors import NewwordsError
-from extractor.lexicon.connection import LexiconUnavailable
+from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.web import api, login, pages, polled
 from extractor.web.guard import Guard, wants_page
 from extractor.web.rendering import render

@@ -6,10 +6,10 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from extractor.folding import word_key
-from extractor.lexicon.feedback import FeedbackReader
-from extractor.lexicon.listing import read_entries
+from extractor.lexicon.queries.feedback import FeedbackReader
+from extractor.lexicon.queries.listing import read_entries
 from extractor.lexicon.rows import Status
-from extractor.lexicon.store import Store
+from extractor.lexicon.storage.store import Store
 from extractor.results import Kind
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from datetime import date, timedelta
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
+from extractor.lexicon.queries.trends import PERIOD_STARTS
 from extractor.lexicon.rows import DayCount, Period
-from extractor.lexicon.trends import PERIOD_STARTS
 
 By = Literal["day", "week", "month"]
 

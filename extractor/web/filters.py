@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, model_validator
 
 from extractor.lexicon import Lexicon
-from extractor.lexicon.exports import Target
+from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import Entry, Sort
 from extractor.results import Kind
 

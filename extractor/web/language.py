@@ -8,7 +8,7 @@ from typing import Any
 
 from starlette.requests import Request
 
-from extractor.lexicon.details import CHECKS
+from extractor.lexicon.queries.details import CHECKS
 from extractor.lexicon.rows import Details
 from extractor.schema import read_yaml
 

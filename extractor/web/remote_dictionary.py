@@ -8,7 +8,8 @@ from threading import Lock
 from typing import NamedTuple
 
 from extractor.errors import NewwordsError
-from extractor.lexicon import Lexicon, exports
+from extractor.lexicon import Lexicon
+from extractor.lexicon.queries import exports
 
 _log = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from fastapi import Depends, Request
 
 from extractor.lexicon import Lexicon
-from extractor.lexicon.heartbeats import Heartbeats, RunningWorker
 from extractor.lexicon.rows import RecentRefusal, Stats
-from extractor.lexicon.store import Store
+from extractor.lexicon.storage.heartbeats import Heartbeats, RunningWorker
+from extractor.lexicon.storage.store import Store
 from extractor.web.articles import ArticleReader
 from extractor.web.remote_dictionary import RemoteDictionary
 from extractor.web.settings import Secrets

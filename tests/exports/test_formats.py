@@ -11,8 +11,8 @@ import yaml
 
 from extractor import NewwordsError
 from extractor.documents import read_dictionary
-from extractor.lexicon.atomic_file import replacing
-from extractor.lexicon.exports import render
+from extractor.lexicon.queries.exports import render
+from extractor.lexicon.storage.atomic_file import replacing
 
 
 def test_jieba_splits_the_words_before_and_keeps_them_after(

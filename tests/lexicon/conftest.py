@@ -4,7 +4,7 @@ import pytest
 
 from extractor import Lexicon
 from extractor.config import Settings
-from extractor.lexicon.connection import connect
+from extractor.lexicon.storage.connection import connect
 from tests.lexicon.newsroom import Newsroom
 
 
@@ -37,7 +37,7 @@ def limit(monkeypatch):
 @pytest.fixture
 def open_writer(shared_analyzer, redis_url, limit):
     """Opens a writer, which has a further method: `add(items)` prepares and writes."""
-    from extractor.lexicon.writer import Writer
+    from extractor.lexicon.storage.writer import Writer
 
     class Adding(Writer):
         def add(self, items, origins=None):

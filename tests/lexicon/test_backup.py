@@ -9,10 +9,10 @@ import pytest
 from extractor import Lexicon
 from extractor.config import Settings
 from extractor.errors import NewwordsError
-from extractor.lexicon import backup as backup_module
-from extractor.lexicon.backup import backup, restore
-from extractor.lexicon.connection import LexiconUnavailable, connect
-from extractor.lexicon.layout import Keys
+from extractor.lexicon.storage import backup as backup_module
+from extractor.lexicon.storage.backup import backup, restore
+from extractor.lexicon.storage.connection import LexiconUnavailable, connect
+from extractor.lexicon.storage.layout import Keys
 
 KEYS = Keys.of(Settings())
 

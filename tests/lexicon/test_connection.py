@@ -9,13 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from extractor.errors import NewwordsError
-from extractor.lexicon.connection import LexiconUnavailable, connect
-from extractor.lexicon.durability import Durability
+from extractor.lexicon.storage.connection import LexiconUnavailable, connect
+from extractor.lexicon.storage.durability import Durability
 from tests.servers.support import free_port, wait_until
 
 OWNER = """
 import sys
-from extractor.lexicon.connection import connect
+from extractor.lexicon.storage.connection import connect
 connection = connect(sys.argv[1])
 connection.client.set("word", "kept")
 print(connection.client.info()["process_id"], flush=True)

@@ -6,8 +6,8 @@ import redis
 
 from extractor import Lexicon, NewwordsError
 from extractor.documents import Refusal
-from extractor.lexicon.connection import LexiconUnavailable
-from extractor.lexicon.writer import Origin
+from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.writer import Origin
 from tests.lexicon.newsroom import BEIJING, START
 
 

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from extractor import NewwordsError
-from extractor.lexicon.connection import LexiconUnavailable
-from extractor.lexicon.evidence import table as tables
-from extractor.lexicon.evidence.counting import count
-from extractor.lexicon.evidence.passage import Passage, as_passage
-from extractor.lexicon.evidence.roles import NOUN
-from extractor.lexicon.evidence.text import keys_of, read
-from extractor.lexicon.sightings import Dated
-from extractor.lexicon.store import Store
+from extractor.acceptance import table as tables
+from extractor.acceptance.counting import count
+from extractor.acceptance.passage import Passage, as_passage
+from extractor.acceptance.roles import NOUN
+from extractor.acceptance.sightings import Dated
+from extractor.acceptance.text import keys_of, read
+from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.store import Store
 
 TERM = "“ 潮汐 电池 ”"
 

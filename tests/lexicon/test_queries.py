@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from extractor import NewwordsError
 from extractor.cli import app
-from extractor.lexicon import listing
+from extractor.lexicon.queries import listing
 from tests.lexicon.newsroom import START
 
 

@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 
-from extractor.lexicon.embedded import SERVER_TUNING, server_binary
+from extractor.lexicon.storage.embedded import SERVER_TUNING, server_binary
 from tests.servers.support import free_port, unavailable, wait_until
 
 

@@ -8,7 +8,7 @@ import sys
 import yaml
 
 from extractor.config import Settings
-from extractor.lexicon.connection import RedisSettings
+from extractor.lexicon.storage.connection import RedisSettings
 from extractor.stream.settings import KafkaSettings, WorkerSettings
 from tests.servers.broker import Broker, missing_tools
 from tests.servers.support import free_port, unavailable

@@ -8,9 +8,9 @@ import pytest
 
 from extractor import Lexicon
 from extractor.config import Settings
-from extractor.lexicon.backup import backup
-from extractor.lexicon.connection import connect
-from extractor.lexicon.layout import Keys
+from extractor.lexicon.storage.backup import backup
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.layout import Keys
 from tests.servers.support import wait_until
 from tests.stream.harness import SAMPLE_FEED, encode, totals, write_feed
 

@@ -10,9 +10,9 @@ from prometheus_client.parser import text_string_to_metric_families
 from extractor import Lexicon
 from extractor.config import Settings
 from extractor.errors import NewwordsError
-from extractor.lexicon.connection import connect
-from extractor.lexicon.heartbeats import Heartbeats
-from extractor.lexicon.layout import Keys
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.heartbeats import Heartbeats
+from extractor.lexicon.storage.layout import Keys
 from extractor.stream.cluster import Cluster
 from extractor.stream.settings import KafkaSettings
 from tests.servers.broker import PASSWORD, USERNAME

@@ -9,9 +9,9 @@ from extractor import Lexicon
 from extractor.api import analysis_settings, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document, Refusal
-from extractor.lexicon.connection import connect
-from extractor.lexicon.durability import Durability
-from extractor.lexicon.writer import Writer
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.durability import Durability
+from extractor.lexicon.storage.writer import Writer
 from extractor.stream import worker as worker_module
 from extractor.stream.batches import Batch, Tally, batched_live
 from extractor.stream.worker import Worker

@@ -8,8 +8,8 @@ import redis
 from extractor import Lexicon
 from extractor.config import Settings
 from extractor.documents import Document, Refusal
-from extractor.lexicon.connection import connect
-from extractor.lexicon.writer import Writer
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.writer import Writer
 from extractor.web.settings import Secrets
 from tests.servers.valkey import RedisServer
 from tests.web import harness

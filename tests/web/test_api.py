@@ -2,8 +2,8 @@ import json
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from extractor.lexicon.connection import connect
-from extractor.lexicon.heartbeats import Heartbeats
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.heartbeats import Heartbeats
 from tests.web.harness import ACCEPTED, CANDIDATES, MARKUP, newwords
 
 

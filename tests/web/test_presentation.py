@@ -2,7 +2,7 @@ import random
 from datetime import date, timedelta
 from string import Formatter
 
-from extractor.lexicon.details import CHECKS
+from extractor.lexicon.queries.details import CHECKS
 from extractor.lexicon.rows import DayCount, Period
 from extractor.web import charts
 from extractor.web.language import language

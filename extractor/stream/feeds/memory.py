@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from extractor.errors import NewwordsError
 
 if TYPE_CHECKING:
-    from extractor.lexicon.connection import Connection
+    from extractor.lexicon.storage.connection import Connection
 
 log = logging.getLogger(__name__)
 

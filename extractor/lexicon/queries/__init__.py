@@ -1,0 +1,1 @@
+"""Reads the lexicon: lists, details, trends, exports and feedback for the analysis."""

@@ -1,0 +1,99 @@
+"""All that is known of one word: its curve, its examples, and why it has its status."""
+
+import json
+import re
+from datetime import date
+
+from extractor.acceptance.records import CONTEXT
+from extractor.lexicon.queries.listing import as_entry
+from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
+from extractor.lexicon.storage.store import Store, fields
+
+# What each check measures, and what it means to fail it.
+CHECKS = {
+    "documents": ("independent documents", "too few independent documents have it"),
+    "spread": ("days or sources", "its few documents are of one day and one source"),
+    "confidence": ("mean confidence", "the analysis is unsure of it"),
+    "cut_share": ("share cut as a word", "the analysis seldom cuts it as a word"),
+    "cohesion": ("cohesion in bits", "its parts meet little more often than by chance"),
+    "glued": ("glued", "it is a word with a verb or a free ending stuck on"),
+    "inside_share": ("share inside accepted words", "it gives way to a longer word"),
+    "after_number": ("share after a number", "it is a piece of a date or a quantity"),
+    "neighbour_share": ("share beside one character", "it is part of something longer"),
+    "whole_share": ("share between word boundaries", "it mostly cuts across other words"),
+    "left_variety": ("different left neighbours", "too few different things precede it"),
+    "right_variety": ("different right neighbours", "too few different things follow it"),
+    "strength": ("strength", "it does not behave enough like a word or a term"),
+}
+
+_EARLIER_SENTENCES = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
+_REST_OF_SENTENCE = re.compile(r"[^。！？!?\n]*(?:[。！？!?][”’」』]?|(?=\n))")
+_FIRST_CLAUSE = re.compile(r"^[^，；：,;]*[，；：,;]")
+_LAST_CLAUSE = re.compile(r"[，；：,;][^，；：,;]*$")
+
+
+def read_details(store: Store, key: str) -> Details | None:
+    row, days, examples, evidence = store.ask_all(
+        [
+            ("HGETALL", store.keys("word", key)),
+            ("HGETALL", store.keys("days", key)),
+            ("LRANGE", store.keys("examples", key), 0, -1),
+            ("GET", store.keys("evidence", key)),
+        ],
+        atomic=True,
+    )
+    if not row:
+        return None
+    entry = as_entry(store, fields(row))
+    checks = tuple(
+        Check(name, value, needs, limit, value >= limit if needs == ">=" else value <= limit)
+        for name, (value, needs, limit) in json.loads(evidence or "{}").items()
+    )
+    history = (DayCount(date.fromisoformat(d), int(n)) for d, n in sorted(fields(days).items()))
+    sentences: dict[str, Example] = {}
+    for example in sorted((_example(store, e) for e in examples), key=lambda e: e.time):
+        sentences.setdefault(example.text, example)
+    shown = tuple(sentences.values())
+    return Details(entry, *_reason(entry, checks), checks, tuple(history), shown)
+
+
+def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
+    if entry.reviewed:
+        return "person", f"A person {entry.status} it."
+    if entry.status == "accepted" and all(check.passed for check in checks):
+        return "evidence", "Accepted: the evidence passed every check."
+    if entry.status == "accepted":
+        return "evidence", "Accepted: it once passed every check, and has not fallen far since."
+    for check in checks:
+        if not check.passed:
+            measure, meaning = CHECKS[check.name]
+            bound = "at least" if check.needs == ">=" else "at most"
+            return check.name, (
+                f"Not accepted: {meaning} "
+                f"({measure}: {check.value:g}, and {bound} {check.threshold:g} is needed)."
+            )
+    return "documents", f"Not accepted: {CHECKS['documents'][1]}."
+
+
+def _example(store: Store, stored: bytes) -> Example:
+    """A stored stretch of text, cut down to the word's sentence, or to whole clauses of it."""
+    row = json.loads(stored)
+    text, start, end = row["text"], row["start"], row["end"]
+    before, after = text[:start], text[end:]
+    if earlier := _EARLIER_SENTENCES.match(before):
+        before = before[earlier.end() :]
+    elif len(before) == CONTEXT:
+        before = "…" + _FIRST_CLAUSE.sub("", before)
+    if rest := _REST_OF_SENTENCE.match(after):
+        after = rest[0]
+    elif len(after) == CONTEXT:
+        after = _LAST_CLAUSE.sub("", after) + "…"
+    return Example(
+        text=before + text[start:end] + after,
+        start=len(before),
+        end=len(before) + end - start,
+        title=row["title"],
+        source=row["source"],
+        url=row["url"],
+        time=store.moment(row["time"]),
+    )

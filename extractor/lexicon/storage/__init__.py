@@ -1,0 +1,1 @@
+"""Keeps the lexicon in Redis: connections, keys, and everything that writes."""

@@ -1,0 +1,189 @@
+"""From a place, be it a folder or a URL, to a Redis client."""
+
+import os
+import socket
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+from urllib.parse import urlsplit
+
+import redis
+from platformdirs import user_data_path
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from extractor.config import Settings
+from extractor.errors import ConfigError, NewwordsError
+from extractor.schema import Seconds
+
+if TYPE_CHECKING:
+    from extractor.lexicon.storage.embedded import EmbeddedServer
+
+Place = str | os.PathLike[str] | None
+
+# Replies of a server that is there but cannot work just now.
+_PASSING_TROUBLE = ("OOM", "MISCONF", "BUSY", "LOADING", "READONLY", "NOREPLICAS", "MASTERDOWN")
+
+
+class LexiconUnavailable(NewwordsError):
+    """Redis is away, full or busy. The same request may succeed later."""
+
+
+@dataclass(frozen=True)
+class RedisSettings:
+    username: str | None
+    ca_file: str | None
+    cert_file: str | None
+    key_file: str | None
+    timeout: Seconds
+
+
+class Connection:
+    """A thread-safe client, and the hold on the embedded server if it is one."""
+
+    def __init__(self, client: redis.Redis, name: str, server: "EmbeddedServer | None") -> None:
+        self.client = client
+        self.name = name
+        """The place without its secrets, fit for a message or a page."""
+        self._server = server
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Turns redis-py's errors into ones that name the place and say whether to wait."""
+        try:
+            yield
+        except redis.AuthenticationError as error:
+            raise NewwordsError(
+                f"{self.name}: Redis refused the login; "
+                "check NEWWORDS_REDIS_PASSWORD and the setting redis.username"
+            ) from error
+        except redis.OutOfMemoryError as error:
+            raise LexiconUnavailable(f"{self.name}: Redis is out of memory: {error}") from error
+        except (redis.ConnectionError, redis.TimeoutError) as error:
+            raise LexiconUnavailable(f"{self.name}: cannot reach Redis: {error}") from error
+        except redis.ReadOnlyError as error:
+            # After a failover, the same name may lead to the new primary.
+            self.client.connection_pool.disconnect(inuse_connections=False)
+            raise LexiconUnavailable(f"{self.name}: Redis is a read-only replica") from error
+        except redis.RedisError as error:
+            passing = any(code in str(error).split() for code in _PASSING_TROUBLE)
+            kind = LexiconUnavailable if passing else NewwordsError
+            raise kind(f"{self.name}: Redis answered: {error}") from error
+
+    def close(self) -> None:
+        if self._server:
+            self._server.release(self.client)
+        self.client.connection_pool.disconnect()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class _EmbeddedLine(redis.UnixDomainSocketConnection):
+    def __init__(self, server: "EmbeddedServer", **options: Any) -> None:
+        super().__init__(path=str(server.folder), **options)
+        self._server = server
+
+    def _connect(self) -> socket.socket:
+        return self._server.dial()
+
+
+class NoLexiconError(NewwordsError):
+    """The named folder does not exist."""
+
+
+def connect(
+    place: Place = None,
+    *,
+    settings: Settings | None = None,
+    create: bool = True,
+    decode_responses: bool = False,
+) -> Connection:
+    """Connects to a URL, or to the embedded server of a folder, which is started if need be.
+
+    Without `create`, a named folder that does not exist is an error: it may be mistyped.
+    """
+    options: dict[str, Any] = {
+        "decode_responses": decode_responses,
+        "protocol": 2,
+        # A write that timed out may have happened. Only the caller knows if it can be repeated.
+        "retry": Retry(NoBackoff(), 0),
+    }
+    if isinstance(place, str) and "://" in place:
+        section = (settings or Settings()).section("redis", RedisSettings)
+        connection = _remote(place, section, options)
+    else:
+        if place and not create and not Path(place).expanduser().exists():
+            raise NoLexiconError(f"{place}: there is no lexicon here; `newwords ingest` makes one")
+        folder = Path(place).expanduser() if place else user_data_path("newwords") / "lexicon"
+        connection = _embedded(folder, options)
+    try:
+        with connection.explained():
+            connection.client.ping()
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def _embedded(folder: Path, options: dict[str, Any]) -> Connection:
+    if sys.platform == "win32":
+        raise NewwordsError("the embedded server needs Linux or macOS: give a redis:// URL")
+    from extractor.lexicon.storage.embedded import EmbeddedServer
+
+    server = EmbeddedServer(folder)
+    pool = redis.ConnectionPool(
+        connection_class=_EmbeddedLine, server=server, socket_timeout=None, **options
+    )
+    return Connection(redis.Redis(connection_pool=pool), str(folder), server)
+
+
+def _remote(url: str, settings: RedisSettings, options: dict[str, Any]) -> Connection:
+    name = _without_secrets(url)
+    options |= {
+        "username": settings.username,
+        "password": os.environ.get("NEWWORDS_REDIS_PASSWORD") or None,
+        "socket_timeout": settings.timeout,
+        "socket_connect_timeout": min(settings.timeout, 5),
+        "socket_keepalive": True,
+    }
+    if name.startswith("rediss:"):
+        for file in (settings.ca_file, settings.cert_file, settings.key_file):
+            if file and not Path(file).is_file():
+                raise ConfigError(f"{file}: no such file; it is named in the settings for redis")
+        options |= {
+            "ssl_ca_certs": settings.ca_file,
+            "ssl_certfile": settings.cert_file,
+            "ssl_keyfile": settings.key_file,
+            "ssl_password": os.environ.get("NEWWORDS_REDIS_KEY_PASSWORD") or None,
+            "ssl_check_hostname": True,
+        }
+    try:
+        client = redis.Redis.from_url(url, **options)
+        client.connection_pool.make_connection()
+    except (TypeError, ValueError):
+        raise ConfigError(f"{name}: an option after the ? is not one that redis-py takes") from None
+    return Connection(client, name, None)
+
+
+def _without_secrets(url: str) -> str:
+    # The URL is never quoted in an error: a mistyped one has its password in an unknown part.
+    expected = "the lexicon's URL must look like redis://HOST:PORT/DATABASE or rediss://..."
+    try:
+        parts = urlsplit(url)
+        port = parts.port or 6379
+    except ValueError:
+        parts = None
+    if parts is None or "@" in parts.path + parts.query + parts.fragment:
+        raise ConfigError(f"{expected}; a password is best given in NEWWORDS_REDIS_PASSWORD")
+    database = parts.path.strip("/") or "0"
+    if parts.scheme not in ("redis", "rediss") or not parts.hostname or not database.isdecimal():
+        raise ConfigError(expected)
+    host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+    return f"{parts.scheme}://{host}:{port}/{database}"

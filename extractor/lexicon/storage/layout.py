@@ -1,0 +1,49 @@
+"""The names of a lexicon's keys, and the version of their layout. See docs/redis.md."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from extractor.config import Settings
+from extractor.errors import NewwordsError
+from extractor.lexicon.settings import LexiconSettings
+from extractor.lexicon.storage.connection import Connection
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The keys that Python names. The scripts build theirs from the same prefix."""
+
+    prefix: str
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        namespace = settings.section("lexicon", LexiconSettings).namespace
+        return cls(f"newwords:{{{namespace}}}:")
+
+    def __call__(self, *parts: object) -> str:
+        return self.prefix + ":".join(map(str, parts))
+
+    @property
+    def meta(self) -> str:
+        return self("meta")
+
+    @property
+    def changes(self) -> str:
+        return self("changes")
+
+
+def check_format(connection: Connection, keys: Keys) -> bool:
+    """Whether the lexicon exists. One that this release cannot read is an error."""
+    with connection.explained():
+        found: Any = connection.client.hget(keys.meta, "format")
+    if found is None:
+        return False
+    found = found.decode(errors="replace") if isinstance(found, bytes) else found
+    if found != str(FORMAT):
+        raise NewwordsError(
+            f"{connection.name}: the lexicon has format {found}, and this release knows only "
+            f"format {FORMAT}; it was left untouched. Upgrade newword-extractor"
+        )
+    return True
