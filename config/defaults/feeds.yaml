@@ -13,8 +13,10 @@ max_retry_after: 86400
 # Bytes in one answer, before and after decompression.
 max_bytes: 20000000
 max_redirects: 5
-# Polls under way at one time, and how many of them may go to one host.
+# Requests under way at one time, and how many of them may go to one host.
 connections: 8
 connections_per_host: 2
 # Items remembered for each feed beyond those that it lists now, so that none is passed on twice.
 remembered_items: 2000
+# Take each new item's text from the page that it links to. Needs the extra `full-text`.
+full_text: false

@@ -3,6 +3,7 @@
 import logging
 from contextlib import ExitStack, closing
 from functools import partial
+from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -38,6 +39,9 @@ def follow(
         float | None,
         typer.Option("--timeout", metavar="SECONDS", help="For one poll (default: 30)."),
     ] = None,
+    full_text: Annotated[
+        bool, typer.Option("--full-text", help="Take each item's text from the page it links to.")
+    ] = False,
     lexicon: LexiconOption = None,
     no_feedback: NoFeedbackOption = False,
     brokers: BrokersOption = None,
@@ -54,7 +58,14 @@ def follow(
     from extractor.stream.feeds.subscriptions import read_subscriptions
 
     settings = Settings(config)
-    polling = settings.section("feeds", FeedSettings, interval=interval, timeout=timeout)
+    polling = settings.section(
+        "feeds", FeedSettings, interval=interval, timeout=timeout, full_text=full_text or None
+    )
+    if polling.full_text and not all(map(find_spec, ("protego", "trafilatura"))):
+        raise NewwordsError(
+            "--full-text needs the extra `full-text`: "
+            "in the project's folder, pip install '.[full-text]'"
+        )
     options = settings.section("input", InputSettings, encoding=encoding, dates=dates)
     urls, bad_entries = read_subscriptions(feeds)
     run = Run(settings)

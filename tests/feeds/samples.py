@@ -2,6 +2,9 @@
 
 import json
 
+from extractor.config import Settings
+from extractor.stream.feeds.settings import FeedSettings
+
 STORIES = {
     1: "青禾县开通首条无人机送药航线，村民半小时就能收到药品。",
     2: "临江市民夜校新开木工课，报名人数超过一千。",
@@ -41,3 +44,29 @@ def json_feed(*numbers):
         for n in numbers
     ]
     return json.dumps({"title": "晚报", "items": items}, ensure_ascii=False)
+
+
+def summaries(*links, summary="摘要"):
+    """Items numbered from 1 that link to their stories."""
+    items = "".join(
+        f'<item><guid isPermaLink="false">{n}</guid><title>第{n}条</title><link>{link}</link>'
+        f"<description>{summary}</description></item>"
+        for n, link in enumerate(links, 1)
+    )
+    return f'<rss version="2.0"><channel>{items}</channel></rss>'
+
+
+def article(number):
+    return "\n".join(f"第{n}段说，{STORIES[number]}" for n in range(1, 12))
+
+
+def page(number):
+    paragraphs = "".join(f"<p>{line}</p>" for line in article(number).splitlines())
+    return (
+        '<html><body><nav><a href="/">首页</a><a href="/sports">体育</a></nav>'
+        f"<article>{paragraphs}</article><footer>版权所有</footer></body></html>"
+    )
+
+
+def feed_settings(**changes):
+    return Settings().section("feeds", FeedSettings, **changes)

@@ -1,13 +1,14 @@
 """The command, with real Redis and Kafka."""
 
 import itertools
+import json
 import signal
 
 import pytest
 import redis
 
-from tests.feeds.samples import atom, json_feed, rss
-from tests.stream.harness import Command, create_topic, totals
+from tests.feeds.samples import article, atom, json_feed, page, rss, summaries
+from tests.stream.harness import Command, create_topic, read_topic, totals
 
 
 @pytest.fixture
@@ -60,6 +61,27 @@ def test_into_kafka_without_repeats(run, site, brokers, topic, redis_url):
         run("follow", site.serve("/feed", items), "--once", *kafka).finish()
     run("consume", *kafka, "--group", topic, "--lexicon", redis_url, "--exit-when-idle", 1).finish()
     assert totals(redis_url) == (3, 0, 0)
+
+
+def test_feeds_that_share_ids_or_a_summary_lose_no_item(run, site, redis_url):
+    feeds = [
+        site.serve("/rss?code=hush1", rss(1, 2)),
+        site.serve("/rss?code=hush2", rss(3, 4).replace(">3<", ">1<").replace(">4<", ">2<")),
+        site.serve("/teasers", summaries("/1", "/2", summary="点击查看全文")),
+    ]
+    run("follow", *feeds, "--once", "--lexicon", redis_url).finish()
+    assert totals(redis_url) == (6, 0, 0)
+    with redis.Redis.from_url(redis_url) as client:
+        client.config_set("rdbcompression", "no")
+        assert not any(b"hush" in key + client.dump(key) for key in client.scan_iter())
+
+
+def test_full_text_into_kafka(run, site, brokers, topic):
+    create_topic(brokers, topic, 1)
+    url = site.serve("/feed", summaries(site.serve("/1", page(1))))
+    run("follow", url, "--full-text", "--once", "--brokers", brokers, "--topic", topic).finish()
+    (message,) = read_topic(brokers, topic)
+    assert json.loads(message.value)["text"] == article(1)
 
 
 def test_no_readable_feed_is_an_error(run, site, redis_url):

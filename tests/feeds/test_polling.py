@@ -1,49 +1,17 @@
 import gzip
 import time
-from contextlib import closing
 from email.utils import formatdate
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import pytest
 
-from extractor.config import Settings
 from extractor.documents import Document, InputError, InputSettings
 from extractor.stream.feeds.fetching import retry_after
-from extractor.stream.feeds.memory import FolderMemory
-from extractor.stream.feeds.polling import Poller, backoff
-from extractor.stream.feeds.settings import FeedSettings
+from extractor.stream.feeds.memory import FeedState, digest
+from extractor.stream.feeds.polling import backoff
 from extractor.stream.feeds.subscriptions import read_subscriptions
-from tests.feeds.samples import STORIES, atom, json_feed, rss
+from tests.feeds.samples import STORIES, atom, feed_settings, json_feed, rss, summaries
 from tests.servers.support import free_port
-
-
-def feed_settings(**changes):
-    return Settings().section("feeds", FeedSettings, **changes)
-
-
-@pytest.fixture
-def memory(tmp_path):
-    return FolderMemory(tmp_path / "state")
-
-
-@pytest.fixture
-def poll(memory):
-    """A run of a new poller: once, or until it has `count` items."""
-
-    def poll(*urls, count=None, confirm=True, options=None, **changes):
-        settings = feed_settings(**changes)
-        poller = Poller(list(urls), memory, settings, options or InputSettings(), once=not count)
-        items = []
-        with closing(poller.batches()) as batches:
-            for batch in islice(batches, 200):
-                items += batch.items
-                if batch.done and confirm:
-                    batch.done()
-                if count and len(items) >= count:
-                    break
-        return items
-
-    return poll
 
 
 def stories(items):
@@ -66,6 +34,34 @@ def test_each_kind_of_feed_gives_the_same_documents_oldest_first(site, poll, kin
 def test_feeds_of_one_site_may_use_the_same_ids(site, poll):
     first, second = poll(site.serve("/a", rss(1)), site.serve("/b", rss(1)))
     assert first.id != second.id
+
+
+@pytest.mark.parametrize("parameter", ["code", "keyword", "author"])
+def test_feeds_that_differ_only_in_a_masked_parameter_keep_their_ids_apart(site, poll, parameter):
+    items = poll(*(site.serve(f"/rss?{parameter}=hush{n}", rss(1, 2, 3)) for n in (1, 2)))
+    assert len({item.id for item in items}) == 6
+    assert "hush" not in repr(items)
+
+
+def test_the_state_of_release_0_1_still_knows_its_items(site, poll, memory):
+    url = site.serve("/rss?code=1", rss(2, 1))
+    released_id = f"{digest(url.replace('code=1', 'code=***'))}/1"
+    memory.save(url, FeedState(seen=[digest(released_id)]))
+    assert stories(poll(url)) == [2]
+
+
+def test_a_notice_under_many_titles_is_no_text(site, poll):
+    notice = "本文为付费内容，订阅后可阅读全文。" * 5
+    items = poll(site.serve("/feed", summaries("/1", "/2", "/3", summary=notice)))
+    assert [item.content.strip() for item in items] == ["第1条", "第2条", "第3条"]
+
+
+def test_a_feed_that_has_turned_over_since_the_last_poll_is_named(site, poll, caplog):
+    poll(site.serve("/feed", rss(1)))
+    poll(site.serve("/feed", rss(2, 1)))
+    assert "come and gone" not in caplog.text
+    poll(site.serve("/feed", rss(4, 3)))
+    assert "come and gone" in caplog.text
 
 
 def test_a_restart_asks_conditionally_and_repeats_nothing(site, poll):

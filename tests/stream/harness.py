@@ -9,7 +9,7 @@ from contextlib import closing
 from datetime import date, timedelta
 from pathlib import Path
 
-from kafka import KafkaAdminClient, KafkaProducer
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
 
 from extractor import Lexicon
 from tests.servers.support import PATIENCE_SECONDS, wait_until
@@ -133,6 +133,20 @@ def send(brokers, topic, values, **options):
         ]
         for receipt in receipts:
             receipt.get(PATIENCE_SECONDS)
+
+
+def read_topic(brokers, topic):
+    with closing(KafkaConsumer(bootstrap_servers=brokers, auto_offset_reset="earliest")) as reader:
+        partition = TopicPartition(topic, 0)
+        reader.assign([partition])
+        end, records = reader.end_offsets([partition])[partition], []
+
+        def has_all():
+            records.extend(reader.poll(200).get(partition, []))
+            return len(records) == end
+
+        wait_until(has_all, "the topic's end")
+    return records
 
 
 def committed(brokers, group):

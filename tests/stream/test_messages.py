@@ -4,28 +4,14 @@ import json
 import random
 from contextlib import closing
 
-from kafka import KafkaConsumer, KafkaProducer, TopicPartition
+from kafka import KafkaProducer
 
 from extractor import Lexicon
-from tests.servers.support import free_port, wait_until
-from tests.stream.harness import create_topic, encode, send, totals, write_feed
+from tests.servers.support import free_port
+from tests.stream.harness import create_topic, encode, read_topic, send, totals, write_feed
 
 UNTIL_IDLE = ("--no-feedback", "--exit-when-idle", "0.5")
 JSONL = ("--format", "jsonl")
-
-
-def read_topic(brokers, topic):
-    with closing(KafkaConsumer(bootstrap_servers=brokers, auto_offset_reset="earliest")) as reader:
-        partition = TopicPartition(topic, 0)
-        reader.assign([partition])
-        end, records = reader.end_offsets([partition])[partition], []
-
-        def has_all():
-            records.extend(reader.poll(200).get(partition, []))
-            return len(records) == end
-
-        wait_until(has_all, "the topic's end")
-    return records
 
 
 def noise(length):

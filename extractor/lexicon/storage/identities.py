@@ -6,6 +6,9 @@ from typing import NamedTuple
 from extractor.documents import Document
 from extractor.folding import visible
 
+# In characters. A shorter text may be a notice that many items share, such as "click to read on".
+_SHORT_TEXT = 50
+
 
 class Identities(NamedTuple):
     """A document is a duplicate if any of these was stored for an earlier one."""
@@ -20,11 +23,19 @@ class Identities(NamedTuple):
 
 
 def identify(document: Document) -> Identities:
-    """Its text, white space aside, and its id with its source."""
-    names = ["text\0" + "".join(visible(document.text.strip() or document.title).split())]
+    """Its text, white space aside, and its id with its source. A short text needs its title."""
+    text = _squeezed(document.text.strip() or document.title)
+    own = _squeezed(document.content) if len(text) < _SHORT_TEXT else text
+    by_text = _digest(f"text\0{own}")
     if document.id is not None:
-        names.append(f"id\0{document.source or ''}\0{document.id}")
-    return Identities(tuple(map(_digest, names)))
+        return Identities((by_text, _digest(f"id\0{document.source or ''}\0{document.id}")))
+    # Release 0.1 stored a short text without its title. Only an id can tell that document
+    # from a new one with the same text.
+    return Identities((by_text,), (_digest(f"text\0{text}"),) if own != text else ())
+
+
+def _squeezed(text: str) -> str:
+    return "".join(visible(text).split())
 
 
 def _digest(name: str) -> str:

@@ -1,41 +1,83 @@
-"""One conditional request for a feed, within limits of time, size and redirects."""
+"""Requests for feeds and their pages, within limits of time, size, redirects and connections."""
 
 import asyncio
 import threading
 import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from concurrent.futures import Future
+from contextlib import aclosing, asynccontextmanager, suppress
 from datetime import UTC
 from email.utils import parsedate_to_datetime
+from http.cookiejar import CookieJar, DefaultCookiePolicy
 from importlib.metadata import version
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
+from weakref import WeakValueDictionary
 
 import httpx
 
-from extractor.errors import ConfigError
+from extractor.documents import InputSettings
+from extractor.documents.files import GZIP_MAGIC, gunzip
+from extractor.documents.model import Unreadable
+from extractor.stream.feeds.routing import PEER_ADDRESS, PINNED_ADDRESS, Router
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import is_web_address
 
-_ACCEPT = (
+T = TypeVar("T")
+
+AGENT = "newwords"
+
+_FEED_TYPES = (
     "application/rss+xml, application/atom+xml, application/feed+json, application/xml;q=0.9,"
     " application/json;q=0.9, */*;q=0.5"
 )
+_PAGE_TYPES = "text/html, application/xhtml+xml, */*;q=0.5"
 
 
 class FeedError(Exception):
-    """Why a poll failed, and how long the server asked us to stay away."""
+    """Why a request failed, and how long the server asked us to stay away."""
 
-    def __init__(self, reason: str, retry_after: float = 0.0) -> None:
+    def __init__(
+        self, reason: str, retry_after: float = 0.0, *, status: int = 0, unreachable: bool = False
+    ) -> None:
         super().__init__(reason)
         self.retry_after = retry_after
+        self.status = status
+        self.is_unreachable = unreachable
+        self.url: httpx.URL | None = None
+        """Where it failed, after any redirects."""
 
 
 class Answer(NamedTuple):
     body: bytes
     """As it came, so perhaps gzipped."""
     url: str
+    media_type: str
     charset: str | None
     conditions: dict[str, str]
     """The headers that ask whether the feed has changed since."""
+    peer: str | None = None
+    """For a feed, the address that its own host answered from, if no proxy hides that."""
+
+    def unpacked(self, options: InputSettings, settings: FeedSettings) -> bytes:
+        if not self.body.startswith(GZIP_MAGIC):
+            return self.body
+        unpacked = bytearray()
+        try:
+            for chunk in gunzip([self.body], options):
+                unpacked += chunk
+                if len(unpacked) > settings.max_bytes:
+                    raise _too_large(settings)
+        except Unreadable as error:
+            raise FeedError(str(error)) from error
+        return bytes(unpacked)
+
+
+class _Reply(NamedTuple):
+    """To one request: an answer, a redirect, or neither if the feed has not changed."""
+
+    answer: Answer | None
+    redirect: httpx.URL | None
+    peer: str | None
 
 
 class Fetcher:
@@ -46,30 +88,47 @@ class Fetcher:
 
     def __init__(self, settings: FeedSettings) -> None:
         self._settings = settings
-        headers = {
-            "User-Agent": f"newwords/{version('newword-extractor')}",
-            "Accept": _ACCEPT,
-            "Accept-Encoding": "gzip",
-        }
-        # A proxy from the environment cannot reach this machine's own feeds.
-        direct = dict.fromkeys(("all://localhost", "all://127.0.0.1", "all://[::1]"))
-        limits = httpx.Limits(max_connections=None, max_keepalive_connections=0)
-        try:
-            self._client = httpx.AsyncClient(
-                headers=headers, timeout=None, mounts=direct, limits=limits
-            )
-        except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
-            raise ConfigError(
-                "cannot use the proxy or certificates that the environment names; "
-                "a SOCKS proxy needs `pip install socksio`"
-            ) from error
+        self._router = Router()
+        self._feed_client = self._client(_FEED_TYPES, CookieJar())
+        # Strangers' pages neither get a feed's cookies nor fill our memory with their own.
+        no_cookies = CookieJar(DefaultCookiePolicy(allowed_domains=[]))
+        self._page_client = self._client(_PAGE_TYPES, no_cookies)
+        self._host_connections = WeakValueDictionary[bytes, asyncio.Semaphore]()
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="feeds", daemon=True)
         self._thread.start()
 
-    def start(self, url: str, conditions: dict[str, str]) -> Future[Answer | None]:
-        """Its result is None if the feed has not changed, and a failure is a FeedError."""
-        return asyncio.run_coroutine_threadsafe(self._fetch(url, conditions), self._loop)
+    def start(self, requests: Coroutine[Any, Any, T]) -> Future[T]:
+        return asyncio.run_coroutine_threadsafe(requests, self._loop)
+
+    async def feed(self, address: str, conditions: dict[str, str]) -> Answer | None:
+        """None if the feed has not changed. A failure is a FeedError."""
+        url, peers = httpx.URL(address), []
+        async with self._connection_to(url):
+            deadline = self._deadline()
+            for _ in range(self._settings.max_redirects + 1):
+                reply = await self._ask(self._feed_client, url, deadline, conditions)
+                peers.append(reply.peer)
+                if (target := reply.redirect) is None:
+                    return reply.answer and reply.answer._replace(peer=peers[0])
+                same_origin = (target.scheme, target.netloc) == (url.scheme, url.netloc)
+                url = target.copy_with(userinfo=url.userinfo) if same_origin else target
+        raise self._too_many_redirects()
+
+    async def page(
+        self, url: httpx.URL, admit: Callable[[httpx.URL], Awaitable[list[str]]]
+    ) -> Answer:
+        """`admit` gives the addresses for the link and for each redirect, or raises a FeedError."""
+        for _ in range(self._settings.max_redirects + 1):
+            url = url.copy_with(userinfo=b"", fragment=None)
+            addresses = await admit(url)
+            async with self._connection_to(url):
+                reply = await self._ask(self._page_client, url, self._deadline(), {}, addresses)
+            if reply.redirect is None:
+                assert reply.answer
+                return reply.answer
+            url = reply.redirect
+        raise self._too_many_redirects()
 
     def __enter__(self) -> Self:
         return self
@@ -85,34 +144,67 @@ class Fetcher:
         for request in requests:
             request.cancel()
         await asyncio.gather(*requests, return_exceptions=True)
-        await self._client.aclose()
+        await self._router.aclose()
 
-    async def _fetch(self, url: str, conditions: dict[str, str]) -> Answer | None:
-        try:
-            async with asyncio.timeout(self._settings.timeout):
-                return await self._follow_redirects(httpx.URL(url), conditions)
-        except TimeoutError:
-            seconds = f"{self._settings.timeout:g}"
-            raise FeedError(f"no full answer within {seconds} s (setting feeds.timeout)") from None
-        except httpx.ConnectError as error:
-            raise FeedError(f"cannot connect: {error}") from error
-        except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError, OverflowError) as error:
-            raise FeedError(f"the request failed: {str(error) or 'connection lost'}") from error
+    def _client(self, accepted_types: str, cookies: CookieJar) -> httpx.AsyncClient:
+        headers = {
+            "User-Agent": f"{AGENT}/{version('newword-extractor')}",
+            "Accept": accepted_types,
+            "Accept-Encoding": "gzip",
+        }
+        return httpx.AsyncClient(
+            headers=headers, cookies=cookies, timeout=None, transport=self._router
+        )
 
-    async def _follow_redirects(self, url: httpx.URL, conditions: dict[str, str]) -> Answer | None:
-        # By hand, since httpx would read the whole body of each redirect, however large.
+    def _connection_to(self, url: httpx.URL) -> asyncio.Semaphore:
+        unused = asyncio.Semaphore(self._settings.connections_per_host)
+        return self._host_connections.setdefault(url.netloc, unused)
+
+    def _deadline(self) -> float:
+        return self._loop.time() + self._settings.timeout
+
+    def _too_many_redirects(self) -> FeedError:
+        limit = self._settings.max_redirects
+        return FeedError(f"more than {limit} redirects (setting feeds.max_redirects)")
+
+    async def _ask(
+        self,
+        client: httpx.AsyncClient,
+        url: httpx.URL,
+        deadline: float,
+        conditions: dict[str, str],
+        addresses: list[str] | None = None,
+    ) -> _Reply:
+        """One request. Redirects are left to the caller: httpx would read each one's whole body."""
         headers = {name.encode(): value.encode("latin-1") for name, value in conditions.items()}
-        for _ in range(self._settings.max_redirects + 1):
-            async with self._client.stream("GET", url, headers=headers) as response:
+        async with self._explained(url), asyncio.timeout_at(deadline):
+            request = client.build_request("GET", url, headers=headers)
+            async with aclosing(await _send(client, request, addresses or [])) as response:
+                peer = response.extensions.get(PEER_ADDRESS)
                 if not response.has_redirect_location:
-                    return await self._answer(response, asked_if_changed=bool(conditions))
+                    answer = await self._answer(response, asked_if_changed=bool(conditions))
+                    return _Reply(answer, None, peer)
                 target = url.join(response.headers["Location"])
             if not is_web_address(str(target)):
                 raise FeedError("it redirects to something that is no http(s) address")
-            same_origin = (target.scheme, target.netloc) == (url.scheme, url.netloc)
-            url = target.copy_with(userinfo=url.userinfo) if same_origin else target
-        limit = self._settings.max_redirects
-        raise FeedError(f"more than {limit} redirects (setting feeds.max_redirects)")
+            return _Reply(None, target, peer)
+
+    @asynccontextmanager
+    async def _explained(self, url: httpx.URL) -> AsyncIterator[None]:
+        try:
+            yield
+            return
+        except FeedError as error:
+            failure = error
+        except TimeoutError:
+            reason = f"no full answer within {self._settings.timeout:g} s (setting feeds.timeout)"
+            failure = FeedError(reason, unreachable=True)
+        except httpx.ConnectError as error:
+            failure = FeedError(f"cannot connect: {error}", unreachable=True)
+        except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError, OverflowError) as error:
+            failure = FeedError(f"the request failed: {str(error) or 'connection lost'}")
+        failure.url = url
+        raise failure
 
     async def _answer(self, response: httpx.Response, *, asked_if_changed: bool) -> Answer | None:
         if response.status_code == httpx.codes.NOT_MODIFIED and asked_if_changed:
@@ -122,16 +214,18 @@ class Fetcher:
             wait = min(
                 retry_after(response.headers.get("Retry-After")), self._settings.max_retry_after
             )
-            raise FeedError(f"the server answered {status.strip()}", wait)
+            raise FeedError(
+                f"the server answered {status.strip()}", wait, status=response.status_code
+            )
         if (coding := response.headers.get("Content-Encoding", "")) in ("br", "zstd", "deflate"):
             raise FeedError(f"the server compressed with {coding}, though asked for gzip")
         if int(response.headers.get("Content-Length", 0)) > self._settings.max_bytes:
-            raise too_large(self._settings)
+            raise _too_large(self._settings)
         body = bytearray()
         async for chunk in response.aiter_raw():
             body += chunk
             if len(body) > self._settings.max_bytes:
-                raise too_large(self._settings)
+                raise _too_large(self._settings)
         sent = {name.lower(): value.decode("latin-1") for name, value in response.headers.raw}
         conditions = {
             condition: sent[name]
@@ -142,10 +236,24 @@ class Fetcher:
             if sent.get(name)
         }
         url = str(response.url.copy_with(userinfo=b"", query=None))
-        return Answer(bytes(body), url, response.charset_encoding, conditions)
+        media_type = response.headers.get("Content-Type", "").partition(";")[0].strip().lower()
+        return Answer(bytes(body), url, media_type, response.charset_encoding, conditions)
 
 
-def too_large(settings: FeedSettings) -> FeedError:
+async def _send(
+    client: httpx.AsyncClient, request: httpx.Request, addresses: list[str]
+) -> httpx.Response:
+    """To the first of the addresses that answers; without any, to where the name leads."""
+    for address in addresses[:-1]:
+        request.extensions[PINNED_ADDRESS] = address
+        with suppress(httpx.ConnectError):
+            return await client.send(request, stream=True)
+    if addresses:
+        request.extensions[PINNED_ADDRESS] = addresses[-1]
+    return await client.send(request, stream=True)
+
+
+def _too_large(settings: FeedSettings) -> FeedError:
     return FeedError(f"it has more than {settings.max_bytes:,} bytes (setting feeds.max_bytes)")
 
 

@@ -3,24 +3,27 @@
 import html
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from urllib.parse import urljoin
 
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.documents.charsets import UNDECODED, UNDECODED_REASON, decode_chunks
-from extractor.documents.files import GZIP_MAGIC, gunzip
 from extractor.documents.model import Unreadable
 from extractor.documents.records import documents_in, host_of, unwrap
 from extractor.documents.syndication import is_feed, read_feed
 from extractor.stream.batches import Item
-from extractor.stream.feeds.fetching import Answer, FeedError, too_large
+from extractor.stream.feeds.fetching import Answer, FeedError
 from extractor.stream.feeds.memory import digest
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import public_name
 
 _FEED_LINK = re.compile(r"<link\b[^<>]{0,500}(?:rss\+xml|atom\+xml|feed\+json)[^<>]{0,500}>", re.I)
 _HREF = re.compile(r"""href=["']?([^"'\s>]+)""", re.I)
+# A text of up to this length, under so many titles, is a notice such as "click to read on".
+_LONGEST_NOTICE = 300
+_TITLES_OF_A_NOTICE = 3
 
 
 def read_answer(
@@ -28,10 +31,7 @@ def read_answer(
 ) -> Iterator[Item]:
     """The items of the feed `name`. A FeedError may follow those that were whole."""
     try:
-        chunks = decode_chunks(
-            [_unpacked(answer.body, options, settings)], options.encoding, answer.charset
-        )
-        text = "".join(chunks).lstrip()
+        text = decode_answer(answer, options, settings)
         if text.startswith(("{", "[")):
             items = _read_json(text, name, options)
         elif is_feed(text):
@@ -39,20 +39,17 @@ def read_answer(
         else:
             raise FeedError(_not_a_feed(text, answer.url))
         for item in items:
-            yield _in_context(item, answer.url, name) if isinstance(item, Document) else item
+            yield _in_context(item, answer.url) if isinstance(item, Document) else item
     except Unreadable as error:
         raise FeedError(str(error)) from error
 
 
-def _unpacked(body: bytes, options: InputSettings, settings: FeedSettings) -> bytes:
-    if not body.startswith(GZIP_MAGIC):
-        return body
-    unpacked = bytearray()
-    for chunk in gunzip([body], options):
-        unpacked += chunk
-        if len(unpacked) > settings.max_bytes:
-            raise too_large(settings)
-    return bytes(unpacked)
+def decode_answer(answer: Answer, options: InputSettings, settings: FeedSettings) -> str:
+    body = answer.unpacked(options, settings)
+    try:
+        return "".join(decode_chunks([body], options.encoding, answer.charset)).lstrip()
+    except Unreadable as error:
+        raise FeedError(str(error)) from error
 
 
 def _read_json(text: str, name: str, options: InputSettings) -> Iterator[Item]:
@@ -84,18 +81,36 @@ def _resolve(link: str, base: str) -> str:
     return link
 
 
-def _in_context(document: Document, feed_url: str, name: str) -> Document:
+def _in_context(document: Document, feed_url: str) -> Document:
     if document.url:
         document.url = _resolve(document.url, feed_url)
     document.source = document.source or host_of(document.url or "") or host_of(feed_url)
-    # An id such as "7" is unique only within its feed, and one site may have several feeds.
-    if document.id and "://" not in document.id:
-        document.id = f"{digest(name)}/{document.id}"
     return document
 
 
-def identity(item: Item) -> str:
-    """What an item is remembered by. An edited item with its old id is not new."""
+def memory_key(item: Item, name: str) -> str:
+    """What the feed `name` remembers an item by. An edited item with its old id is not new.
+
+    Stored states hold these keys, so their form must stay.
+    """
     if isinstance(item, Refusal):
         return digest(item.reason)
-    return digest(item.id or item.content)
+    return digest(_within(name, item.id) if item.id else item.content)
+
+
+def set_apart(documents: list[Document], address: str) -> None:
+    """Changes what would make the lexicon take one of a feed's items for a copy of another."""
+    titles = defaultdict(set)
+    for document in documents:
+        titles[document.text].add(document.title)
+    for document in documents:
+        # The whole address, since a masked parameter may be all that tells two feeds apart.
+        document.id = document.id and _within(address, document.id)
+        is_repeated = len(titles[document.text]) >= _TITLES_OF_A_NOTICE
+        if is_repeated and document.title and len(document.text) <= _LONGEST_NOTICE:
+            document.text = ""
+
+
+def _within(feed: str, item_id: str) -> str:
+    """An id such as "7" is unique only within its feed, and one site may have several feeds."""
+    return item_id if "://" in item_id else f"{digest(feed)}/{item_id}"

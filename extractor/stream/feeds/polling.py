@@ -3,21 +3,26 @@
 import logging
 import math
 import time
+import warnings
 from collections import Counter
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import httpx
 
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.stream.batches import Batch, Item
 from extractor.stream.feeds.fetching import Answer, FeedError, Fetcher
-from extractor.stream.feeds.items import identity, read_answer
+from extractor.stream.feeds.items import memory_key, read_answer, set_apart
 from extractor.stream.feeds.memory import FeedState, Memory, digest
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import public_name
+
+if TYPE_CHECKING:
+    from extractor.stream.feeds.pages import PageReader
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +38,22 @@ class _Feed:
     due: float
     """On the monotonic clock; infinite during a poll, and after the only one."""
     failures: int = 0
+
+
+@dataclass
+class _Poll:
+    """A feed's turn: first for its answer, and then perhaps for the pages of its new items."""
+
+    feed: _Feed
+    fresh: list[Item] = field(default_factory=list)
+    keys: list[str] = field(default_factory=list)
+    """To be remembered: those of all items in the answer, and of their articles."""
+    answer: Answer | None = None
+    error: FeedError | None = None
+
+    @property
+    def linked(self) -> list[Document]:
+        return [item for item in self.fresh if isinstance(item, Document) and item.url]
 
 
 def backoff(failures: int, settings: FeedSettings) -> float:
@@ -59,22 +80,37 @@ class Poller:
     def batches(self) -> Generator[Batch, None, None]:
         """Ends only with `once`. Close it, so that requests under way are dropped."""
         feeds = [self._recall(url) for url in self._urls]
-        polls: dict[Future[Answer | None], _Feed] = {}
+        polls: dict[Future[Any], _Poll] = {}
         with Fetcher(self._settings) as fetcher:
+            pages = self._page_reader(fetcher)
             while True:
-                for feed in self._ready(feeds, list(polls.values())):
+                for feed in self._ready(feeds, [poll.feed for poll in polls.values()]):
                     feed.due = math.inf
-                    polls[fetcher.start(feed.url, feed.state.conditions)] = feed
-                if polls:
-                    finished = wait(polls, _PAUSE_SECONDS, FIRST_COMPLETED).done
-                    for poll in [poll for poll in polls if poll in finished]:
-                        yield self._take(polls.pop(poll), poll)
-                elif self._once:
+                    request = fetcher.feed(feed.url, feed.state.conditions)
+                    polls[fetcher.start(request)] = _Poll(feed)
+                if not polls and self._once:
                     return
-                else:
-                    pause = min(feed.due for feed in feeds) - time.monotonic()
-                    time.sleep(min(max(pause, 0), _PAUSE_SECONDS))
+                for work in _finished(list(polls), feeds):
+                    poll = polls.pop(work)
+                    if poll.answer:
+                        _take_articles(poll, work.result())
+                    else:
+                        self._take_answer(poll, work)
+                        if pages and poll.answer and poll.linked:
+                            links = [document.url or "" for document in poll.linked]
+                            requests = pages.articles(links, poll.feed.url, poll.answer)
+                            polls[fetcher.start(requests)] = poll
+                            continue
+                    yield self._conclude(poll)
                 yield Batch([])
+
+    def _page_reader(self, fetcher: Fetcher) -> "PageReader | None":
+        if not self._settings.full_text:
+            return None
+        with warnings.catch_warnings(action="ignore"):  # trafilatura's, about its own downloads.
+            from extractor.stream.feeds.pages import PageReader
+
+        return PageReader(fetcher, self._settings, self._options)
 
     def _recall(self, url: str) -> _Feed:
         state, reading = self._memory.load(url), digest(repr(self._options))
@@ -102,30 +138,44 @@ class Poller:
                 load[feed.server] += 1
                 yield feed
 
-    def _take(self, feed: _Feed, poll: Future[Answer | None]) -> Batch:
+    def _take_answer(self, poll: _Poll, request: Future[Answer | None]) -> None:
+        feed = poll.feed
         items: list[Item] = []
-        conditions = feed.state.conditions
         try:
-            if answer := poll.result():
+            if answer := request.result():
+                poll.answer = answer
                 # If this fails halfway, `items` keeps those that were whole.
                 items.extend(read_answer(answer, feed.name, self._options, self._settings))
-                conditions = answer.conditions
         except Exception as error:  # Whatever one server causes must not stop the other feeds.
-            self._fail(feed, error if isinstance(error, FeedError) else FeedError(repr(error)))
+            poll.error = error if isinstance(error, FeedError) else FeedError(repr(error))
+        poll.keys = [memory_key(item, feed.name) for item in items]
+        poll.fresh = _unseen(items, poll.keys, set(feed.state.seen))
+        set_apart([item for item in items if isinstance(item, Document)], feed.url)
+        if feed.state.seen and len(poll.fresh) == len(items) > 1:
+            log.warning(
+                "%s: all its items are new, so others may have come and gone; poll more often",
+                feed.name,
+                extra={"event": "feed_overrun", "feed": feed.name},
+            )
+
+    def _conclude(self, poll: _Poll) -> Batch:
+        feed, conditions = poll.feed, poll.feed.state.conditions
+        if poll.error:
+            self._fail(feed, poll.error)
         else:
             feed.failures = 0
             self.failed.discard(feed.url)
             self._schedule(feed, self._settings.interval)
-        keys = [identity(item) for item in items]
-        fresh = _unseen(items, keys, set(feed.state.seen))
-        if feed.url not in self.failed or fresh:
-            self._report(feed, fresh)
-        seen = list(dict.fromkeys([*keys, *feed.state.seen]))
-        if keys:
-            del seen[len(keys) + self._settings.remembered_items :]
+            conditions = poll.answer.conditions if poll.answer else conditions
+        if not poll.error or poll.fresh:
+            self._report(feed, poll.fresh)
+        seen = list(dict.fromkeys([*poll.keys, *feed.state.seen]))
+        if poll.keys:
+            del seen[len(poll.keys) + self._settings.remembered_items :]
         state = replace(feed.state, conditions=conditions, seen=seen)
         # Saved only once the documents are safe: a crash in between repeats, but loses nothing.
-        return Batch(fresh, partial(self._remember, feed, state) if state != feed.state else None)
+        remember = partial(self._remember, feed, state) if state != feed.state else None
+        return Batch(poll.fresh, remember)
 
     def _remember(self, feed: _Feed, state: FeedState) -> None:
         feed.state = state
@@ -159,6 +209,36 @@ class Poller:
         if documents or self._once:
             counts = {"event": "feed_polled", "feed": feed.name, "documents": len(documents)}
             log.info("%s: %d new", feed.name, len(documents), extra=counts)
+
+
+def _finished(work: list[Future[Any]], feeds: list[_Feed]) -> list[Future[Any]]:
+    """Waits a moment for some work to end, or without any for the next feed's turn."""
+    if not work:
+        pause = min(feed.due for feed in feeds) - time.monotonic()
+        time.sleep(min(max(pause, 0), _PAUSE_SECONDS))
+        return []
+    wait(work, _PAUSE_SECONDS, FIRST_COMPLETED)
+    return [each for each in work if each.done()]
+
+
+def _take_articles(poll: _Poll, articles: list[str | FeedError]) -> None:
+    """An item keeps the feed's text unless its page has a longer one, and one of its own."""
+    # A paywall's notice is the same on every page, and would make duplicates of the items.
+    keys = [digest(article) if isinstance(article, str) else "" for article in articles]
+    times = Counter([*keys, *poll.feed.state.seen])
+    poll.keys += filter(None, keys)
+    failures: Counter[str] = Counter()
+    for document, article, key in zip(poll.linked, articles, keys, strict=True):
+        if isinstance(article, FeedError):
+            failures[str(article)] += 1
+        elif times[key] > 1:
+            failures["the page has the same text as another item's"] += 1
+        elif len(article) > len(document.text):
+            document.text = article
+    for reason, count in failures.items():
+        name = poll.feed.name
+        fields = {"event": "page_failed", "feed": name, "reason": reason, "documents": count}
+        log.warning("%s: %d item(s) keep the feed's text: %s", name, count, reason, extra=fields)
 
 
 def _unseen(items: list[Item], keys: list[str], seen: set[str]) -> list[Item]:

@@ -17,3 +17,4 @@ class FeedSettings:
     connections: Positive
     connections_per_host: Positive
     remembered_items: Count
+    full_text: bool
