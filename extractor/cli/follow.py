@@ -79,10 +79,9 @@ def follow(
             memory = FolderMemory(user_data_path("newwords") / "feeds" / destination)
             deliver = partial(run.produce, cluster=cluster)
         else:
-            from extractor.lexicon.storage.connection import connect
             from extractor.lexicon.storage.layout import Keys
 
-            connection = stack.enter_context(connect(lexicon, settings=settings))
+            connection = stack.enter_context(run.connect(lexicon))
             memory = LexiconMemory(connection, Keys.of(settings)("feeds"))
             analyzer = partial(open_analyzer, settings, **analysis)
             deliver = partial(

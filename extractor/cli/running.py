@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,6 +22,7 @@ from extractor.stream.settings import KafkaSettings, WorkerSettings
 
 if TYPE_CHECKING:
     from extractor.analysis import Analyzer
+    from extractor.lexicon.storage.connection import Connection
     from extractor.stream.cluster import Cluster
     from extractor.stream.consuming import TopicSource
 
@@ -62,6 +64,15 @@ class Run:
         from extractor.stream.cluster import Cluster
 
         return Cluster(self.settings.section("kafka", KafkaSettings, **flags))
+
+    def connect(self, lexicon: str | None, *, create: bool = True) -> "Connection":
+        """Waits for a server that answers but is not ready. A silent one may be mistyped."""
+        from extractor.lexicon.storage.connection import RedisNotReady, connect
+        from extractor.stream.outage import Outage
+
+        opening = partial(connect, lexicon, settings=self.settings, create=create)
+        with self.stoppable():
+            return Outage("Redis", self.stop).retry(opening, RedisNotReady)
 
     @contextmanager
     def stoppable(self) -> Iterator[None]:
@@ -113,8 +124,7 @@ class Run:
             if metrics and (port := self.options.metrics_port):
                 from extractor.stream.metrics import serve_metrics
 
-                outages = [worker.outage, *([topic.outage] if topic else [])]
-                stack.enter_context(serve_metrics(worker, outages, self.options.metrics_host, port))
+                stack.enter_context(serve_metrics(worker, topic, self.options.metrics_host, port))
             with self.stoppable():
                 tally = worker.run(source)
         self.summarize(

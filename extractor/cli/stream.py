@@ -84,14 +84,19 @@ def consume(
     config: ConfigOption = None,
 ) -> None:
     """Read a Kafka topic into the lexicon. Run several to share the work."""
+    from extractor.lexicon.storage.gaps import Gaps
+    from extractor.lexicon.storage.layout import Keys
     from extractor.stream.consuming import TopicSource
 
     run = Run(Settings(config), metrics_port=metrics_port)
     with run.logged(service=True):
         cluster = run.cluster(brokers=brokers, topic=topic, group=group)
         options = inputs.options(run.settings)
-        with cluster.explained():
-            source = TopicSource(cluster, options, stop=run.stop, exit_when_idle=exit_when_idle)
+        with cluster.explained(), run.connect(lexicon) as connection:
+            gaps = Gaps(connection, Keys.of(run.settings))
+            source = TopicSource(
+                cluster, options, gaps, stop=run.stop, exit_when_idle=exit_when_idle
+            )
             with closing(source):
                 run.work(
                     source,
@@ -143,7 +148,6 @@ def relay(
     config: ConfigOption = None,
 ) -> None:
     """Copy the lexicon's change feed to a Kafka topic: what is accepted, withdrawn or rejected."""
-    from extractor.lexicon.storage.connection import connect
     from extractor.lexicon.storage.layout import Keys, check_format
     from extractor.stream.relay import relay
 
@@ -151,7 +155,7 @@ def relay(
     with run.logged(service=True):
         cluster = run.cluster(brokers=brokers, changes_topic=topic)
         keys = Keys.of(run.settings)
-        with connect(lexicon, settings=run.settings, create=False) as connection, run.stoppable():
+        with run.connect(lexicon, create=False) as connection, run.stoppable():
             check_format(connection, keys)
             sent = relay(connection, keys, cluster, stop=run.stop, exit_when_idle=exit_when_idle)
         target = cluster.settings.changes_topic

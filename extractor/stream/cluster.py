@@ -5,15 +5,19 @@ import os
 import re
 import ssl
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from typing import Any
+from contextlib import closing, contextmanager, suppress
+from typing import Any, NamedTuple
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
+from kafka.admin import ConfigResource
 
 from extractor.errors import ConfigError, NewwordsError
+from extractor.stream.headers import tolerate_any_header_name
 from extractor.stream.settings import KafkaSettings
 
 log = logging.getLogger(__name__)
+
+ANSWER_MILLISECONDS = 5000
 
 _ADDRESS = re.compile(r"(\[[0-9a-fA-F:.]+\]|[\w.-]+)(:(?P<port>\d{1,5}))?")
 # The topic's own limit decides. It applies after compression, which the client cannot foresee.
@@ -39,6 +43,16 @@ _complaint = _LastComplaint(logging.ERROR)
 logging.getLogger("kafka").addHandler(_complaint)
 
 
+class Retention(NamedTuple):
+    """How long a topic keeps its messages."""
+
+    days: float | None
+    """None is for ever."""
+    is_chosen: bool
+    """Whether `days` was set for this topic, and is not just the broker's default."""
+    is_compacted: bool
+
+
 class Cluster:
     def __init__(self, settings: KafkaSettings) -> None:
         self.settings = settings
@@ -51,10 +65,10 @@ class Cluster:
         }
 
     def consumer(self, group: str | None, **options: Any) -> KafkaConsumer:
+        tolerate_any_header_name()
         return KafkaConsumer(
             group_id=group,
             enable_auto_commit=False,
-            auto_offset_reset="earliest",
             isolation_level="read_committed",
             allow_auto_create_topics=False,
             metrics_enabled=False,
@@ -76,13 +90,18 @@ class Cluster:
             **self._options,
         )
 
-    def ensure_topic(self, topic: str, partitions: int) -> None:
+    def admin(self, **options: Any) -> KafkaAdminClient:
+        return KafkaAdminClient(**self._options, **options)
+
+    def ensure_topic(
+        self, topic: str, partitions: int, configs: dict[str, str] | None = None
+    ) -> None:
         """Creates a missing topic. Left to itself a broker would give it a single partition."""
-        with closing(KafkaAdminClient(**self._options)) as admin:
+        with closing(self.admin()) as admin:
             if topic in admin.list_topics():
                 return
             try:
-                admin.create_topics({topic: {"num_partitions": partitions}})
+                _create(admin, topic, partitions, configs or {})
             except errors.TopicAlreadyExistsError:
                 pass
             except errors.AuthorizationError as error:
@@ -93,6 +112,20 @@ class Cluster:
                 fields = {"event": "created", "topic": topic, "partitions": partitions}
                 log.info("created the topic %s, %d partition(s)", topic, partitions, extra=fields)
             admin.wait_for_topics([topic], timeout_ms=60_000)
+
+    def retention(self, topic: str) -> Retention | None:
+        """None if this user may not see the topic's settings."""
+        with closing(self.admin()) as admin, suppress(errors.AuthorizationError):
+            found = admin.describe_configs([ConfigResource("topic", topic)], config_filter="all")
+            configs = found["topic"][topic]
+            if {"retention.ms", "cleanup.policy"} <= configs.keys():
+                milliseconds = int(configs["retention.ms"]["value"])
+                return Retention(
+                    None if milliseconds < 0 else milliseconds / 86_400_000,
+                    is_chosen=configs["retention.ms"]["config_source"] == "DYNAMIC_TOPIC_CONFIG",
+                    is_compacted="compact" in configs["cleanup.policy"]["value"],
+                )
+        return None
 
     def describe(self, error: Exception) -> str:
         cause = str(error)
@@ -122,6 +155,14 @@ class Cluster:
 def is_passing(error: Exception) -> bool:
     """Whether the same request may succeed later."""
     return isinstance(error, errors.RetriableError | errors.Cancelled | errors.NodeNotReadyError)
+
+
+def _create(admin: KafkaAdminClient, topic: str, partitions: int, configs: dict[str, str]) -> None:
+    try:
+        admin.create_topics({topic: {"num_partitions": partitions, "configs": configs}})
+    except (errors.PolicyViolationError, errors.InvalidConfigurationError):
+        # A hosted Kafka may allow only its own settings.
+        admin.create_topics({topic: {"num_partitions": partitions}})
 
 
 def _addresses(brokers: str | None) -> list[str]:

@@ -7,32 +7,43 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
-from kafka import ConsumerRebalanceListener, KafkaConsumer, OffsetAndMetadata, errors
+from kafka import ConsumerRebalanceListener, KafkaAdminClient, KafkaConsumer, errors
 
 from extractor.documents import InputError, InputSettings, Refusal, decode_message
+from extractor.errors import NewwordsError
+from extractor.lexicon.storage.gaps import Gaps
 from extractor.stream.batches import Batch, Item
-from extractor.stream.cluster import Cluster, is_passing
-from extractor.stream.dead_letters import bury, place_of
+from extractor.stream.cluster import ANSWER_MILLISECONDS, Cluster, is_passing
+from extractor.stream.dead_letters import bury, ensure_dead_letter_topic, place_of
 from extractor.stream.outage import Outage
+from extractor.stream.positions import Positions
 from extractor.stream.producing import Sender
 
 log = logging.getLogger(__name__)
 
 _FETCH_MESSAGES = 1024
 _POLL_MILLISECONDS = 500
-_ANSWER_MILLISECONDS = 5000
 _PROBE_SECONDS = 5
 # kafka-python can lose the answer to a join that arrives between two polls, and then waits on.
 _LONGEST_JOIN_SECONDS = 45
 _NOT_A_MEMBER = (errors.CommitFailedError, errors.RebalanceInProgressError)
+_POSITION_IN_DOUBT = (errors.NoOffsetForPartitionError, errors.LogTruncationError)
+
+
+class _Topic(NamedTuple):
+    id: str | None
+    partitions: int
 
 
 class _Membership(ConsumerRebalanceListener):
-    def __init__(self) -> None:
+    """Its calls come on the client's own thread, where nothing may wait for a server."""
+
+    def __init__(self, consumer: KafkaConsumer) -> None:
         self.joined = False
         self.since = time.monotonic()
+        self._consumer = consumer
 
     @property
     def is_stuck(self) -> bool:
@@ -42,6 +53,10 @@ class _Membership(ConsumerRebalanceListener):
         self.joined, self.since = False, time.monotonic()
 
     def on_partitions_assigned(self, assigned: Any) -> None:
+        # Paused until their positions are known. Without any, each poll would raise an error.
+        self._consumer.pause(*assigned)
+        for partition in assigned:
+            self._consumer.seek(partition, 0)
         self.joined, self.since = True, time.monotonic()
         numbers = sorted(each.partition for each in assigned)
         fields = {"event": "assigned", "partitions": numbers}
@@ -53,6 +68,7 @@ class TopicSource:
         self,
         cluster: Cluster,
         options: InputSettings,
+        gaps: Gaps,
         *,
         stop: threading.Event,
         exit_when_idle: float | None,
@@ -60,16 +76,24 @@ class TopicSource:
         self.lag: int | None = None
         """Messages waiting in this worker's partitions."""
         self.outage = Outage("Kafka", stop)
+        self.positions = Positions(cluster.settings, gaps, Outage("Redis", stop))
         self._cluster = cluster
         self._settings = cluster.settings
         self._options = options
         self._exit_when_idle = exit_when_idle
         self._dead_letters = Sender(cluster, self._settings.dead_letters, self.outage)
         self._consumer: KafkaConsumer | None = None
-        self._membership = _Membership()
+        self._admin: KafkaAdminClient | None = None
         self._last_message = self._last_probe = 0.0
         cluster.ensure_topic(self._settings.topic, self._settings.partitions)
-        cluster.ensure_topic(self._settings.dead_letters, 1)
+        ensure_dead_letter_topic(cluster)
+        if (retention := cluster.retention(self._settings.topic)) and retention.is_compacted:
+            log.warning(
+                "the topic %s is compacted: a message that a later one with its key replaces "
+                "before it is read is lost, and no gap shows",
+                self._settings.topic,
+                extra={"event": "risk"},
+            )
 
     def __iter__(self) -> Iterator[Batch]:
         while True:
@@ -88,8 +112,11 @@ class TopicSource:
 
     def _join(self) -> KafkaConsumer:
         settings = self._settings
+        self._topic = self._describe_topic()
+        self.positions.enter(self._topic.id)
         self._consumer = consumer = self._cluster.consumer(
             settings.group,
+            auto_offset_reset="none",  # Or it would pass over removed messages in silence.
             session_timeout_ms=int(settings.session_timeout * 1000),
             heartbeat_interval_ms=int(min(settings.session_timeout / 4, 1) * 1000),
             max_poll_interval_ms=int(settings.max_poll_interval * 1000),
@@ -98,7 +125,7 @@ class TopicSource:
             max_partition_fetch_bytes=128 << 10,
             fetch_max_bytes=4 << 20,
         )
-        self._membership = _Membership()
+        self._membership = _Membership(consumer)
         consumer.subscribe([settings.topic], listener=self._membership)
         # Fresh metadata spare the group a second rebalance right after the first.
         consumer.topics()
@@ -108,11 +135,30 @@ class TopicSource:
         if self._consumer:
             with suppress(errors.KafkaError):
                 self._consumer.close(autocommit=False, timeout_ms=2000)
-        self._consumer = self.lag = None
+        if self._admin:
+            self._admin.close()
+        self._consumer = self._admin = self.lag = None
+
+    def _describe_topic(self) -> _Topic:
+        self._admin = self._admin or self._cluster.admin(request_timeout_ms=ANSWER_MILLISECONDS)
+        (found,) = self._admin.describe_topics([self._settings.topic])
+        if found["error_code"]:
+            raise errors.for_code(found["error_code"])(self._settings.topic)
+        topic_id = found.get("topic_id")
+        return _Topic(topic_id and str(topic_id), len(found["partitions"]))
+
+    def _has_topic_changed(self) -> bool:
+        """Leaves the group if so. The client fetches by name, and would not notice a new topic."""
+        changed = self._describe_topic() != self._topic
+        if changed:
+            self._leave()
+        return changed
 
     def _fetch(self) -> dict[Any, list[Any]]:
         consumer = self._consumer or self._join()
-        fetched = consumer.poll(_POLL_MILLISECONDS)
+        fetched = self._poll(consumer)
+        if fetched and self._has_topic_changed():
+            return {}
         if fetched:
             self._last_message = time.monotonic()
             self.outage.end()
@@ -121,17 +167,41 @@ class TopicSource:
             raise errors.KafkaTimeoutError(f"the group {self._settings.group} is not forming")
         return fetched
 
+    def _poll(self, consumer: KafkaConsumer) -> dict[Any, list[Any]]:
+        try:
+            if self._membership.joined and (new := consumer.paused()):
+                if self._has_topic_changed():
+                    return {}
+                self.positions.start(consumer, new)
+                consumer.resume(*new)
+            return consumer.poll(_POLL_MILLISECONDS)
+        except errors.OffsetOutOfRangeError as error:
+            if not self._has_topic_changed():
+                self.positions.recover(consumer, error.args[0])
+        except errors.LogTruncationError as error:
+            if not self._has_topic_changed():
+                self.positions.step_back(consumer, error.divergent_offsets)
+        except errors.CorruptRecordError as error:
+            raise NewwordsError(
+                f"{self._settings.topic}: {error}. To pass over it, stop the workers and move the "
+                f"group {self._settings.group} on with kafka-consumer-groups.sh --reset-offsets"
+            ) from error
+        return {}
+
     def _is_finished(self) -> bool:
         """Whether to end. Silence may also mean that the broker is gone, so it is asked."""
-        assert self._consumer
+        if not self._consumer or not self._membership.joined or self._consumer.paused():
+            return False
         now = time.monotonic()
         quiet = now - max(self._last_message, self._membership.since)
         may_end = self._exit_when_idle is not None and quiet >= self._exit_when_idle
-        if not self._membership.joined or not (may_end or now - self._last_probe > _PROBE_SECONDS):
+        if not (may_end or now - self._last_probe > _PROBE_SECONDS):
             return False
         self._last_probe = now
+        if self._has_topic_changed():
+            return False
         partitions = list(self._consumer.assignment())
-        self._measure_lag(self._consumer.end_offsets(partitions, _ANSWER_MILLISECONDS))
+        self._measure_lag(self._consumer.end_offsets(partitions, ANSWER_MILLISECONDS))
         self.outage.end()
         return may_end and self.lag == 0
 
@@ -147,7 +217,7 @@ class TopicSource:
         self.lag = lag
 
     def _recover(self, error: errors.KafkaError) -> None:
-        if not is_passing(error):
+        if not is_passing(error) and not isinstance(error, _POSITION_IN_DOUBT):
             raise error
         # A new client starts from the committed offsets, whatever state the old one was in.
         self._leave()
@@ -160,9 +230,9 @@ class TopicSource:
             decoded = self._decode(record)
             items += decoded
             records += [record] * len(decoded)
-        origins = [(f"{self._settings.group}/{r.topic}/{r.partition}", r.offset) for r in records]
+        origins = [(self.positions.channel(each.partition), each.offset) for each in records]
         offsets = {
-            partition: OffsetAndMetadata(its_records[-1].offset + 1)
+            partition: self.positions.to_commit(its_records[-1].offset + 1)
             for partition, its_records in fetched.items()
         }
         return Batch(items, functools.partial(self._commit, items, records, offsets), origins)
@@ -193,7 +263,7 @@ class TopicSource:
         }
         bury(self._dead_letters, list(refused.values()))
         try:
-            self._consumer.commit(offsets, timeout_ms=_ANSWER_MILLISECONDS)
+            self._consumer.commit(offsets, timeout_ms=ANSWER_MILLISECONDS)
         except _NOT_A_MEMBER:
             log.warning(
                 "the group has moved on without this worker; its last messages will be "

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from kafka import KafkaConsumer, OffsetAndMetadata, TopicPartition
+from kafka import KafkaConsumer, OffsetAndMetadata, TopicPartition, errors
 
 from extractor.errors import NewwordsError
 from extractor.stream.cluster import Cluster
@@ -39,6 +39,21 @@ class DeadLetter:
 
 def place_of(record: Any) -> str:
     return f"{record.topic}:{record.partition}:{record.offset}"
+
+
+def ensure_dead_letter_topic(cluster: Cluster) -> None:
+    """Makes one that keeps its letters, or warns of one that drops them unasked."""
+    topic = cluster.settings.dead_letters
+    keeping = {"cleanup.policy": "delete", "retention.ms": "-1", "retention.bytes": "-1"}
+    cluster.ensure_topic(topic, 1, keeping)
+    retention = cluster.retention(topic)
+    if retention and retention.is_compacted:
+        risk = "keeps only the last letter of each key: set its cleanup.policy to delete"
+    elif retention and retention.days is not None and not retention.is_chosen:
+        risk = f"drops letters after {retention.days:g} days: set its retention.ms, to -1 for ever"
+    else:
+        return
+    log.warning("the topic %s %s", topic, risk, extra={"event": "risk"})
 
 
 def bury(sender: Sender, refused: list[tuple[Any, str]]) -> None:
@@ -74,6 +89,7 @@ def replay_dead_letters(cluster: Cluster) -> Iterator[DeadLetter]:
         closing(_open(cluster)) as consumer,
         Sender(cluster, cluster.settings.topic, outage) as sender,
     ):
+        replayed = {}
         for records in _waiting(consumer, cluster):
             kept = [record for record in records if _letter(record).kept]
             if too_large := sender.send([Message(r.key, r.value, _own(r)) for r in kept]):
@@ -82,12 +98,34 @@ def replay_dead_letters(cluster: Cluster) -> Iterator[DeadLetter]:
             last = records[-1]
             partition = TopicPartition(last.topic, last.partition)
             consumer.commit({partition: OffsetAndMetadata(last.offset + 1)})
+            replayed[partition] = last.offset + 1
             yield from map(_letter, records)
+        if replayed:
+            _delete(cluster, replayed)
+
+
+def _delete(cluster: Cluster, ends: dict[TopicPartition, int]) -> None:
+    """Kafka forgets an idle group's offsets, so letters that are kept for ever would come back."""
+    topic = cluster.settings.dead_letters
+    if (retention := cluster.retention(topic)) and retention.days is None:
+        try:
+            with closing(cluster.admin()) as admin:
+                admin.delete_records(ends)
+        except errors.BrokerResponseError as error:
+            log.warning(
+                "cannot delete the replayed letters from %s, so they will be listed again once "
+                "Kafka has forgotten the replay: %s",
+                topic,
+                error,
+                extra={"event": "risk"},
+            )
 
 
 def _open(cluster: Cluster) -> KafkaConsumer:
     # This group's offsets mark how far the letters have been replayed.
-    return cluster.consumer(f"{cluster.settings.dead_letters}.replayed")
+    return cluster.consumer(
+        f"{cluster.settings.dead_letters}.replayed", auto_offset_reset="earliest"
+    )
 
 
 def _waiting(consumer: KafkaConsumer, cluster: Cluster) -> Iterator[list[Any]]:

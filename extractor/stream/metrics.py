@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
-from extractor.stream.outage import Outage
 from extractor.stream.worker import Worker
+
+if TYPE_CHECKING:
+    from extractor.stream.consuming import TopicSource
 
 _COUNTS = {
     "documents": "Documents counted.",
@@ -22,9 +25,9 @@ _COUNTS = {
 
 
 class _WorkerCollector(Collector):
-    def __init__(self, worker: Worker, outages: list[Outage]) -> None:
+    def __init__(self, worker: Worker, topic: "TopicSource | None") -> None:
         self._worker = worker
-        self._outages = outages
+        self._topic = topic
 
     def collect(self) -> Iterator[Metric]:
         worker = self._worker
@@ -37,15 +40,25 @@ class _WorkerCollector(Collector):
         waiting = GaugeMetricFamily(
             "newwords_worker_waiting", "1 while it waits for a service.", labels=["service"]
         )
-        for outage in self._outages:
-            waiting.add_metric([outage.service.lower()], outage.ongoing)
+        waits_for_redis = worker.outage.ongoing
+        if topic := self._topic:
+            positions = topic.positions
+            waits_for_redis |= positions.outage.ongoing
+            waiting.add_metric(["kafka"], topic.outage.ongoing)
+            yield CounterMetricFamily("newwords_worker_gaps", "Gaps found.", positions.gaps_found)
+            yield CounterMetricFamily(
+                "newwords_worker_lost", "Messages in gaps of known size.", positions.messages_lost
+            )
+        waiting.add_metric(["redis"], waits_for_redis)
         yield waiting
 
 
 @contextmanager
-def serve_metrics(worker: Worker, outages: list[Outage], host: str, port: int) -> Iterator[None]:
+def serve_metrics(
+    worker: Worker, topic: "TopicSource | None", host: str, port: int
+) -> Iterator[None]:
     registry = CollectorRegistry()
-    registry.register(_WorkerCollector(worker, outages))
+    registry.register(_WorkerCollector(worker, topic))
     ProcessCollector(registry=registry)
     try:
         server, _ = start_http_server(port, host, registry)

@@ -3,8 +3,14 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from extractor.lexicon.storage.connection import LexiconUnavailable
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 _REMINDER_SECONDS = 60
 _FIRST_PAUSE_SECONDS = 0.1
@@ -34,6 +40,18 @@ class Outage:
             log.warning("waiting for %s: %s", self.service, cause, extra=fields)
         self._pause = min(2 * self._pause, _LONGEST_PAUSE_SECONDS)
         return not self._stop.wait(self._pause)
+
+    def retry(self, request: Callable[[], T], trouble: type[Exception] = LexiconUnavailable) -> T:
+        """Repeats a request while it meets `trouble`, unless told to stop."""
+        while True:
+            try:
+                result = request()
+            except trouble as error:
+                if not self.wait(error):
+                    raise
+            else:
+                self.end()
+                return result
 
     def end(self) -> None:
         if self._since is not None:

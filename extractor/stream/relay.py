@@ -4,9 +4,11 @@ import json
 import logging
 import threading
 import time
+from functools import partial
 from typing import Any
 
 from extractor.lexicon.storage.connection import Connection, LexiconUnavailable
+from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.layout import Keys
 from extractor.stream.cluster import Cluster
 from extractor.stream.outage import Outage
@@ -31,28 +33,39 @@ def relay(
     cursors = f"{keys.prefix}relays"
     client: Any = connection.client
     outage = Outage("Redis", stop)
+    gaps = Gaps(connection, keys)
+
+    def read() -> tuple[list[Any], str | None]:
+        with connection.explained():
+            cursor = client.hget(cursors, topic) or b"0"
+            found = client.xread(
+                {keys.changes: cursor}, count=_CHANGES_AT_ONCE, block=_BLOCK_MILLISECONDS
+            )
+            changes = found[0][1] if found else []
+            return changes, _gap(client, keys, cursor, changes[0][0]) if changes else None
+
+    def save(changes: list[Any], gap: str | None) -> None:
+        if gap:
+            gaps.add(topic, gap, None, mark=(f"relay/{topic}", changes[0][0].decode()))
+        with connection.explained():
+            client.hset(cursors, topic, changes[-1][0])
+
     sent = 0
     with cluster.explained(), Sender(cluster, topic, Outage("Kafka", stop)) as sender:
         cluster.ensure_topic(topic, 1)
         last_change = time.monotonic()
         while not stop.is_set():
             try:
-                with connection.explained():
-                    cursor = client.hget(cursors, topic) or b"0"
-                    found = client.xread(
-                        {keys.changes: cursor}, count=_CHANGES_AT_ONCE, block=_BLOCK_MILLISECONDS
-                    )
-                    changes = found[0][1] if found else []
-                    if changes:
-                        _warn_of_gap(client, keys, cursor, changes[0][0])
-                        sender.send([_message(*change) for change in changes])
-                        client.hset(cursors, topic, changes[-1][0])
-            except LexiconUnavailable as error:
-                outage.wait(error)
-                continue
-            outage.end()
-            sent += len(changes)
+                changes, gap = outage.retry(read)
+            except LexiconUnavailable:  # Told to stop, with nothing in hand.
+                break
+            if gap:
+                log.warning("%s", gap, extra={"event": "gap", "topic": topic})
             if changes:
+                sender.send([_message(*change) for change in changes])
+                # A full Redis can be read and not written: going round would send them again.
+                outage.retry(partial(save, changes, gap))
+                sent += len(changes)
                 last_change = time.monotonic()
             elif exit_when_idle is not None and time.monotonic() - last_change >= exit_when_idle:
                 break
@@ -64,11 +77,11 @@ def _message(change_id: bytes, fields: dict[bytes, bytes]) -> Message:
     return Message(fields[b"word"], json.dumps(change, ensure_ascii=False).encode())
 
 
-def _warn_of_gap(client: Any, keys: Keys, cursor: bytes, first_id: bytes) -> None:
+def _gap(client: Any, keys: Keys, cursor: bytes, first_id: bytes) -> str | None:
     feed = client.xinfo_stream(keys.changes)
-    if feed["first-entry"][0] == first_id and feed["entries-added"] > feed["length"]:
-        log.warning(
-            "the change feed no longer reaches back to %s: readers should load an export first",
-            "its start" if cursor == b"0" else "the last change that was relayed",
-            extra={"event": "gap"},
-        )
+    if feed["first-entry"][0] != first_id or feed["entries-added"] == feed["length"]:
+        return None
+    missed = "its start" if cursor == b"0" else "the last change that was relayed"
+    return (
+        f"the change feed no longer reaches back to {missed}: readers should load an export first"
+    )

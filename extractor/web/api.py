@@ -51,7 +51,7 @@ class Article(BaseModel):
 
 @router.get("/stats")
 def stats(services: Served) -> Health:
-    """The counts of documents and words, the running workers, and the latest refusals."""
+    """The counts of documents and words, the running workers, the latest refusals and gaps."""
     return services.health()
 
 

@@ -17,6 +17,8 @@ _COUNTERS = {
     "documents": "Documents counted.",
     "duplicates": "Documents that the lexicon already had.",
     "refused": "Records and messages that could not be read.",
+    "gaps": "Times that input was lost before it could be read.",
+    "lost": "Messages in the gaps of known size.",
 }
 
 
@@ -69,6 +71,9 @@ class _LexiconCollector(Collector):
         words.add_metric(["rejected"], health.rejected)
         yield words
         yield GaugeMetricFamily("newwords_workers", "Running workers.", len(health.workers))
+        yield GaugeMetricFamily(
+            "newwords_ik_list_held", "1 while IK gets a lost lexicon's list.", health.ik_list_held
+        )
         if health.lag is not None:
             yield GaugeMetricFamily("newwords_consumer_lag", "Messages waiting.", health.lag)
         if health.last_arrival:

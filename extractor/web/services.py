@@ -1,13 +1,14 @@
 """What the routes work with."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
 from extractor.lexicon import Lexicon
 from extractor.lexicon.rows import RecentRefusal, Stats
+from extractor.lexicon.storage.gaps import Gap, Gaps
 from extractor.lexicon.storage.heartbeats import Heartbeats, RunningWorker
 from extractor.lexicon.storage.store import Store
 from extractor.web.articles import ArticleReader
@@ -20,12 +21,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Health(Stats):
-    """The counts of `newwords stats`, the running workers, and the latest refusals."""
+    """The counts of `newwords stats`, the running workers, and the latest troubles."""
 
     workers: list[RunningWorker]
     lag: int | None
     """Messages waiting in Kafka; None if no running worker reads a topic."""
     refusals: list[RecentRefusal]
+    gaps: int
+    """Times that input was lost before it could be read."""
+    lost: int
+    """Messages in the gaps of known size."""
+    latest_gaps: list[Gap]
+    ik_list_held: bool
+    """Redis has lost the lexicon, and /dict/ik.txt keeps the list that it had."""
 
 
 class Services:
@@ -36,16 +44,24 @@ class Services:
         self.secrets = secrets
         self.lexicon = Lexicon(store)
         self.articles = ArticleReader(store, open_analyzer)
-        self.ik = {terms: RemoteDictionary(self.lexicon, terms=terms) for terms in (True, False)}
+        self.ik = {terms: RemoteDictionary(store, terms=terms) for terms in (True, False)}
 
     def health(self) -> Health:
         workers = Heartbeats(self.store.connection, self.store.keys.prefix).running()
         lags = [worker.lag for worker in workers if worker.lag is not None]
+        gaps = Gaps(self.store.connection, self.store.keys)
+        gap_count, lost = gaps.totals()
         return Health(
             **vars(self.lexicon.stats()),
             workers=workers,
             lag=sum(lags) if lags else None,
             refusals=self.lexicon._refusals(),
+            gaps=gap_count,
+            lost=lost,
+            latest_gaps=[
+                replace(gap, time=gap.time.astimezone(self.store.zone)) for gap in gaps.recent()
+            ],
+            ik_list_held=any(dictionary.is_held for dictionary in self.ik.values()),
         )
 
 

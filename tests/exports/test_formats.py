@@ -86,8 +86,15 @@ def test_segmenters_get_every_spelling_and_rime_the_commonest(lexicon):
 
     for target in ("jieba", "hanlp", "pkuseg"):
         assert words(target) == {"鹭汀岛", "鷺汀島", "Ｑ７码头", "Q7码头"}
-    assert words("ik") == {"鹭汀岛", "鷺汀島", "Q7码头"}
+    assert words("ik") == {"鹭汀岛", "鷺汀島", "Q7码头", "q7码头"}
     assert words("rime") == {"鹭汀岛"}
+
+
+def test_ik_counts_the_words_that_it_cannot_match(export, lexicon):
+    lexicon.accept(["AI眼镜", "Ｑ７码头"])
+    assert export("ik").stderr == ""
+    lexicon.accept(["米娅·索恩", "𠮷汀湾", "K-7航线", "5G+码头"])
+    assert "IK cannot match 4 word(s)" in export("ik").stderr
 
 
 def test_words_that_a_tool_cannot_use_are_named(export, lexicon):

@@ -154,6 +154,25 @@ def test_risky_settings_are_named(options, risks, start_redis):
     assert all(risk in text for risk, text in zip(risks, found, strict=True))
 
 
+def test_a_primary_that_takes_writes_without_its_replica_is_a_risk(start_redis):
+    primary = start_redis()
+    start_redis(replicaof=f"127.0.0.1 {primary.port}")
+    with connect(primary.url) as connection:
+        wait_until(lambda: connection.client.info()["connected_slaves"], "the replica")
+        (risk,) = Durability(connection, "p:").risks()
+    assert "min-replicas-to-write" in risk
+
+
+def test_a_primary_that_was_a_replica_in_between_counts_as_replaced(start_redis):
+    with connect(start_redis(appendfsync="always").url) as connection:
+        durability = Durability(connection, "p:")
+        connection.client.replicaof("127.0.0.1", free_port())
+        with pytest.raises(LexiconUnavailable, match="replica"):
+            durability.secure()
+        connection.client.replicaof("no", "one")
+        assert [durability.secure(), durability.secure()] == [False, True]
+
+
 def test_securing_waits_for_the_disk_and_notices_a_restart(start_redis):
     server = start_redis(appendfsync="everysec")
     with connect(server.url) as connection, connection.client.client() as line:

@@ -73,6 +73,7 @@ class Broker:
             "group.initial.rebalance.delay.ms": 0,
             "broker.heartbeat.interval.ms": 500,
             "broker.session.timeout.ms": 3000,
+            "log.cleaner.backoff.ms": 200,
             "log.cleaner.dedupe.buffer.size": 2 << 20,
             **(_guards(certificates) if certificates else {}),
             **(properties or {}),

@@ -5,11 +5,15 @@ import os
 import random
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager, suppress
 from datetime import date, timedelta
 from pathlib import Path
 
-from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition
+import httpx
+import pytest
+import redis
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, TopicPartition, errors
+from prometheus_client.parser import text_string_to_metric_families
 
 from extractor import Lexicon
 from tests.servers.support import PATIENCE_SECONDS, wait_until
@@ -118,17 +122,38 @@ def _lines(documents):
 
 
 def create_topic(brokers, topic, partitions=4, **configs):
-    with closing(KafkaAdminClient(bootstrap_servers=brokers)) as admin:
+    with admin(brokers) as client:
         configs = {name.replace("_", "."): str(value) for name, value in configs.items()}
-        admin.create_topics({topic: {"num_partitions": partitions, "configs": configs}})
-        admin.wait_for_topics([topic], timeout_ms=1000 * PATIENCE_SECONDS)
+        client.create_topics({topic: {"num_partitions": partitions, "configs": configs}})
+        client.wait_for_topics([topic], timeout_ms=1000 * PATIENCE_SECONDS)
 
 
-def send(brokers, topic, values, **options):
+def admin(brokers):
+    return closing(KafkaAdminClient(bootstrap_servers=brokers))
+
+
+def recreate_topic(brokers, topic, partitions):
+    with admin(brokers) as client:
+        client.delete_topics([topic])
+    create_topic(brokers, topic, partitions)
+
+
+def remove_before(brokers, topic, offset, partition=0):
+    """What retention does."""
+    with admin(brokers) as client:
+        client.delete_records({TopicPartition(topic, partition): offset})
+
+
+def send(brokers, topic, values, *, partition=None, **options):
     """Sends documents, or raw values, as a producer that is not ours would."""
     with closing(KafkaProducer(bootstrap_servers=brokers, linger_ms=20, **options)) as producer:
         receipts = [
-            producer.send(topic, encode(value) if isinstance(value, dict) else value, b"%d" % n)
+            producer.send(
+                topic,
+                encode(value) if isinstance(value, dict) else value,
+                b"%d" % n,
+                partition=partition,
+            )
             for n, value in enumerate(values)
         ]
         for receipt in receipts:
@@ -143,16 +168,45 @@ def read_topic(brokers, topic):
 
         def has_all():
             records.extend(reader.poll(200).get(partition, []))
-            return len(records) == end
+            return reader.position(partition) >= end
 
         wait_until(has_all, "the topic's end")
     return records
 
 
 def committed(brokers, group):
-    """How many messages the group has committed."""
-    with closing(KafkaAdminClient(bootstrap_servers=brokers)) as admin:
-        return sum(each.offset for each in admin.list_group_offsets(group)[group].values())
+    """How many messages the group has committed; None until the broker keeps any groups."""
+    with admin(brokers) as client, suppress(errors.RetriableError):
+        return sum(each.offset for each in client.list_group_offsets(group)[group].values())
+
+
+@contextmanager
+def endless_script(server):
+    """Redis answers BUSY meanwhile."""
+    with redis.Redis.from_url(server.url) as client, redis.Redis.from_url(server.url) as other:
+        client.config_set("busy-reply-threshold", 10)
+        line = other.connection_pool.get_connection()
+        # It ends by itself, should the test not.
+        line.send_command("EVAL", "for _ = 1, 1e10 do end", 0)
+
+        def is_busy():
+            try:
+                client.ping()
+            except redis.ResponseError:
+                return True
+
+        wait_until(is_busy, "the script to start")
+        yield
+        client.script_kill()
+        with pytest.raises(redis.ResponseError, match="killed"):
+            line.read_response()
+        client.config_set("busy-reply-threshold", 5000)
+
+
+def metrics(url):
+    page = httpx.get(f"{url}/metrics", trust_env=False, timeout=60).text
+    samples = (s for family in text_string_to_metric_families(page) for s in family.samples)
+    return {sample.name: sample.value for sample in samples}
 
 
 def totals(place):

@@ -3,9 +3,7 @@
 import json
 import signal
 
-import httpx
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from extractor import Lexicon
 from extractor.config import Settings
@@ -17,7 +15,7 @@ from extractor.stream.cluster import Cluster
 from extractor.stream.settings import KafkaSettings
 from tests.servers.broker import PASSWORD, USERNAME
 from tests.servers.support import free_port
-from tests.stream.harness import SAMPLE_FEED, send, totals
+from tests.stream.harness import SAMPLE_FEED, metrics, send, totals
 
 REDIS_PASSWORD = "redis: test/secret@#"
 
@@ -120,17 +118,16 @@ def test_a_worker_logs_json_serves_metrics_and_learns_while_idle(
     worker = consume(server.url, "--metrics-port", port)
     worker.wait_for_event("assigned")
 
-    def metrics():
-        page = httpx.get(f"http://127.0.0.1:{port}/metrics", trust_env=False, timeout=60).text
-        samples = (s for family in text_string_to_metric_families(page) for s in family.samples)
-        return {s.name.removeprefix("newwords_worker_"): s.value for s in samples}
+    def figures():
+        found = metrics(f"http://127.0.0.1:{port}")
+        return {name.removeprefix("newwords_worker_"): value for name, value in found.items()}
 
     expected = {"documents_total": 2, "duplicates_total": 1, "refused_total": 1, "lag": 0}
-    worker.wait_for(lambda: expected.items() <= metrics().items(), "the figures")
-    updates = metrics()["feedback_updates_total"]
+    worker.wait_for(lambda: expected.items() <= figures().items(), "the figures")
+    updates = figures()["feedback_updates_total"]
     with Lexicon.open(server.url) as lexicon:
         lexicon.accept(["云栖稻"])
-    worker.wait_for(lambda: metrics()["feedback_updates_total"] > updates, "the feedback")
+    worker.wait_for(lambda: figures()["feedback_updates_total"] > updates, "the feedback")
 
     with connect(server.url) as connection:
         heartbeats = Heartbeats(connection, Keys.of(Settings()).prefix)

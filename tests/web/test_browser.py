@@ -9,6 +9,10 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
+from extractor.config import Settings
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.gaps import Gaps
+from extractor.lexicon.storage.layout import Keys
 from tests.servers.support import PATIENCE_SECONDS, unavailable
 from tests.web.harness import CANDIDATES, MARKUP, TOKEN, chromium, find_chromium
 
@@ -58,6 +62,18 @@ def test_from_the_overview_to_a_words_evidence(site, visit):
     expect(page.locator("#curve .bar")).to_have_count(4)
     expect(page.locator(".examples mark")).to_have_text(["星槎号"] * 4)
     expect(page.locator(".examples a").first).to_have_attribute("href", "https://example.com/1")
+
+
+def test_a_gap_shows_on_the_overview(site, visit, redis_url):
+    with connect(redis_url) as connection:
+        gaps = Gaps(connection, Keys.of(Settings()))
+        for _ in range(2):
+            gaps.add("news:0:10-99", MARKUP, 90, mark=("news/0", "100"))
+    page = visit(site, "/")
+    expect(page.locator("#gaps")).to_have_text("1")
+    expect(page.locator("#lost")).to_have_text("90 messages")
+    page.locator("#latest_gaps summary").click()
+    expect(page.locator("#latest_gaps li")).to_contain_text(f"news:0:10-99 {MARKUP}")
 
 
 def test_an_open_overview_keeps_itself_current(site, visit, lexicon):

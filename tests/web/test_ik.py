@@ -1,7 +1,12 @@
 import redis
 
 from extractor import Lexicon
-from tests.web.harness import CANDIDATES, POLL_KEY
+from extractor.config import Settings
+from extractor.lexicon.storage.backup import backup, restore
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.layout import Keys
+from tests.stream.harness import SAMPLE_FEED
+from tests.web.harness import CANDIDATES, POLL_KEY, newwords
 
 
 class Poller:
@@ -82,6 +87,44 @@ def test_an_outage_never_empties_the_list(serve, start_redis):
     with Lexicon.open(server.url) as lexicon:
         lexicon.reject("碱稻")
     assert site.get("/dict/ik.txt").text == ""
+
+
+def test_a_lexicon_that_replaces_a_lost_one_leaves_the_list(
+    site, lexicon, redis_url, tmp_path, caplog
+):
+    ik, keys = Poller(site), Keys.of(Settings())
+    with connect(redis_url) as connection:
+        backup(connection, keys, tmp_path / "backup.gz")
+        lexicon.accept("碱稻")
+        assert ik.poll()
+        words = ik.words
+        connection.client.flushall()
+        newwords("ingest", SAMPLE_FEED, "--lexicon", redis_url, check=True)
+        assert lexicon.count() > 0
+        assert not ik.poll() and not ik.poll()
+        assert caplog.text.count("Redis has lost the lexicon") == 1
+        assert "IK still gets" in site.get("/").text
+        assert "newwords_ik_list_held 1" in site.get("/metrics").text
+
+        lexicon.accept("云渡票")
+        lexicon.reject("潮汐经济")
+        assert ik.poll()
+        assert ik.words == words - {"潮汐经济"} | {"云渡票"}
+
+        restore(connection, keys, tmp_path / "backup.gz", replace=True)
+    assert ik.poll()
+    assert ik.words == words - {"碱稻"}
+    assert "IK still gets" not in site.get("/").text
+
+
+def test_a_cut_change_feed_is_no_new_lexicon(site, lexicon, redis_url):
+    ik = Poller(site)
+    assert ik.poll()
+    lexicon.reject(["星槎号", "鹭汀岛", "潮汐经济"])
+    with redis.Redis.from_url(redis_url) as client:
+        client.xtrim(Keys.of(Settings()).changes, 1, approximate=False)
+    assert ik.poll()
+    assert not site.get("/api/stats").json()["ik_list_held"]
 
 
 def test_with_a_token_ik_uses_the_key_in_its_url(guarded_site):

@@ -32,6 +32,12 @@ _COLUMNS = (
     *("first_seen", "last_seen", "accepted_at", "spellings"),
 )
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
+_LOWER_CASE = {code: code + 0x20 for code in range(ord("A"), ord("Z") + 1)}
+# IK ends a match at any other character. It knows digits, Latin letters, kana, hangul and Han.
+_IK_MATCHES = re.compile(
+    "[0-9a-zA-Z\u1100-\u11ff\u3040-\u30ff\u3130-\u318f\u31f0-\u31ff\u3400-\u4dbf\u4e00-\u9fff"
+    "\uac00-\ud7af\uf900-\ufaff\uff00-\uffef]+"
+)
 # jieba cuts the text at any other character before it looks anything up.
 _JIEBA_MATCHES = re.compile(r"[\u4e00-\u9fd5a-zA-Z0-9+#&._%-]+")
 _RIME_CAN_SPELL = re.compile(f"[{HAN}]+")
@@ -104,9 +110,16 @@ def _jieba(entries: Sequence[Entry]) -> Export:
 
 
 def _ik(entries: Sequence[Entry]) -> Export:
-    # IK narrows the text before it looks words up. Sorted, equal lists make equal files.
-    spellings = {spelling.translate(_HALF_WIDTH) for spelling in _spellings(entries)}
-    return Export(_text(sorted(spellings)), len(entries))
+    # IK narrows the text and lowers its capitals before it looks words up, but takes a file as it
+    # is. Capitals still match full-width ones, and where its enable_lowercase is off.
+    narrow = {spelling.translate(_HALF_WIDTH) for spelling in _spellings(entries)}
+    spellings = narrow | {spelling.translate(_LOWER_CASE) for spelling in narrow}
+    unmatched = [
+        e.word for e in entries if not _IK_MATCHES.fullmatch(e.word.translate(_HALF_WIDTH))
+    ]
+    trouble = f"IK cannot match {len(unmatched):,} word(s) with a dot, a sign or a rare character"
+    # Sorted, equal lists make equal files.
+    return Export(_text(sorted(spellings)), len(entries), _about(unmatched, trouble))
 
 
 def _hanlp(entries: Sequence[Entry]) -> Export:

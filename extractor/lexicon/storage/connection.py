@@ -1,6 +1,7 @@
 """From a place, be it a folder or a URL, to a Redis client."""
 
 import os
+import re
 import socket
 import sys
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from urllib.parse import urlsplit
 import redis
 from platformdirs import user_data_path
 from redis.backoff import NoBackoff
+from redis.exceptions import MasterDownError
 from redis.retry import Retry
 
 from extractor.config import Settings
@@ -24,12 +26,18 @@ if TYPE_CHECKING:
 
 Place = str | os.PathLike[str] | None
 
-# Replies of a server that is there but cannot work just now.
-_PASSING_TROUBLE = ("OOM", "MISCONF", "BUSY", "LOADING", "READONLY", "NOREPLICAS", "MASTERDOWN")
+# Replies of a server that is there but cannot work just now. redis-py turns some other codes
+# into classes of error, and strips them from the text.
+_PASSING_TROUBLE = re.compile(r"\b(?:OOM|MISCONF|BUSY|NOREPLICAS)\b|Script killed by user")
+_DEMOTED = re.compile(r"\b(?:READONLY|UNBLOCKED|MASTERDOWN)\b")
 
 
 class LexiconUnavailable(NewwordsError):
     """Redis is away, full or busy. The same request may succeed later."""
+
+
+class RedisNotReady(LexiconUnavailable):
+    """It has answered, so the address is right."""
 
 
 @dataclass(frozen=True)
@@ -61,17 +69,23 @@ class Connection:
                 "check NEWWORDS_REDIS_PASSWORD and the setting redis.username"
             ) from error
         except redis.OutOfMemoryError as error:
-            raise LexiconUnavailable(f"{self.name}: Redis is out of memory: {error}") from error
+            raise RedisNotReady(f"{self.name}: Redis is out of memory: {error}") from error
+        except redis.BusyLoadingError as error:
+            raise RedisNotReady(f"{self.name}: Redis is loading its data") from error
         except (redis.ConnectionError, redis.TimeoutError) as error:
+            if self._server and (trouble := self._server.disk_trouble()):
+                raise NewwordsError(f"{self.name}: {trouble}") from error
             raise LexiconUnavailable(f"{self.name}: cannot reach Redis: {error}") from error
-        except redis.ReadOnlyError as error:
-            # After a failover, the same name may lead to the new primary.
-            self.client.connection_pool.disconnect(inuse_connections=False)
-            raise LexiconUnavailable(f"{self.name}: Redis is a read-only replica") from error
         except redis.RedisError as error:
-            passing = any(code in str(error).split() for code in _PASSING_TROUBLE)
-            kind = LexiconUnavailable if passing else NewwordsError
+            if _is_from_replica(error):
+                raise self.demoted() from error
+            kind = RedisNotReady if is_passing(error) else NewwordsError
             raise kind(f"{self.name}: Redis answered: {error}") from error
+
+    def demoted(self) -> RedisNotReady:
+        """Hangs up, since after a failover the same name may lead to the new primary."""
+        self.client.connection_pool.disconnect(inuse_connections=False)
+        return RedisNotReady(f"{self.name}: Redis is a read-only replica")
 
     def close(self) -> None:
         if self._server:
@@ -83,6 +97,21 @@ class Connection:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def is_passing(reply: redis.RedisError) -> bool:
+    """Whether an error that Redis answered with is one of the moment."""
+    return (
+        isinstance(reply, redis.OutOfMemoryError)
+        or _is_from_replica(reply)
+        or bool(_PASSING_TROUBLE.search(str(reply)))
+    )
+
+
+def _is_from_replica(reply: redis.RedisError) -> bool:
+    return isinstance(reply, redis.ReadOnlyError | MasterDownError) or bool(
+        _DEMOTED.search(str(reply))
+    )
 
 
 class _EmbeddedLine(redis.UnixDomainSocketConnection):

@@ -1,14 +1,17 @@
 """What a Redis server would keep in a crash, and waiting until it would."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import redis
 
-from extractor.lexicon.storage.connection import Connection, LexiconUnavailable
+from extractor.lexicon.storage.connection import Connection, LexiconUnavailable, is_passing
 
 _WAIT_MILLISECONDS = 3000
 _ADVICE = "set appendonly yes and appendfsync always"
+# INFO has this field only with min-replicas-to-write.
+_GUARDED = "min_slaves_good_slaves"
 
 
 class Durability:
@@ -17,6 +20,7 @@ class Durability:
         self._marker = f"{prefix}synced"
         with connection.explained():
             self._survey()
+        self._history = _history(self._info)
 
     def risks(self) -> list[str]:
         """How the server's settings could lose what it has acknowledged."""
@@ -35,37 +39,60 @@ class Durability:
             risks.append(f"a crash of Redis loses all since its last snapshot, if any: {_ADVICE}")
         elif not self.immediate and not self._can_wait:
             risks.append(f"a crash of Redis's machine may lose the last writes: {_ADVICE}")
+        if self._info.get("connected_slaves") and _GUARDED not in self._info:
+            risks.append(
+                "a failover may lose what Redis takes while its replicas are away: "
+                "set min-replicas-to-write 1"
+            )
         return risks
 
     def secure(self) -> bool:
-        """Waits until all writes so far are on disk, as far as the server's settings allow.
+        """Waits until all writes so far are on disk and on the replicas, as far as Redis allows.
 
         False if the server has been replaced since the last call, and may have lost some.
         """
         with self._connection.explained():
             if self._can_wait and not self.immediate:
-                # WAITAOF waits for this connection's last write, and so for all before it.
-                pipeline = self._connection.client.pipeline(transaction=False)
-                pipeline.set(self._marker, 1, ex=60)
-                pipeline.execute_command("WAITAOF", 1, 0, _WAIT_MILLISECONDS)
-                try:
-                    on_disk, _ = pipeline.execute()[-1]
-                except redis.ResponseError:
-                    self._survey_keeping_identity()
-                    if self._can_wait:
-                        raise
-                    on_disk = True
-                if not on_disk:
-                    raise LexiconUnavailable(f"{self._connection.name}: Redis's disk is behind")
-            if self._ask_info("server").get("run_id") == self._info.get("run_id"):
+                self._wait_for_disk()
+            self._wait_for_replicas()
+            if _history(self._ask_info("server", "replication")) == self._history:
                 return True
             self._survey()
+            self._history = _history(self._info)
             return False
+
+    def _wait_for_disk(self) -> None:
+        try:
+            on_disk, _ = self._after_all_writes("WAITAOF", 1, 0, _WAIT_MILLISECONDS)
+        except redis.ResponseError:
+            self._survey()  # Its settings may have changed under us.
+            if self._can_wait:
+                raise
+            on_disk = True
+        if not on_disk:
+            raise LexiconUnavailable(f"{self._connection.name}: Redis's disk is behind")
+
+    def _wait_for_replicas(self) -> None:
+        info = self._ask_info("replication")
+        if info.get("role") == "slave":
+            raise self._connection.demoted()
+        replicas = (info.get(f"slave{n}", {}) for n in range(info.get("connected_slaves", 0)))
+        # A replica that has just left may be the next primary.
+        wanted = max(sum(each.get("state") == "online" for each in replicas), int(_GUARDED in info))
+        if wanted and self._after_all_writes("WAIT", wanted, _WAIT_MILLISECONDS) < wanted:
+            raise LexiconUnavailable(f"{self._connection.name}: a replica of Redis is behind")
+
+    def _after_all_writes(self, *command: Any) -> Any:
+        # These commands wait for their own connection's last write, and so for all before it.
+        pipeline = self._connection.client.pipeline(transaction=False)
+        pipeline.set(self._marker, 1, ex=60)
+        pipeline.execute_command(*command)
+        return pipeline.execute()[-1]
 
     def _survey(self) -> None:
         self._info = self._ask_info("default")
         self._config: Any = {}
-        with suppress(redis.ResponseError):  # Hosted servers hide CONFIG.
+        with _unless_hidden():
             self._config = self._connection.client.config_get("appendfsync", "save")
         logged = bool(self._info.get("aof_enabled"))
         version = tuple(map(int, str(self._info.get("redis_version", "0")).split(".")[:2]))
@@ -74,16 +101,22 @@ class Durability:
         """Every write is on disk before it is acknowledged."""
         self._can_wait = logged and version >= (7, 2) and policy != "no"
 
-    def _survey_keeping_identity(self) -> None:
-        """For a server whose settings may have changed under us."""
-        run_id = self._info.get("run_id")
-        self._survey()
-        self._info["run_id"] = run_id
+    def _ask_info(self, *sections: str) -> Any:
+        with _unless_hidden():
+            return self._connection.client.info(*sections)
+        return {}
 
-    def _ask_info(self, section: str) -> Any:
-        try:
-            return self._connection.client.info(section)
-        except redis.ResponseError as error:
-            if str(error).startswith("BUSY"):
-                raise
-            return {}
+
+def _history(info: Any) -> tuple[Any, Any]:
+    """Changes with a restart, and when a primary has been a replica in between."""
+    return info.get("run_id"), info.get("master_replid")
+
+
+@contextmanager
+def _unless_hidden() -> Iterator[None]:
+    """Hosted servers hide CONFIG, and some INFO. A busy one hides nothing, and is waited for."""
+    try:
+        yield
+    except redis.ResponseError as error:
+        if is_passing(error):
+            raise

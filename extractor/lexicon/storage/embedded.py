@@ -8,6 +8,8 @@ Two file locks, which the kernel frees however a process ends, hold it together.
 import fcntl
 import os
 import platform
+import re
+import shutil
 import socket
 import subprocess
 import sys
@@ -32,6 +34,8 @@ _PATIENCE_SECONDS = 120
 _POLL_SECONDS = 0.003
 # Replaying more of the log than this would slow the next command's start noticeably.
 _COMPACT_FROM_BYTES = 1 << 20
+_FULL_DISK_BYTES = 64 << 10
+_WRITE_FAILED = re.compile(r"AOF write error|Can't persist AOF|File too large|No space left")
 # The server uses glibc's allocator, whose fast bins slow its scripts by about a quarter.
 SERVER_TUNING = {"GLIBC_TUNABLES": "glibc.malloc.mxfast=0"}
 _OPTIONS = {
@@ -74,11 +78,22 @@ class EmbeddedServer:
             if keeper is None:
                 keeper = self._start_if_absent()
             elif not keeper.is_alive():
-                raise NewwordsError(
-                    f"{self.folder}: the embedded server did not start: {self._last_words()}"
-                )
+                cause = self.disk_trouble() or self._last_words()
+                raise NewwordsError(f"{self.folder}: the embedded server did not start: {cause}")
             time.sleep(_POLL_SECONDS)
         raise NewwordsError(f"{self.folder}: the embedded server does not answer; see {_LOG} there")
+
+    def disk_trouble(self) -> str | None:
+        """Why the server has ended, if it was for its disk. Starting it again would not help."""
+        with suppress(OSError):
+            log = (self.folder / _LOG).read_text("utf-8", errors="replace")
+            # A disk that is quite full has no room for the log either.
+            if _WRITE_FAILED.search(log) or shutil.disk_usage(self.folder).free < _FULL_DISK_BYTES:
+                return (
+                    "cannot write to the disk, which is full or failing, or limits the size of "
+                    "files; what was stored is kept, so make room and run the command again"
+                )
+        return None
 
     def release(self, client: redis.Redis) -> None:
         """Gives up the hold. The last user leaves the folder compact and the server stopped."""

@@ -34,6 +34,8 @@ def main(users_lock: str, server_lock: str, *command: str) -> None:
     server = subprocess.Popen(
         command,
         pass_fds=[int(server_lock)],
+        # Python ignores SIGXFSZ. So must the server, to say why it cannot write before it ends.
+        restore_signals=False,
         preexec_fn=_end_with_parent if sys.platform == "linux" else None,
     )
     threading.Thread(target=_stop_when_unused, args=(users, server), daemon=True).start()

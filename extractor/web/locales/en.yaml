@@ -49,6 +49,12 @@ stream:
   duplicates: Duplicates
   refused: Refused
   refusals: "Latest refusals, the last one {when}"
+  gaps: Gaps
+  lost: Lost unread
+  latest_gaps: "Latest gaps, the last one {when}"
+  ik_list_held: >-
+    Redis has lost the earlier lexicon, and IK still gets that one's words. Restore a backup, or
+    restart this server to give IK the words shown here.
 welcome:
   title: No documents yet
   how: "Follow a feed or load files into this lexicon, and their new words will appear here:"

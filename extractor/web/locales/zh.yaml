@@ -49,6 +49,10 @@ stream:
   duplicates: 重复
   refused: 无法读取
   refusals: "最近无法读取的输入（最后一次：{when}）"
+  gaps: 数据缺口
+  lost: 未读即丢失
+  latest_gaps: "最近的数据缺口（最后一次：{when}）"
+  ik_list_held: Redis 中原有的词库已丢失，IK 仍在使用原有词表。请恢复备份，或重启本服务，让 IK 改用当前词表。
 welcome:
   title: 还没有文档
   how: 向这个词库订阅新闻源或导入文件，发现的新词就会显示在这里：

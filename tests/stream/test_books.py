@@ -1,0 +1,76 @@
+"""Under many faults at once, what was sent is counted, a duplicate, refused, or in a gap."""
+
+import signal
+
+import httpx
+import redis
+
+from tests.servers.support import free_port
+from tests.stream.harness import (
+    committed,
+    create_topic,
+    endless_script,
+    metrics,
+    recreate_topic,
+    remove_before,
+    send,
+    totals,
+)
+from tests.web.harness import serving
+
+
+def test_the_books_balance(start, brokers, topic, start_redis, feed, monkeypatch):
+    monkeypatch.setenv("NEWWORDS_KAFKA_SESSION_TIMEOUT", "6")
+    server, port, sent = start_redis(appendfsync="everysec"), free_port(), []
+    command = ("consume", "--brokers", brokers, "--topic", topic, "--group", topic)
+    command += ("--lexicon", server.url, "--metrics-port", port)
+
+    def produce(documents, partition=0):
+        """With one duplicate and one unreadable message."""
+        values = [*documents, documents[0], b"{"]
+        send(brokers, topic, values, partition=partition)
+        sent.extend(values)
+
+    create_topic(brokers, topic, 1)
+    produce(feed[:98])
+    first = start(*command)
+    first.wait_for(lambda: committed(brokers, topic) == 100, "the commit")
+
+    # While the worker is dead, retention takes 60 messages, and Redis crashes.
+    first.kill()
+    server.kill()
+    produce(feed[98:196])
+    remove_before(brokers, topic, 160)
+    server.start()
+    worker = start(*command)
+    worker.wait_for(lambda: committed(brokers, topic) == 200, "the commit")
+
+    # While it holds a batch and Redis is full, the topic is made again with more partitions.
+    with redis.Redis.from_url(server.url) as client:
+        client.config_set("maxmemory", 1)
+        send(brokers, topic, [feed[196]])
+        sent.append(feed[196])
+        worker.wait_for(lambda: "out of memory" in worker.log, "its warning")
+        recreate_topic(brokers, topic, 2)
+        produce(feed[197:500])
+        with endless_script(server):
+            produce(feed[500:], partition=1)
+        client.config_set("maxmemory", 0)
+    worker.wait_for(lambda: sum(totals(server.url)) >= len(sent) - 60, "the rest")
+    own = metrics(f"http://127.0.0.1:{port}")
+    worker.finish(signal=signal.SIGTERM)
+
+    with serving(server.url) as url:
+        figures = metrics(url)
+        assert f"{topic}:0:100-159" in httpx.get(url, trust_env=False).text
+    kinds = ("documents", "duplicates", "refused", "lost")
+    books = [figures[f"newwords_{kind}_total"] for kind in kinds]
+    # The original of the second duplicate is in the gap, so it counts as a document.
+    assert books == [len(feed) - 59, 3, 4, 60]
+    assert sum(books) == len(sent)
+
+    removed, recreated = worker.events("gap")
+    assert {"partition": 0, "first": 100, "last": 159, "messages": 60}.items() <= removed.items()
+    assert recreated["messages"] is None
+    assert figures["newwords_gaps_total"] == own["newwords_worker_gaps_total"] == 2
+    assert own["newwords_worker_lost_total"] == 60
