@@ -3,6 +3,7 @@
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import NoneType, UnionType
@@ -20,6 +21,7 @@ from typing import (
 
 import yaml
 
+from extractor.encoding_detection import UnknownEncoding, detect_encoding, marked_encoding
 from extractor.errors import ConfigError
 
 T = TypeVar("T")
@@ -44,18 +46,28 @@ Share = Annotated[float, Check(lambda value: 0 <= value <= 1, "between 0 and 1")
 def read_yaml(path: Path) -> dict[str, Any]:
     """The mapping in a YAML file; an empty file is an empty mapping."""
     try:
-        content = yaml.load(path.read_bytes(), Loader=_Loader)
+        content = yaml.load(_decoded(path.read_bytes()), Loader=_Loader)
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from error
+    except (UnknownEncoding, UnicodeError) as error:
+        raise ConfigError(f"{path}: cannot tell its encoding; save the file as UTF-8") from error
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise ConfigError(f"{path}{line}: not valid YAML: {error.problem}") from error
     except (yaml.YAMLError, ValueError) as error:
         cause = str(error).splitlines()[0]
-        raise ConfigError(f"{path}: not valid YAML in UTF-8: {cause}") from error
+        raise ConfigError(f"{path}: not valid YAML: {cause}") from error
     if not isinstance(content, dict | None):
         raise ConfigError(f"{path}: expected 'key: value' lines, found {content!r:.60}")
     return content or {}
+
+
+def _decoded(data: bytes) -> str:
+    try:
+        return data.decode(marked_encoding(data) or detect_encoding(data))
+    except (UnknownEncoding, UnicodeError):
+        # A short comment says too little of its encoding, but then it does not matter.
+        return re.sub(rb"(?m)(?:^|(?<=[ \t]))#[^\r\n]*", b"", data).decode("ascii")
 
 
 def load(path: Path, schema: type[T]) -> T:

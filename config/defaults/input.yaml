@@ -1,6 +1,6 @@
 # How files and Kafka messages are read.
 
-# text, html, json, csv, tsv or feed; null goes by the file's name and content.
+# text, markdown, html, json, csv, tsv, feed or xml; null goes by the file's name and content.
 format: null
 # The encoding of files that are not UTF-8 and have no byte-order mark; null detects it.
 encoding: null
@@ -14,7 +14,8 @@ date_field: null
 dates: auto
 # The zone of dates that name none.
 timezone: Asia/Shanghai
-# auto reduces bodies with HTML tags or entities to text; html always does; none never does.
+# auto reduces bodies with HTML tags or entities to text; html always does.
+# none analyses all text exactly as it is: also Markdown, wrapped lines, handles and emoticon codes.
 markup: auto
 # The source of documents that name none; null is the host of the document's URL.
 source: null
@@ -23,9 +24,9 @@ keep_empty: false
 
 # Characters in one document's title and text, without markup.
 max_document_length: 2000000
-# Characters in one line, JSON record, table row or HTML page.
+# Characters in one line, JSON record, table row, XML record, feed or HTML page.
 max_record_length: 16000000
 # Levels of nesting in JSON and HTML.
 max_nesting: 500
-# How many times its own size a gzip file may grow to, once past 32 MB.
+# How many times its own size a gzip file or a workbook may grow to, once past 32 MB.
 max_expansion: 250

@@ -8,7 +8,7 @@ import numpy as np
 
 from extractor.analysis.explain import explain_clauses
 from extractor.analysis.method import Method, Tokens
-from extractor.analysis.normalize import CUT, Text, normalize, spell
+from extractor.analysis.normalize import CUT, Text, keep_emoji_whole, normalize, spell
 from extractor.analysis.segment import segment
 from extractor.analysis.tables import MISSING
 from extractor.analysis.tokens import TOKEN, find_new_words, look_up
@@ -87,6 +87,7 @@ class Analyzer:
         if len(analysis.text) < len(text):
             offsets = visible_offsets(text)
             bounds = [0, *(offsets[bound] for bound in bounds[1:-1]), len(text)]
+        bounds = keep_emoji_whole(text, bounds)
         return [token for start, end in pairwise(bounds) if (token := text[start:end].strip())]
 
     def explain(self, text: str) -> list[dict[str, Any]]:

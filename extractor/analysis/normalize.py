@@ -1,5 +1,6 @@
 """Folds a text, and finds the places where it must and must not be cut."""
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -54,6 +55,24 @@ def fold_codes(text: str) -> np.ndarray:
     """The folded code points alone; quicker than `folding.fold` for long texts."""
     codes, folded = code_points(text), _tables()[0]
     return np.where(codes < _TABLE_SIZE, folded[np.minimum(codes, _TABLE_SIZE - 1)], codes)
+
+
+_PICTURE = "[\u2190-\u2bff\U0001f000-\U0001faff]"
+_MODIFIER = "[\ufe0f\U0001f3fb-\U0001f3ff\U000e0020-\U000e007f]"  # Style, skin tone, region.
+_EMOJI_SEQUENCE = re.compile(
+    f"[\U0001f1e6-\U0001f1ff]{{2}}|[0-9#*]\ufe0f?\u20e3|{_PICTURE}(?:{_MODIFIER}|\u200d{_PICTURE})+"
+)
+
+
+def keep_emoji_whole(text: str, bounds: list[int]) -> list[int]:
+    """Token bounds in `text` such that a flag, a family or a hand with a skin tone is one token.
+
+    `normalize` cannot see to that, since it gets the text without the invisible joiners.
+    """
+    if not (spans := [emoji.span() for emoji in _EMOJI_SEQUENCE.finditer(text)]):
+        return bounds
+    inside = {at for start, end in spans for at in range(start + 1, end)}
+    return sorted({*bounds, *(start for start, _ in spans)} - inside)
 
 
 @cache

@@ -108,7 +108,7 @@ def segment(
     documents = inputs.documents(settings)
     analyzer = _informed_analyzer(settings, analysis, lexicon)
     for number, document in enumerate(documents):
-        tokens = analyzer.tokens(document.content)
+        tokens, lines = document.segment(analyzer.tokens)
         if form is Format.jsonl:
             row: dict[str, Any] = {"id": document.id or document.place, "tokens": tokens}
             if document.title:
@@ -116,8 +116,7 @@ def segment(
                 row |= {"tokens": tokens[len(title) :], "title_tokens": title}
             print_json(row)
         else:
-            lines = _by_line(tokens, document.content.splitlines())
-            text = "\n".join(printable(" ".join(line)) for line in lines if line)
+            text = "\n".join(printable(" ".join(line)) for line in _by_line(tokens, lines) if line)
             print(f"\n{text}" if number else text)
         sys.stdout.flush()
 
@@ -139,7 +138,7 @@ def _informed_analyzer(settings: Settings, flags: dict[str, Any], place: str | N
 
 def _word_row(word: NewWord, document: "Document") -> dict[str, Any]:
     """`spans` index the document's text, and `title_spans` its title."""
-    text_start = len(document.content) - len(document.text)
+    text_start = len(document.title_and_text) - len(document.text)
     row = {
         "word": word.word,
         "count": word.count,

@@ -2,8 +2,10 @@
 
 import functools
 import logging
+import shlex
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from extractor.cli.options import with_options
-from extractor.cli.output import say
+from extractor.cli.output import counted, say
 from extractor.config import Settings
 from extractor.documents import (
     Document,
@@ -22,10 +24,18 @@ from extractor.documents import (
     read_documents,
 )
 from extractor.documents.files import STANDARD_INPUT, display_name, find_files
+from extractor.documents.plain_text import ONE_DOCUMENT
+from extractor.documents.spacing import is_segmented
+from extractor.errors import NewwordsError
 
 EXIT_REFUSALS = 3
 
 _WARNINGS_SHOWN = 10
+_DOCUMENTS_LOOKED_AT = 100
+_SEGMENTED = (
+    "spaces stand between the words, and no word is found across a space;"
+    " take them out to have the text cut anew"
+)
 _SECONDS_BETWEEN_UPDATES = {"terminal": 0.5, "log": 5.0}
 
 
@@ -37,8 +47,8 @@ FilesArgument = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[FILE]...",
-        help="Text, HTML, JSON, JSON Lines, CSV, TSV or feed files, gzipped or not, and folders."
-        " With none, standard input is read.",
+        help="Text, Markdown, HTML, JSON, JSON Lines, CSV, TSV, Excel, Parquet, XML or feed files,"
+        " gzipped or not, and folders. With none, standard input is read.",
         show_default=False,
     ),
 ]
@@ -80,10 +90,13 @@ _STORING_FLAGS: dict[str, Any] = {
 class Inputs:
     """A command's files and reading flags, and the count of what it refused."""
 
-    def __init__(self, files: list[str] | None, flags: dict[str, Any]) -> None:
+    def __init__(self, files: list[str] | None, flags: dict[str, Any], *, stores: bool) -> None:
         self._paths = files or [STANDARD_INPUT]
         self._flags = flags
+        self._stores = stores
         self._warnings = 0
+        self._notes: Counter[str] = Counter()
+        self._found_nothing = False
         self._progress: _Progress | None = None
         self.refused = 0
 
@@ -99,9 +112,11 @@ class Inputs:
         """Documents, and refusals once reported. A missing file or bad flag fails at the call."""
         options = self.options(settings)
         files, others = find_files(self._paths)
+        if not files:
+            cause = _passed_over(others) if others else "no files are in the folder"
+            raise NewwordsError(f"no document was read: {cause}")
         if others:
-            example = display_name(others[0])
-            say(f"note: passed over {len(others):,} file(s) of other types, such as {example}")
+            say(f"note: {_passed_over(others)}")
         if STANDARD_INPUT in files and sys.stdin.isatty():
             say("Reading standard input; end it with Ctrl-D.")
         return self._read(files, options)
@@ -115,22 +130,35 @@ class Inputs:
         if isinstance(item, Refusal):
             self.refused += 1
             self._say(f"refused {item}")
-        elif item.warning:
+            return
+        if item.warning:
             self._warnings += 1
             if self._warnings <= _WARNINGS_SHOWN:
                 self._say(f"warning: {item.place}: {item.warning}")
+        if note := self._note_on(item):
+            self._notes[note] += 1
+            if self._notes[note] == 1:
+                self._say(f"note: {item.place}: {note}")
+
+    def _note_on(self, document: Document) -> str | None:
+        if document.note and (self._stores or document.note != ONE_DOCUMENT):
+            return document.note
+        # Looking costs time, and the first documents tell how the rest were written.
+        is_early = not self._progress or self._progress.items < _DOCUMENTS_LOOKED_AT
+        return _SEGMENTED if is_early and is_segmented(document.content) else None
 
     def _read(self, files: list[str], options: InputSettings) -> Iterator[Document | Refusal]:
         self._progress = progress = _Progress(files)
+        any_read = False
         try:
             for item in read_documents(files, options, progress=progress.add_bytes):
+                any_read = any_read or isinstance(item, Document)
                 self.report(item)
                 yield item
                 progress.add_item()
         finally:
             progress.clear()
-        if not progress.items:
-            say("note: the input holds no documents")
+        self._found_nothing = not any_read
 
     def _take_over(self, record: logging.LogRecord) -> bool:
         """Counts a refusal that was logged while the analyzer read its dictionaries."""
@@ -147,9 +175,31 @@ class Inputs:
     def _finish(self) -> None:
         if self._warnings > _WARNINGS_SHOWN:
             say(f"warning: {self._warnings:,} documents in all have no readable date")
-        if self.refused:
-            say(f"{self.refused:,} refused; see above")
-            raise typer.Exit(EXIT_REFUSALS)
+        # The first mention may have scrolled away by now.
+        for note, count in self._notes.items():
+            if note != _SEGMENTED:
+                say(f"note: in {counted(count, 'case')}, {note}")
+        if self._found_nothing and not self.refused:
+            names = ", ".join(map(display_name, self._paths[:3])) + ", ..." * (len(self._paths) > 3)
+            raise NewwordsError(f"no document was read: there is no text or record in {names}")
+        if self._found_nothing:
+            say("no document was read")
+        exit_if_refused(self.refused)
+
+
+def exit_if_refused(count: int) -> None:
+    if count:
+        say(f"{count:,} refused; see above")
+        raise typer.Exit(EXIT_REFUSALS)
+
+
+def _passed_over(files: list[str]) -> str:
+    example = Path(display_name(files[0]))
+    pattern = f"{shlex.quote(str(example.parent))}/*{shlex.quote(example.suffix)}"
+    return (
+        f"passed over {len(files):,} file(s) of other types, such as {example};"
+        f" to read them, name the files themselves: {pattern}"
+    )
 
 
 def reads_documents(
@@ -167,7 +217,7 @@ def reads_documents(
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(f"input_{name}") for name in flags}
-            inputs = Inputs(arguments.pop("input_files", None), given | fixed)
+            inputs = Inputs(arguments.pop("input_files", None), given | fixed, stores=stores)
             dictionaries.log.addFilter(inputs._take_over)
             try:
                 command(inputs=inputs, **arguments)

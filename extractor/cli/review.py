@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from extractor.cli.inputs import exit_if_refused
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
 from extractor.cli.output import print_rows, say
 from extractor.cli.queries import open_lexicon
+from extractor.documents import Refusal, read_dictionary
+from extractor.documents.files import display_name
 from extractor.errors import NewwordsError
 from extractor.results import KINDS
 
@@ -41,9 +44,11 @@ def accept(
     config: ConfigOption = None,
 ) -> None:
     """Accept words for good, also ones that no document has had."""
-    chosen, options = _chosen(words, file), dict[str, Any](kind=kind)
+    chosen, refused = _chosen(words, file)
+    options = dict[str, Any](kind=kind)
     with open_lexicon(lexicon, config, create=not undo) as opened:
         _report(opened.undo(chosen) if undo else opened.accept(chosen, **options), form)
+    exit_if_refused(refused)
 
 
 def reject(
@@ -55,24 +60,35 @@ def reject(
     config: ConfigOption = None,
 ) -> None:
     """Reject words for good, so that workers stop forming them."""
-    chosen = _chosen(words, file)
+    chosen, refused = _chosen(words, file)
     with open_lexicon(lexicon, config, create=not undo) as opened:
         _report(opened.undo(chosen) if undo else opened.reject(chosen), form)
+    exit_if_refused(refused)
 
 
-def _chosen(words: list[str] | None, files: list[Path] | None) -> list[str]:
+def _chosen(words: list[str] | None, files: list[Path] | None) -> tuple[list[str], int]:
+    """The words, and how many entries of the files were refused."""
+    from extractor.lexicon.storage.review import checked_word
+
     chosen = list(words or ())
+    refusals: list[Refusal] = []
     if not chosen and not files:
         if sys.stdin.isatty():
             raise NewwordsError("name the words, or give a list of them with --file")
         files = [Path("-")]
     for file in files or ():
-        from extractor.documents import read_dictionary
-
-        chosen += read_dictionary(file)
+        for word in read_dictionary(file, on_refusal=refusals.append):
+            try:
+                chosen.append(checked_word(word))
+            except NewwordsError as error:
+                refusals.append(Refusal(display_name(file), str(error)))
+    for refusal in refusals:
+        say(f"refused {refusal}")
+    if not chosen and refusals:
+        raise NewwordsError("every entry of the list was refused; see above")
     if not chosen:
         raise NewwordsError("no words were given: name them, or give a list of them with --file")
-    return list(dict.fromkeys(chosen))
+    return list(dict.fromkeys(chosen)), len(refusals)
 
 
 def _report(decisions: list[Any], form: Format) -> None:

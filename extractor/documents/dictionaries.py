@@ -1,16 +1,18 @@
-"""Word lists in the formats of jieba, IK, HanLP, pkuseg, Rime and CC-CEDICT, and as tables."""
+"""Word lists in the formats of segmenters, input methods and CC-CEDICT, and as tables."""
 
 import csv
 import json
 import logging
 import re
 from collections.abc import Callable, Iterator
+from itertools import dropwhile, takewhile
 
-from extractor.documents import files
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents import files, input_methods
+from extractor.documents.charsets import UNDECODED_REASON
 from extractor.documents.fields import plain_name
 from extractor.documents.model import CHINESE, InputError, InputSettings, Refusal, Unreadable
 from extractor.documents.reading import read_head, without_flags
+from extractor.encoding_detection import UNDECODED
 from extractor.folding import HAN, visible
 
 log = logging.getLogger(__name__)
@@ -53,7 +55,7 @@ def read_dictionary(
     name, words = files.display_name(path), []
     try:
         parse, lines = _open(path)
-        word_is_first = parse is _parse_line
+        word_is_first = parse in (_parse_line, _parse_coded_line)
         for number, line in lines:
             if word_is_first and line and (simple := _SIMPLE_LINE.fullmatch(line)):
                 words.append(simple[1])
@@ -82,9 +84,7 @@ def _open(path: files.PathName) -> tuple[LineParser, Iterator[tuple[int, str | N
     head, whole = read_head(chunks)
     lines = files.split_lines(whole, _LONGEST_LINE)
     parse, header_lines = _layout([visible(line).strip(" ") for line in head.split("\n")])
-    for _ in range(header_lines):
-        next(lines, None)
-    return parse, lines
+    return parse, dropwhile(lambda line: line[0] <= header_lines, lines)
 
 
 def _layout(lines: list[str]) -> tuple[LineParser, int]:
@@ -106,7 +106,10 @@ def _layout(lines: list[str]) -> tuple[LineParser, int]:
                 return _column_parser(delimiter, column, quoted=True), number
             if rank == 0 and cells == ["word"]:
                 return _parse_line, number
-    return _parse_line, 0
+    heading = list(takewhile(lambda line: input_methods.is_heading(line[1]), filled))
+    entries = [line.strip() for _, line in filled[len(heading) : 200]]
+    parse = _parse_coded_line if input_methods.has_codes_first(entries) else _parse_line
+    return parse, heading[-1][0] if heading and entries else 0
 
 
 def _rime_text_column(header: list[str]) -> int:
@@ -159,8 +162,19 @@ def _words(line: str | None, parse: LineParser) -> list[str]:
     return words
 
 
+def _parse_coded_line(line: str) -> list[str]:
+    """A line of a file in which the code comes first."""
+    line = line.strip()
+    if word := input_methods.word_beside_code(line, codes_first=True):
+        return [word]
+    _, *rest = re.split("\t" if "\t" in line else " +", line)
+    return _parse_line(rest[0] if rest and not CHINESE.search(line) else line)
+
+
 def _parse_line(line: str) -> list[str]:
     line = line.strip()
+    if word := input_methods.word_beside_code(line, codes_first=False):
+        return [word]
     if line.startswith(('{"', '["')) or (
         line.startswith("{") and line.endswith("}") and ":" in line
     ):
@@ -179,11 +193,10 @@ def _parse_line(line: str) -> list[str]:
     else:
         return [_without_details(line)]
     cells = [cell.strip() for cell in cells if cell.strip()]
-    if len(cells) > 1 and _NUMBER.fullmatch(cells[0]) and CHINESE.search(cells[1]):
-        del cells[0]  # A row number.
-    if any(CHINESE.search(cell) for cell in cells[1:]):
+    chinese = [cell for cell in cells if CHINESE.search(cell)]
+    if len(chinese) > 1:
         raise Unreadable(_several_words(line))
-    return [_without_details(cell) for cell in cells[:1]]
+    return [_without_details(cell) for cell in chinese or cells[:1]]
 
 
 def _without_details(line: str) -> str:

@@ -1,12 +1,16 @@
 """Files, folders, gzip and standard input as streams of text, in bounded memory."""
 
+import gzip
+import io
 import os
+import re
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from extractor.documents.charsets import decode_chunks
 from extractor.documents.model import InputError, InputFormat, InputSettings, Unreadable
@@ -18,27 +22,39 @@ STANDARD_INPUT = "-"
 SUFFIXES: dict[str, InputFormat | None] = {
     **dict.fromkeys((".json", ".jsonl", ".ndjson", ".jl"), "json"),
     **dict.fromkeys((".html", ".htm", ".shtml", ".xhtml"), "html"),
-    **dict.fromkeys((".rss", ".atom", ".xml"), "feed"),
+    **dict.fromkeys((".rss", ".atom"), "feed"),
+    ".xml": "xml",
     **dict.fromkeys((".tsv", ".tab"), "tsv"),
     ".csv": "csv",
+    **dict.fromkeys((".md", ".markdown"), "markdown"),
     # These say too little: a spreadsheet's "Unicode text" is a table in a .txt file.
-    **dict.fromkeys((".txt", ".text", ".md", ".utf8", ""), None),
+    **dict.fromkeys((".txt", ".text", ".utf8", ""), None),
+    # These are told by their first bytes.
+    **dict.fromkeys((".xlsx", ".xlsm", ".parquet"), None),
 }
 
 _CHUNK_BYTES = 1 << 16
 _FREE_EXPANSION_BYTES = 32_000_000
 GZIP_MAGIC = b"\x1f\x8b"
-_GZIP_WINDOW = 16 + zlib.MAX_WBITS
-_NOT_TEXT = {
-    b"PK\x03\x04": "a ZIP archive or an Office file; unpack it, or save it as CSV or text",
+ZIP_MAGIC = b"PK\x03\x04"
+PARQUET_MAGIC = b"PAR1\x15"
+_TO_TEXT = "convert it to text"
+NOT_TEXT = {
+    ZIP_MAGIC: "a ZIP archive or an Office file; unpack it, or save it as CSV or text",
     b"\xd0\xcf\x11\xe0\xa1\xb1": "an Office file; save it as CSV or text",
     b"%PDF-": "a PDF file; save it as text",
+    b"{\\rtf1": "an RTF file; save it as text",
+    b"Rar!\x1a\x07": "a RAR archive; unpack it",
+    b"7z\xbc\xaf\x27\x1c": "a 7-Zip archive; unpack it",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
-    b"PAR1\x15": "a Parquet file; save it as JSON Lines or CSV",
-    b"\x40\x15\x00\x00\x44\x43\x53": "a Sogou cell dictionary; convert it to text",
+    **{b"BZh%d1AY" % n: "compressed with bzip2; unpack it, or use gzip" for n in range(1, 10)},
+    PARQUET_MAGIC: "a Parquet file; save it as JSON Lines or CSV",
+    b"\x40\x15\x00\x00": f"a Sogou cell dictionary; {_TO_TEXT}",
+    b"biptbdsw": f"a Baidu dictionary; {_TO_TEXT}",
 }
+# The parts of a corpus, and logs that were rotated: news.1, news.jsonl.2.
+_SERIAL_NUMBER = re.compile(r"(?:\.\d+)+$")
 
 
 def display_name(path: PathName) -> str:
@@ -47,7 +63,7 @@ def display_name(path: PathName) -> str:
 
 
 def suffix(path: PathName) -> str:
-    return Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+    return Path(_SERIAL_NUMBER.sub("", os.fspath(path).lower().removesuffix(".gz"))).suffix
 
 
 def find_files(paths: Iterable[PathName]) -> tuple[list[str], list[str]]:
@@ -95,12 +111,16 @@ def read_chunks(path: PathName, progress: Progress | None = None) -> Iterator[by
         raise Unreadable(error.strerror or str(error)) from error
 
 
+def unpack(chunks: Iterable[bytes], settings: InputSettings) -> tuple[bytes, Iterator[bytes]]:
+    """Bytes, gzipped or not: a first chunk that holds any file signature, and all the chunks."""
+    head, whole = _peek(iter(chunks))
+    return _peek(gunzip(whole, settings)) if head.startswith(GZIP_MAGIC) else (head, whole)
+
+
 def text_chunks(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[str]:
     """Bytes, gzipped or not, as text."""
-    head, whole = _peek(iter(chunks))
-    if head.startswith(GZIP_MAGIC):
-        head, whole = _peek(gunzip(whole, settings))
-    for magic, what in _NOT_TEXT.items():
+    head, whole = unpack(chunks, settings)
+    for magic, what in NOT_TEXT.items():
         if head.startswith(magic):
             raise Unreadable(f"this is {what}")
     if head[257:262] == b"ustar":
@@ -109,46 +129,59 @@ def text_chunks(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[st
 
 
 def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """A first chunk that is long enough to hold any file signature, and all the chunks."""
     head = b""
     while len(head) < 8 and (chunk := next(chunks, b"")):
         head += chunk
     return head, chain([head], chunks)
 
 
+class _ChunkFile(io.RawIOBase):
+    """Chunks as a file, which counts what is read."""
+
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._chunk = iter(chunks), io.BytesIO()
+        self.count = 0
+
+    def readinto(self, buffer: Any) -> int:
+        while not (size := self._chunk.readinto(buffer)) and (more := next(self._chunks, b"")):
+            self._chunk = io.BytesIO(more)
+        self.count += size
+        return size
+
+
 def gunzip(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[bytes]:
-    """Unlike the gzip module, this gives all that precedes a fault, and counts as it goes."""
-    inflater = zlib.decompressobj(_GZIP_WINDOW)
-    packed = unpacked = 0
-    for data in chunks:
-        packed += len(data)
-        while True:
-            if inflater.eof:
-                if not (data := data.lstrip(b"\0")):
-                    break
-                inflater = zlib.decompressobj(_GZIP_WINDOW)
-            try:
-                chunk = inflater.decompress(data, _CHUNK_BYTES)
-            except zlib.error as error:
-                raise Unreadable("the gzip data is damaged; the rest was not read") from error
-            unpacked += len(chunk)
-            if unpacked > max(_FREE_EXPANSION_BYTES, packed * settings.max_expansion):
-                reason = settings.past("max_expansion", "unpacked, it", "times its size")
-                raise Unreadable(f"{reason}; the rest was not read")
-            data = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
-            if chunk:
+    """Gives all that precedes a fault."""
+    packed, unpacked = _ChunkFile(chunks), 0
+    try:
+        with gzip.GzipFile(fileobj=packed, mode="rb") as file:
+            while chunk := file.read1(_CHUNK_BYTES):
+                unpacked += len(chunk)
+                check_expansion(packed.count, unpacked, settings)
                 yield chunk
-            elif not data:
-                break
-    if not inflater.eof:
-        raise Unreadable("the gzip data is cut short")
+    except EOFError as error:
+        raise Unreadable("the gzip data is cut short") from error
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise Unreadable("the gzip data is damaged; the rest was not read") from error
+
+
+def check_expansion(packed: int, unpacked: int, settings: InputSettings) -> None:
+    if unpacked > max(_FREE_EXPANSION_BYTES, packed * settings.max_expansion):
+        reason = settings.past("max_expansion", "unpacked, it", "times its size")
+        raise Unreadable(f"{reason}; the rest was not read")
 
 
 def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | None]]:
-    """Numbered lines without their ends. A line of over `limit` characters is None."""
+    """Numbered lines without their ends. A line of over `limit` characters is None.
+
+    Of thousands of empty lines in a row, only some are given.
+    """
     number = length = 0
     pieces: list[str] = []
     for chunk in chunks:
+        left_out = 0
+        if len(chunk) > _CHUNK_BYTES // 16 and chunk.isspace() and chunk.count("\n") > 2:
+            left_out = chunk.count("\n") - 2
+            chunk = chunk.partition("\n")[0] + "\n\n" + chunk.rpartition("\n")[2]
         *ended, rest = chunk.split("\n")
         if ended:
             number += 1
@@ -157,6 +190,7 @@ def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | 
                 number += 1
                 yield number, line if len(line) <= limit else None
             pieces, length = [], 0
+        number += left_out
         length += len(rest)
         if length <= limit:
             pieces.append(rest)
@@ -164,11 +198,10 @@ def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | 
         yield number + 1, "".join(pieces) if length <= limit else None
 
 
-def join_chunks(chunks: Iterable[str], limit: int) -> str | None:
-    """The whole text, or None as soon as it has over `limit` characters."""
+def read_up_to(chunks: Iterator[str], limit: int) -> str:
+    """The whole text, or as soon as it has over `limit` characters, what was read of it."""
     pieces, length = [], 0
-    for chunk in chunks:
-        if (length := length + len(chunk)) > limit:
-            return None
+    while length <= limit and (chunk := next(chunks, "")):
+        length += len(chunk)
         pieces.append(chunk)
     return "".join(pieces)

@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents.charsets import UNDECODED_REASON
 from extractor.documents.files import split_lines
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
 from extractor.documents.records import documents_in
+from extractor.encoding_detection import UNDECODED
 
 # Not strict: a raw tab or line end inside a string has only one meaning.
 _DECODER = json.JSONDecoder(strict=False)

@@ -2,10 +2,12 @@
 
 import html
 import re
+from functools import cache
 from html.entities import html5
 from typing import TYPE_CHECKING
 
-from extractor.documents.model import InputSettings, Markup, Unreadable
+from extractor.documents.model import CHINESE, InputSettings, Markup, Unreadable
+from extractor.folding import HAN
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode
@@ -25,6 +27,10 @@ _TAG = re.compile(
 )
 _OPENS_WITH_TAG = re.compile(rf"\s*<(?:{_KNOWN}>|!doctype html)", re.I)
 _PAGE = re.compile(r"<(?:!doctype html|html[\s>]|body[\s>])", re.I)
+_PARTS_OF_A_PAGE = re.compile("</(?:head|title|body)>", re.I)
+_HEAD_MATTER = re.compile(
+    r"<!--.*?-->|<(title|script|style)\b.*?</\1>|<\w+ \w+=[^<>]*>", re.I | re.S
+)
 _BLOCK_TAG = re.compile(rf"<(?=/?(?:{_BLOCKS})[\s/>])", re.I | re.A)
 _ATTRIBUTES = r'(?: [a-z-]+="[^"<>]*")*'
 _SIMPLE_BLOCK = re.compile(f"</?(?:p|br|div){_ATTRIBUTES} ?/?>")
@@ -37,6 +43,20 @@ _NEVER_TEXT = [
     *("noframes", "title", "select", "textarea", "rt", "rp"),
 ]
 _HAS_NON_TEXT = re.compile(f"<(?:{'|'.join(_NEVER_TEXT)})", re.I | re.A)
+# After these a browser shows nothing until they are closed.
+_HIDING = re.compile(
+    rf"<(?:!--|(frameset|{'|'.join(_NEVER_TEXT)})(?![\w:-])([^<>]*)>)", re.I | re.A
+)
+# The `<` of x<y, which would take what follows it for attributes.
+_NO_TAG = re.compile(
+    rf"""<(?=[A-Za-z/?]|!(?!--))(?=[^<>]*?[<{HAN}])"""
+    rf"""(?!{_KNOWN}(?:\s+[\w:-]+)+\s*=|[\w:?!-]+(?:\s+[\w:-]+)+\s*=\s*["'])""",
+    re.I | re.A,
+)
+_TAG_WITHOUT_TEXT = re.compile(r"<[!-;=?-~ ]*>|\s+")
+_CODE = re.compile(f"[^{HAN}]*[=({{]")
+_JUDGED_LENGTH = 10_000
+_CDATA = re.compile(r"<!\[CDATA\[|(?<!-)\]\]>")
 _PAGE_FURNITURE = (
     "nav, aside, footer, menu, button, dialog, [hidden], [role=navigation], [role=banner],"
     " [role=contentinfo], [role=complementary], [role=search], div.nav, ul.nav, div#nav, ul#nav,"
@@ -61,7 +81,16 @@ _NEVER_NESTED = re.compile(
 
 
 def is_page(text: str) -> bool:
-    return _PAGE.search(text, 0, 2000) is not None
+    if not (_opens_with_markup(text) and (found := _PAGE.search(text, 0, 2000))):
+        return False
+    if found[0].lower().startswith("<body") and not _PARTS_OF_A_PAGE.search(text):
+        return False
+    # Prose before the page's first tag shows that the tag is only written about.
+    return not CHINESE.search(_HEAD_MATTER.sub("", text[: found.start()]))
+
+
+def _opens_with_markup(text: str) -> bool:
+    return text[:2000].lstrip().startswith("<")
 
 
 def is_html(text: str) -> bool:
@@ -82,18 +111,21 @@ def to_text(body: str, markup: Markup, settings: InputSettings) -> str:
     # Most bodies are paragraphs with some emphasis, which need no parser.
     bare = _SIMPLE_INLINE.sub("", _SIMPLE_BLOCK.sub("\n", body)).replace("&nbsp;", " ")
     if "<" not in bare and "&" not in bare:
+        _check_nesting(body, settings)
         return _tidy(bare)
     return parse_to_text(body, settings)
 
 
 def parse_to_text(body: str, settings: InputSettings) -> str:
-    tree = _parse(body, settings)
+    _check_nesting(body, settings)
+    tree = _parse(body)
     return _lines(_main_part(tree) if is_page(body) else tree.body)
 
 
 def read_page(page: str, settings: InputSettings) -> dict[str, str | None]:
     """A whole page as a record, with its title, address and date where it marks them."""
-    tree = _parse(page, settings, keep_title=True)
+    _check_nesting(page, settings)
+    tree = _parse(page, keep_title=True)
     heading = tree.css_first("article h1") or tree.css_first("title") or tree.css_first("h1")
     title = " ".join(heading.text().split()) if heading else ""
     url, published = _attribute(tree, _URL_IN_PAGE), _attribute(tree, _DATE_IN_PAGE)
@@ -109,27 +141,84 @@ def _decode_entity(match: re.Match[str]) -> str:
     return match[0] if match[1] and f"{match[1]};" not in html5 else html.unescape(match[0])
 
 
-def _parse(body: str, settings: InputSettings, *, keep_title: bool = False) -> "LexborHTMLParser":
+def _parse(body: str, *, keep_title: bool = False) -> "LexborHTMLParser":
     from selectolax.lexbor import LexborHTMLParser
 
-    if body.count("<") > settings.max_nesting:
-        _check_nesting(body, settings)
+    body = _escape_prose(_SELF_CLOSED.sub("", body))  # XHTML: as HTML, these would hide the rest.
     for tag in _LONG_TAG.findall(body):
         # These too cost the square of their number.
         if len(_QUOTED.sub("", tag).replace("/", " ").split()) > _MAX_ATTRIBUTES:
             raise Unreadable(f"an HTML tag has more than {_MAX_ATTRIBUTES:,} attributes")
-    has_non_text = _HAS_NON_TEXT.search(body)
-    if has_non_text:
-        body = _SELF_CLOSED.sub("", body)  # XHTML: as HTML, these would swallow the rest.
     # Line ends go in before parsing, which is far quicker than a walk over the tree.
     tree = LexborHTMLParser(_BLOCK_TAG.sub("\n<", body))
-    if has_non_text:
+    if _HAS_NON_TEXT.search(body):
         tree.strip_tags([tag for tag in _NEVER_TEXT if not (keep_title and tag == "title")])
     return tree
 
 
+def _escape_prose(body: str) -> str:
+    """Escapes each `<` that belongs to the prose, where a parser would drop the text after it."""
+    if "<![CDATA[" in body:
+        body = _CDATA.sub("", body)
+    is_markup = _opens_with_markup(body)
+    pieces: list[str] = []
+    copied = position = 0
+    unclosed: set[str | None] = set()
+    while opener := _HIDING.search(body, position):
+        name, position = opener[1] and opener[1].lower(), opener.end()
+        closer = None if name in unclosed else _closer(name).search(body, position)
+        if closer is None:
+            unclosed.add(name)
+            if not CHINESE.search(body, position):
+                break  # Such as a script in a body that was cut short.
+            if opener[0].endswith("/>"):
+                continue
+        elif not _is_mentioned(opener, closer, is_markup):
+            position = closer.end()
+            continue
+        pieces += body[copied : opener.start()], "&lt;"
+        copied = opener.start() + 1
+    return _NO_TAG.sub("&lt;", "".join([*pieces, body[copied:]]))
+
+
+def hidden_end(text: str, start: int) -> int | None:
+    """The end of the comment, script or the like at `start`; None if prose only mentions it."""
+    opener = _HIDING.match(text, start)
+    closer = opener and _closer(opener[1] and opener[1].lower()).search(text, opener.end())
+    return closer.end() if opener and closer and not _is_mentioned(opener, closer, False) else None
+
+
+@cache
+def _closer(name: str | None) -> re.Pattern[str]:
+    if name in ("rt", "rp"):
+        return re.compile(r"</(?:rt|rp|ruby)\s*>", re.I)
+    return re.compile(rf"</{name}\s*>" if name else "-->", re.I)
+
+
+def _is_mentioned(opener: re.Match[str], closer: re.Match[str], is_markup: bool) -> bool:
+    """Whether a pair of tags is written about, as in `以<script>开头，以</script>结尾`."""
+    text, name = opener.string, opener[1]
+    if _is_quoted(opener) or _is_quoted(closer):
+        return True
+    if opener[2] or name in ("rt", "rp"):
+        return False
+    inside = text[opener.end() : min(closer.start(), opener.end() + _JUDGED_LENGTH)]
+    inside, opened_again, _ = inside.partition(opener[0].rstrip(">"))
+    # In real markup, and for a comment, only if the closing tag belongs to a later opening one.
+    if (is_markup or not name) and not opened_again:
+        return False
+    inside = _TAG_WITHOUT_TEXT.sub("", inside)
+    return 4 * len(CHINESE.findall(inside)) > len(inside) and not _CODE.match(inside)
+
+
+def _is_quoted(tag: re.Match[str]) -> bool:
+    return tag.string.endswith("`", 0, tag.start()) and tag.string.startswith("`", tag.end())
+
+
 def _check_nesting(body: str, settings: InputSettings) -> None:
     """The parser's time grows with the square of the depth, so depth is estimated first."""
+    if body.count("<") <= settings.max_nesting:
+        return
     still_open: dict[str, int] = {}
     depth = 0
     for tag in _ANY_TAG.finditer(body):

@@ -38,7 +38,7 @@ def decode_message(
         if isinstance(item, Refusal):
             raise InputError(item.place if inner_place else place, item.reason)
         # Files have a name to vouch for them; a message that is no record may be mere noise.
-        if item.place == place and not settings.format and not CHINESE.search(item.content):
+        if item.place == place and not settings.format and not CHINESE.search(item.title_and_text):
             raise InputError(place, "neither JSON nor Chinese text")
         documents.append(item if inner_place else replace(item, place=place))
     if not documents:

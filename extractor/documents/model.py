@@ -1,10 +1,14 @@
 """What reading gives, and what steers it."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
+from extractor.documents.microblogs import blank_marks, restore_marks
+from extractor.documents.spacing import JOINER, join_spaced_characters, join_wrapped_lines
+from extractor.encoding_detection import is_encoding
 from extractor.errors import NewwordsError
 from extractor.folding import HAN
 from extractor.schema import Check, Positive
@@ -12,7 +16,7 @@ from extractor.zones import Zone
 
 CHINESE = re.compile(f"[{HAN}]")
 
-InputFormat = Literal["text", "html", "json", "csv", "tsv", "feed"]
+InputFormat = Literal["text", "markdown", "html", "json", "csv", "tsv", "feed", "xml"]
 Split = Literal["file", "paragraph", "line"]
 Dates = Literal["auto", "ymd", "dmy", "mdy", "ignore"]
 Markup = Literal["auto", "html", "none"]
@@ -32,13 +36,40 @@ class Document:
     """Where it was read, such as `news.jsonl:12`."""
     warning: str | None = None
     """What could not be read, though the document could."""
+    note: str | None = field(default=None, compare=False)
+    """What the user should know, once for all the documents that it is true of."""
+    former_text: str | None = field(default=None, compare=False)
+    """The text as release 0.1.0 read it, if that differs. A lexicon may know it by that."""
+    verbatim: bool = False
+    """Whether `content` must be the text exactly as it is."""
 
     @property
-    def content(self) -> str:
-        """The title and the text; a title that already heads the text is not repeated."""
+    def title_and_text(self) -> str:
+        """A title that already heads the text is not repeated."""
         if not self.title or self.text.partition("\n")[0] == self.title:
             return self.text
         return f"{self.title}\n{self.text}"
+
+    @property
+    def content(self) -> str:
+        """What is analysed: `title_and_text` with the same offsets, but as running prose.
+
+        Wrapped lines and spaced characters are joined, and handles and emoticon codes are blank.
+        """
+        return self.title_and_text if self.verbatim else blank_marks(self._joined())
+
+    def segment(self, cut: Callable[[str], list[str]]) -> tuple[list[str], list[str]]:
+        """The tokens that `cut` makes of `content`, and the lines that they spell."""
+        if (content := self.content) == self.title_and_text:
+            return cut(content), content.splitlines()
+        joined = self._joined()
+        tokens = (token.replace(JOINER, "") for token in restore_marks(cut(content), joined))
+        return list(filter(str.strip, tokens)), joined.replace(JOINER, "").splitlines()
+
+    def _joined(self) -> str:
+        whole, body_start = self.title_and_text, len(self.title)
+        parts = whole[:body_start], join_wrapped_lines(whole[body_start:])
+        return "".join(map(join_spaced_characters, parts))
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,14 +97,6 @@ class InputError(NewwordsError):
 
 class Unreadable(Exception):
     """A cause without a place, which whoever catches it adds."""
-
-
-def is_encoding(name: str) -> bool:
-    try:
-        b"a\0\0\0".decode(name, "ignore")
-    except (LookupError, ValueError):
-        return False
-    return True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from extractor.documents import files
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents.binary_tables import is_binary_table, read_binary_table
+from extractor.documents.charsets import (
+    UNDECODED_IN_MARKUP,
+    UNDECODED_REASON,
+    without_cut_characters,
+)
 from extractor.documents.json_files import read_json, without_notes
 from extractor.documents.markup import is_page, read_page
 from extractor.documents.model import (
@@ -16,9 +21,12 @@ from extractor.documents.model import (
     Refusal,
     Unreadable,
 )
+from extractor.documents.plain_text import read_plain
 from extractor.documents.records import to_document
 from extractor.documents.syndication import is_feed, read_feed
 from extractor.documents.tables import is_table, read_table
+from extractor.documents.xml_records import is_corpus, read_corpus
+from extractor.encoding_detection import UNDECODED
 
 _HEAD_LENGTH = 16_384
 # Prose may open with a bracket too: [记者手记], [1], {注}.
@@ -26,6 +34,7 @@ _JSON = re.compile(
     r"""[\s\ufeff\x1e]*(?:\{\s*(?:["'}]|\w+\s*:|$)|\[\s*(?:[{"]|\]\s*$|\[[\[{"]|$))"""
 )
 _JSON_LINE = re.compile(r'^\{".*\}$', re.M)
+_DAMAGED_LINE = f"the line {UNDECODED_REASON}, and save the file as UTF-8"
 
 
 def read_documents(
@@ -40,9 +49,16 @@ def read_documents(
     """
     settings = options or InputSettings()
     for path in files.find_files(paths)[0]:
-        chunks = files.text_chunks(files.read_chunks(path, progress), settings)
-        suggested = files.SUFFIXES.get(files.suffix(path))
-        yield from read_text(chunks, files.display_name(path), settings, suggested)
+        name = files.display_name(path)
+        try:
+            head, whole = files.unpack(files.read_chunks(path, progress), settings)
+            if is_binary_table(head):
+                yield from read_binary_table(head, whole, name, settings)
+            else:
+                suggested = files.SUFFIXES.get(files.suffix(path))
+                yield from read_text(files.text_chunks(whole, settings), name, settings, suggested)
+        except Unreadable as error:
+            yield Refusal(name, str(error))
 
 
 def read_lines(path: files.PathName, *, encoding: str | None = None) -> Iterator[tuple[int, str]]:
@@ -55,7 +71,7 @@ def read_lines(path: files.PathName, *, encoding: str | None = None) -> Iterator
                 limit = f"{settings.max_record_length:,}"
                 raise InputError(f"{name}:{number}", f"the line has more than {limit} characters")
             if UNDECODED in line:
-                raise InputError(f"{name}:{number}", without_flags(f"the line {UNDECODED_REASON}"))
+                raise InputError(f"{name}:{number}", _DAMAGED_LINE)
             yield number, line
     except Unreadable as error:
         raise InputError(name, without_flags(str(error))) from error
@@ -74,20 +90,20 @@ def read_text(
         head, whole = read_head(chunks)
         if not head.strip():
             return
-        match settings.format or sniff(head, settings, suggested):
+        match form := settings.format or sniff(head, settings, suggested):
             case "json":
                 yield from read_json(whole, head, name, settings)
             case "csv" | "tsv":
                 yield from read_table(whole, head, name, settings)
             case "feed":
-                if (feed := files.join_chunks(whole, settings.max_record_length)) is None:
-                    raise Unreadable(settings.past("max_record_length", "the feed"))
-                yield from read_feed(feed, name, settings)
+                yield from read_feed(_join(whole, "the feed", settings), name, settings)
+            case "xml":
+                yield from read_corpus(whole, head, name, settings)
             case "html":
-                page = read_page(_join(whole, "the page", settings), settings)
-                yield to_document(page, name, settings.without_field_names(), "none")
-            case "text":
-                yield from _read_plain(whole, name, settings.without_field_names())
+                yield from _read_page(_join(whole, "the page", settings), name, settings)
+            case "text" | "markdown":
+                plain = settings.without_field_names()
+                yield from read_plain(whole, name, plain, markdown=form == "markdown")
     except Unreadable as error:
         yield Refusal(name, str(error))
 
@@ -120,11 +136,13 @@ def _failing_after(head: str, error: Unreadable) -> Iterator[str]:
 
 
 def sniff(head: str, settings: InputSettings, suggested: InputFormat | None) -> InputFormat:
-    if suggested in ("csv", "tsv", "json"):
+    if suggested in ("csv", "tsv", "json", "markdown"):
         return suggested
+    if is_corpus(head):
+        return "xml"
     if is_feed(head):
         return "feed"
-    if head.lstrip().startswith("<") and is_page(head):
+    if is_page(head):
         return "html"
     if suggested:
         return suggested
@@ -135,51 +153,23 @@ def sniff(head: str, settings: InputSettings, suggested: InputFormat | None) -> 
     return "csv" if is_table(head, settings) else "text"
 
 
-def _join(chunks: Iterable[str], what: str, settings: InputSettings, hint: str = "") -> str:
-    text = files.join_chunks(chunks, settings.max_record_length)
-    if text is None:
-        raise Unreadable(settings.past("max_record_length", what) + hint)
-    if (fault := text.find(UNDECODED)) >= 0:
-        line = text.count("\n", 0, fault) + 1
-        raise Unreadable(f"line {line} {UNDECODED_REASON}")
+def _join(chunks: Iterator[str], what: str, settings: InputSettings) -> str:
+    text = files.read_up_to(chunks, settings.max_record_length)
+    if len(text) > settings.max_record_length:
+        raise Unreadable(settings.past("max_record_length", what))
     return text
 
 
-def _read_plain(
-    chunks: Iterator[str], name: str, settings: InputSettings
-) -> Iterator[Document | Refusal]:
-    if settings.split == "file":
-        hint = "; to read it as many documents give --split line or --split paragraph"
-        text = _join(chunks, "the file", settings, hint)
-        document = to_document({"text": text}, name, settings)
-        if isinstance(document, Refusal) and len(text) > settings.max_document_length:
-            raise Unreadable(document.reason + hint)
-        yield document
-        return
-    lines = files.split_lines(chunks, settings.max_record_length)
-    for number, part in lines if settings.split == "line" else _paragraphs(lines, settings):
-        place = f"{name}:{number}"
-        if part is None:
-            yield Refusal(place, settings.past("max_record_length", f"the {settings.split}"))
-        elif UNDECODED in part:
-            yield Refusal(place, f"the {settings.split} {UNDECODED_REASON}")
-        elif part.strip():
-            yield to_document({"text": part}, place, settings)
-
-
-def _paragraphs(
-    lines: Iterable[tuple[int, str | None]], settings: InputSettings
-) -> Iterator[tuple[int, str | None]]:
-    """Runs of lines between empty ones; None for a run that is too long."""
-    limit = settings.max_record_length
-    start = length = 0
-    kept: list[str] = []
-    for number, line in chain(lines, [(0, "")]):
-        if line is None or line.strip():
-            start = start or number
-            length += limit + 1 if line is None else len(line)
-            if line and length <= limit:
-                kept.append(line)
-        elif start:
-            yield start, "\n".join(kept) if length <= limit else None
-            start, length, kept = 0, 0, []
+def _read_page(source: str, name: str, settings: InputSettings) -> Iterator[Document | Refusal]:
+    """A page is often one line, so a damaged byte costs the paragraph that it ends up in."""
+    source = without_cut_characters(source).replace(UNDECODED, UNDECODED_IN_MARKUP)
+    page = read_page(source, settings)
+    for part, value in page.items():
+        if value and UNDECODED_IN_MARKUP in value:
+            lines = value.split("\n")
+            page[part] = "\n".join(line for line in lines if UNDECODED_IN_MARKUP not in line)
+            for line in lines:
+                if UNDECODED_IN_MARKUP in line:
+                    start = line.replace(UNDECODED_IN_MARKUP, "?")[:20]
+                    yield Refusal(name, f"the paragraph {start!r} {UNDECODED_REASON}")
+    yield to_document(page, name, settings.without_field_names(), "none")

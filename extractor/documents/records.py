@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -15,12 +16,16 @@ Record = dict[str, Any]
 # A record with this field says that its text is free of markup already.
 PLAIN_TEXT = {"content_type": "text/plain"}
 
+ROUNDED_ID = "a spreadsheet has rounded the id, so the document is known by its text alone"
+
 _ABSENT: Any = object()
 _MAX_WRAPPERS = 8
 _MAX_LABEL_LENGTH = 4096
 _INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href", "$date", "$oid")
 _NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
 _HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
+# 4.75E+15, or a number that has been a float and has more digits than a float holds.
+_ROUNDED = re.compile(r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d\d|\d{16,}\.0+")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -37,8 +42,20 @@ def documents_in(
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
     elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
         yield from documents_in(inner, place, settings, depth + 1)
+    elif depth < _MAX_WRAPPERS and (named := _named_list(value, settings)):
+        yield from documents_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
     else:
         yield to_document(value, place, settings)
+
+
+def _named_list(record: Record, settings: InputSettings) -> tuple[list[Any], str] | None:
+    """The list of records that --text-field leads into, and the rest of the name."""
+    path = settings.text_field or ""
+    while "." in path:
+        path = path.rpartition(".")[0]
+        if isinstance(inner := lookup(record, path), list):
+            return inner, (settings.text_field or "")[len(path) + 1 :]
+    return None
 
 
 def _is_list_of_records(value: Any) -> bool:
@@ -91,7 +108,11 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
         url, source = url or source, host
     source = source or settings.source or host_of(url or "")
     published, warning = _date(record, fields, settings)
-    return Document(text, _label(record, fields.id), title, url, source, published, place, warning)
+    document = Document(text, _label(record, fields.id), title, url, source, published, place)
+    document.warning, document.verbatim = warning, settings.markup == "none"
+    if document.id and _ROUNDED.fullmatch(document.id):
+        document.id, document.note = None, ROUNDED_ID
+    return document
 
 
 def _is_plain(record: Record) -> bool:

@@ -1,20 +1,24 @@
 """CSV and TSV, with a header somewhere in the first lines."""
 
 import csv
+import re
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents.charsets import UNDECODED_REASON
 from extractor.documents.fields import find_fields, plain_name
 from extractor.documents.files import split_lines
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import list_names, to_document
+from extractor.documents.records import ROUNDED_ID, list_names, to_document
+from extractor.encoding_detection import UNDECODED
 
 _DELIMITERS = ("\t", ",", ";", "|")
-_HEADER_WITHIN_LINES = 20
+HEADER_WITHIN_LINES = 20
 _LONGEST_HEADER = 20_000
 _LONGEST_NAME = 80
+_ZEROS_AFTER_15_DIGITS = re.compile(r"\d{15}0+")
+_MOST_IDS_REMEMBERED = 1_000_000
 
 Line = tuple[int, str | None]
 
@@ -26,12 +30,16 @@ class Header(NamedTuple):
 
 
 def find_header(head: str, settings: InputSettings) -> Header | None:
-    """The first row that names a text column; titles and notes may stand above it."""
     rows = [
         Header(number, delimiter, _cells(line, delimiter))
-        for number, line in enumerate(head.split("\n")[:_HEADER_WITHIN_LINES], 1)
+        for number, line in enumerate(head.split("\n")[:HEADER_WITHIN_LINES], 1)
         for delimiter in _DELIMITERS
     ]
+    return choose_header(rows, settings)
+
+
+def choose_header(rows: list[Header], settings: InputSettings) -> Header | None:
+    """The first row that names a text column; titles and notes may stand above it."""
     headers = [row for row in rows if _text_columns(row.names, settings) and _is_names(row)]
     # A row of several names is surer than a lone word, which may be the table's title.
     return min(headers, key=lambda row: (len(row.names) == 1, row.line), default=None)
@@ -79,13 +87,14 @@ def read_table(
 ) -> Iterator[Document | Refusal]:
     header = find_header(head, settings)
     if header is None:
-        raise Unreadable(_no_header(head, settings))
-    columns = _text_columns(header.names, settings)
-    if columns.count(columns[0]) > 1:
-        raise Unreadable(f"two columns are named {columns[0]!r}; rename one")
+        lines = head.strip().split("\n")[:HEADER_WITHIN_LINES]
+        rows = [_cells(line, mark) for line in lines for mark in _DELIMITERS]
+        as_text = "" if settings.text_field else ", or give --input-format text"
+        raise Unreadable(no_text_column(rows, settings) + as_text)
+    needed = header.names.index(text_column(header, settings)) + 1
+    rounded = RoundedIds()
     # The module's own limit is a mere 131,072 characters a cell.
     csv.field_size_limit(max(csv.field_size_limit(), settings.max_record_length))
-    needed = header.names.index(columns[0]) + 1
     width = max(number for number, column in enumerate(header.names, 1) if column)
     for number, row in _Rows(chunks, header, settings):
         place = f"{name}:{number}"
@@ -102,18 +111,43 @@ def read_table(
             hint = f"; a cell with {header.delimiter!r} or a line end in it needs quotes"
             yield Refusal(place, f"the row has {len(row)} cells, the header {width}{hint}")
         else:
-            yield to_document(dict(zip(header.names, row, strict=False)), place, settings)
+            record = dict(zip(header.names, row, strict=False))
+            yield rounded.checked(to_document(record, place, settings))
 
 
-def _no_header(head: str, settings: InputSettings) -> str:
-    lines = head.strip().split("\n")[:_HEADER_WITHIN_LINES]
-    names = max((_cells(line, mark) for line in lines for mark in _DELIMITERS), key=len)
+def text_column(header: Header, settings: InputSettings) -> str:
+    columns = _text_columns(header.names, settings)
+    if columns.count(columns[0]) > 1:
+        raise Unreadable(f"two columns are named {columns[0]!r}; rename one")
+    return columns[0]
+
+
+def no_text_column(rows: list[list[str]], settings: InputSettings) -> str:
+    names = max(rows, key=len)
     if settings.text_field:
         return f"no column {settings.text_field!r} among {list_names(names)}"
     return (
         f"no text column among {list_names(names)}; name it with --text-field,"
         " or add a header row if there is none"
     )
+
+
+class RoundedIds:
+    """A spreadsheet turns the digits after the 15th into zeros.
+
+    A true id can end so too, so such an id is dropped only when it comes again in the table.
+    """
+
+    def __init__(self) -> None:
+        self._seen: set[str] = set()
+
+    def checked(self, item: Document | Refusal) -> Document | Refusal:
+        if isinstance(item, Document) and item.id and _ZEROS_AFTER_15_DIGITS.fullmatch(item.id):
+            if item.id in self._seen or len(self._seen) >= _MOST_IDS_REMEMBERED:
+                item.id, item.note = None, ROUNDED_ID
+            else:
+                self._seen.add(item.id)
+        return item
 
 
 class _TooLong(Exception):

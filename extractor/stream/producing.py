@@ -121,5 +121,5 @@ def produce(
 
 def _key(document: Document) -> bytes:
     """Versions of one document share a partition, so the first one sent is the one counted."""
-    identity = f"{document.source}\n{document.id}" if document.id else document.content
+    identity = f"{document.source}\n{document.id}" if document.id else document.title_and_text
     return hashlib.blake2b(identity.encode(errors="replace"), digest_size=8).hexdigest().encode()

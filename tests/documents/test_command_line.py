@@ -100,3 +100,23 @@ def test_output_is_utf8_in_an_ascii_locale():
     command = [sys.executable, "-m", "extractor", "segment"]
     result = subprocess.run(command, input="开通".encode(), env=ascii_only, capture_output=True)
     assert result.stdout.decode().strip() == "开通"
+
+
+def test_wrapped_or_spaced_text_gives_the_same_words():
+    text = SIMPLIFIED.replace("\n", "")
+    wrapped = "\n".join(text[start : start + 10] for start in range(0, len(text), 10))
+    assert words(wrapped) == words(" ".join(text)) == words(text)
+    assert rows(newwords("segment", stdin=wrapped)) == rows(newwords("segment", stdin=text))
+
+
+def test_a_handle_gives_no_word_but_a_topic_does():
+    assert words("#工程师褚砚舟#转发了[褚砚舟]//@褚砚舟:谢谢") == [("褚砚舟", 1)]
+
+
+@pytest.mark.parametrize(
+    "emoji",
+    ["👩\u200d👩\u200d👦", "👋🏽", "🇫🇷", "🧑🏿\u200d🚀", "🏳\ufe0f\u200d🌈", "3\ufe0f\u20e3", "😀"],
+)
+def test_an_emoji_is_one_token(emoji):
+    (row,) = rows(newwords("segment", stdin=f"开学{emoji}{emoji}了"))
+    assert row["tokens"] == ["开学", emoji, emoji, "了"]

@@ -93,3 +93,36 @@ def test_faults_of_the_whole_file(words_of, tmp_path):
         words_of("---\nname: a\n木工夜校\n")
     with pytest.raises(InputError, match="missing: No such file"):
         read_dictionary(tmp_path / "missing")
+
+
+@pytest.mark.parametrize(
+    "export",
+    [
+        "mu'gong'ye'xiao 木工夜校 4\nqing'he 青禾 2",
+        "'mu'gong'ye'xiao 木工夜校\n'qing'he 青禾",
+        "mu gong ye xiao 木工夜校\nqinghe 青禾",
+        "#@/db_type\tuserdb\n"
+        "mu gong ye xiao \t木工夜校\tc=5 d=0.9 t=2\nqing he \t青禾\tc=1 d=1 t=2",
+        "# Gboard Dictionary version:1\nmgyx\t木工夜校\tzh-CN\nqh\t青禾\tzh-CN",
+        "says 木工夜校\ngett 青禾",
+        "木工夜校\t3\tmu gong ye xiao\n青禾\t1\tqing he",
+        "木工夜校 mu'gong'ye'xiao -0.5\n青禾 qing'he 0",
+        "木工夜校(mu|gong|ye|xiao) 3\n青禾 qing|he 2",
+        "; 自定义短语\nmgyx,1=木工夜校\nqh=2,青禾",
+        "名称=我的词库\n作者=某人\n编辑=1\n\n木工夜校\tmu'gong'ye'xiao\t9\n青禾\tqing'he\t9",
+        "木mu工gong夜ye校xiao\n青qing禾he",
+        "木工夜校 3 ㄇㄨˋ ㄍㄨㄥ ㄧㄝˋ ㄒㄧㄠˋ\n青禾 ㄑㄧㄥ-ㄏㄜˊ",
+    ],
+)
+def test_the_exports_of_input_methods(words_of, export):
+    assert words_of(export.encode("utf-16")) == ["木工夜校", "青禾"]
+
+
+def test_a_latin_part_of_a_word_is_no_code(words_of):
+    assert words_of("app 商店 5\n木工夜校\n打call\n") == ["app 商店", "木工夜校", "打call"]
+
+
+@pytest.mark.parametrize("header", [b"\x40\x15\0\0DCS\x01", b"\x40\x15\0\0ECS\x01"])
+def test_a_cell_dictionary_is_named(words_of, header):
+    with pytest.raises(InputError, match="Sogou cell dictionary"):
+        words_of(header + bytes(100))

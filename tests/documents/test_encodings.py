@@ -1,6 +1,7 @@
 import pytest
 
-from extractor.documents import InputError, read_lines
+from extractor.config import Settings
+from extractor.documents import InputError, InputSettings, read_lines
 from extractor.documents.charsets import decode_chunks
 
 SIMPLIFIED = "青禾县开通首条无人机送药航线。\n村民半小时就能收到药品。"
@@ -96,3 +97,40 @@ def test_read_lines(tmp_path):
     path.write_bytes(SIMPLIFIED.encode() + b"\xff")
     with pytest.raises(InputError, match=r"corpus\.txt:2: .*save the file as UTF-8"):
         list(read_lines(path))
+
+
+@pytest.mark.parametrize("given", [None, "cp936"])
+def test_the_euro_of_windows(read, given):
+    data = f"{SIMPLIFIED}每次5?，包月?30".encode("gbk").replace(b"?", b"\x80")
+    assert read(data, encoding=given).texts == [f"{SIMPLIFIED}每次5€，包月€30"]
+
+
+def test_a_seven_bit_encoding_can_be_given(read):
+    assert read(SIMPLIFIED.encode("hz"), encoding="hz").texts == [SIMPLIFIED]
+
+
+def test_a_damaged_byte_costs_a_page_one_paragraph(read):
+    page = "<html><p>村民收到药品</p><p>航线?开通</p><script>a='?'</script></html>".encode()
+    result = read(page.replace(b"?", b"\xff"), ".html")
+    assert result.texts == ["村民收到药品"]
+    (refusal,) = result.refusals
+    assert "航线?开通" in refusal
+
+
+def test_a_file_in_another_encoding_than_the_given_one_is_refused_once(read):
+    (refusal,) = read(f"{SIMPLIFIED}\n".encode("gbk") * 20, encoding="utf-8").refusals
+    assert "--encoding" in refusal
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "field"),
+    [
+        ("# 字段\ninput:\n  text_field: 新闻正文\n", "gbk", "新闻正文"),
+        ("# 欄位名稱\ninput:\n  text_field: 新聞內容\n", "big5", "新聞內容"),
+        ("input:\n  text_field: 正文\n", "utf-16", "正文"),
+        ("input:\n  text_field: story # café\n", "cp1252", "story"),
+    ],
+)
+def test_settings_may_be_in_any_encoding(tmp_path, text, encoding, field):
+    (path := tmp_path / "settings.yaml").write_bytes(text.encode(encoding))
+    assert Settings(path).section("input", InputSettings).text_field == field

@@ -5,6 +5,7 @@ import pytest
 
 from extractor.config import Settings
 from extractor.documents import InputError, InputSettings, read_documents
+from extractor.documents.files import split_lines
 
 FIRST, SECOND = "夜校开学了", "木工课, 最热门"
 LINE_1, LINE_2 = (json.dumps({"text": text}, ensure_ascii=False) for text in (FIRST, SECOND))
@@ -188,3 +189,20 @@ def test_a_feeds_entities_are_not_expanded(read):
 
 def test_the_defaults_in_code_are_the_documented_ones():
     assert Settings().section("input", InputSettings) == InputSettings()
+
+
+def test_numbered_files_in_a_folder_are_read(tmp_path):
+    (tmp_path / "教育.1").write_text(FIRST, encoding="utf-8")
+    (tmp_path / "news.jsonl.2.gz").write_bytes(gzip.compress(LINE_2.encode()))
+    assert [document.text for document in read_documents([tmp_path])] == [SECOND, FIRST]
+
+
+def test_a_flood_of_empty_lines_is_not_walked_through():
+    chunks = ["甲", *[" \n" * 30_000] * 3, "乙\n丙"]
+    lines = list(split_lines(chunks, 100))
+    assert len(lines) < 10
+    assert [(n, line.strip()) for n, line in lines if line.strip()] == [
+        (1, "甲"),
+        (90_001, "乙"),
+        (90_002, "丙"),
+    ]

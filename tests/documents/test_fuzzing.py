@@ -26,6 +26,7 @@ from tests.documents.test_dates import EVENING, MIDNIGHT
 from tests.documents.test_dictionaries import FORMATS
 from tests.documents.test_files import SAME_TWO_DOCUMENTS
 from tests.documents.test_records import PRODUCERS
+from tests.documents.test_xml import CORPORA
 
 ROUNDS = int(os.environ.get("NEWWORDS_TEST_FUZZ_ROUNDS", 1500))
 SPLINTERS = [
@@ -58,11 +59,14 @@ def damaged_bytes(generator, text):
 
 def test_damaged_records_give_sound_documents_or_refusals():
     samples = [content for _, content in SAME_TWO_DOCUMENTS] + [PAGE]
+    samples += [corpus.format(1, "夜校") for corpus in CORPORA.values()]
     samples += [json.dumps(record, ensure_ascii=False, indent=1) for record in PRODUCERS.values()]
     generator, settings, kept = random.Random(1), InputSettings(), 0
     for _ in range(ROUNDS):
         data = damaged_bytes(generator, generator.choice(samples))
-        suggested = generator.choice([None, None, None, "json", "csv", "html", "feed"])
+        suggested = generator.choice(
+            [None, None, None, "json", "csv", "html", "feed", "markdown", "xml"]
+        )
         for item in read_text(text_chunks([data], settings), "file", settings, suggested):
             if isinstance(item, Document):
                 (again,) = decode_message(encode_message(item), "message")

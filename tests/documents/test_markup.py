@@ -86,3 +86,23 @@ def test_the_shortcut_agrees_with_the_parser():
     for _ in range(2000):
         body = "".join(generator.choices(pieces, k=generator.randrange(12)))
         assert to_text(body, "html", settings) == parse_to_text(body, settings), body
+
+
+@pytest.mark.parametrize(
+    ("body", "text"),
+    [
+        ("甲<br>用<template>写乙", "甲\n用<template>写乙"),
+        ("<p>若x<y，则乙</p><p>丙</p>", "若x<y，则乙\n丙"),
+        ("甲<br>以<script>开头，以</script>结尾", "甲\n以<script>开头，以结尾"),
+        ("<p>讲<script>标签</p><script>f('广告')</script>", "讲<script>标签"),
+        ("甲<br><script>document.write('本文来自某某网站')</script>乙", "甲\n乙"),
+        ("<p>甲</p><script>var cut = ", "甲"),
+        ("<p><![CDATA[甲]]></p><img alt=美丽 的 风景><noscript>请开启脚本</noscript>", "甲"),
+    ],
+)
+def test_a_tag_in_the_prose_hides_no_text(read, body, text):
+    assert read({"text": body}).texts == [text]
+
+
+def test_nesting_is_limited_in_simple_bodies_too(read):
+    assert "max_nesting" in read({"text": "<div>" * 501 + "夜校"}).refusals[0]

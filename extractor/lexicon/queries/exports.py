@@ -105,7 +105,9 @@ def _jieba(entries: Sequence[Entry]) -> Export:
         for spelling, entry in spellings
     )
     unmatched = [e.word for e in entries if not _JIEBA_MATCHES.fullmatch(e.word)]
-    warning = _about(unmatched, "jieba loads but cannot match a middle dot or a rare character")
+    warning = _about(
+        unmatched, "jieba loads but cannot match a space, a middle dot or a rare character"
+    )
     return Export(_text(lines), len(entries), warning)
 
 
@@ -123,11 +125,14 @@ def _ik(entries: Sequence[Entry]) -> Export:
 
 
 def _hanlp(entries: Sequence[Entry]) -> Export:
+    kept = [entry for entry in entries if " " not in entry.word]
     lines = (
         f"{spelling} {_TAGS[entry.kind]} {max(entry.occurrences, 1)}"
-        for spelling, entry in _spellings(entries).items()
+        for spelling, entry in _spellings(kept).items()
     )
-    return Export(_text(lines), len(entries))
+    left_out = [entry.word for entry in entries if " " in entry.word]
+    warning = _about(left_out, "left out, since HanLP ends a word at a space")
+    return Export(_text(lines), len(kept), warning)
 
 
 def _pkuseg(entries: Sequence[Entry]) -> Export:

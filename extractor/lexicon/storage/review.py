@@ -1,5 +1,6 @@
 """A person's decisions."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Literal
@@ -11,16 +12,19 @@ from extractor.lexicon.rows import Decision
 from extractor.lexicon.storage.store import Store, encode
 
 MAX_WORD_LENGTH = 100
+# As in "Color OS" and "维生素 C". Between Chinese or single letters, a space parts two words.
+_SPACE_IN_A_NAME = re.compile(r"(?<=\S[!-~]) (?=\S)|(?<=\S) (?=[!-~]\S)|(?<=\S\S) (?=[!-~])")
 
 
 def checked_word(word: str) -> str:
     """`word` as it would be stored; an error if no dictionary could hold it."""
     spelling = visible(word).strip()
+    unspaced = _SPACE_IN_A_NAME.sub("", spelling)
     if not spelling:
         problem = "it is empty"
     elif len(spelling) > MAX_WORD_LENGTH:
         problem = f"it is longer than {MAX_WORD_LENGTH} characters"
-    elif any(c.isspace() or unicodedata.category(c) in ("Cc", "Cs") for c in spelling):
+    elif any(c.isspace() or unicodedata.category(c) in ("Cc", "Cs") for c in unspaced):
         problem = "it has white space or an unprintable character inside"
     else:
         return spelling

@@ -9,10 +9,11 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON, decode_chunks
+from extractor.documents.charsets import UNDECODED_REASON, decode_chunks
 from extractor.documents.model import Unreadable
 from extractor.documents.records import documents_in, host_of, unwrap
 from extractor.documents.syndication import is_feed, read_feed
+from extractor.encoding_detection import UNDECODED
 from extractor.stream.batches import Item
 from extractor.stream.feeds.fetching import Answer, FeedError
 from extractor.stream.feeds.memory import digest
@@ -95,7 +96,7 @@ def memory_key(item: Item, name: str) -> str:
     """
     if isinstance(item, Refusal):
         return digest(item.reason)
-    return digest(_within(name, item.id) if item.id else item.content)
+    return digest(_within(name, item.id) if item.id else item.title_and_text)
 
 
 def set_apart(documents: list[Document], address: str) -> None:

@@ -10,7 +10,8 @@ import trafilatura
 from protego import Protego
 
 from extractor.documents import InputSettings
-from extractor.documents.charsets import UNDECODED, UNDECODED_REASON
+from extractor.documents.charsets import UNDECODED_REASON
+from extractor.encoding_detection import UNDECODED
 from extractor.stream.feeds import guard
 from extractor.stream.feeds.fetching import AGENT, Answer, FeedError, Fetcher
 from extractor.stream.feeds.items import decode_answer

@@ -1,0 +1,129 @@
+"""Plain text and Markdown, as one document or as one for each paragraph or line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
+from typing import NamedTuple
+
+from extractor.documents.charsets import UNDECODED_REASON
+from extractor.documents.files import read_up_to, split_lines
+from extractor.documents.markdown import reduce_lines
+from extractor.documents.markup import to_text
+from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
+from extractor.documents.records import to_document
+from extractor.encoding_detection import UNDECODED
+
+ONE_DOCUMENT = (
+    "the whole file is one document, and a word is accepted only from several;"
+    " if it holds many, give --split line or --split paragraph"
+)
+
+_MANY_LINES = 50
+_MANY_CHARACTERS = 10_000
+_FEW_DAMAGED_LINES = 10
+
+
+class _Part(NamedTuple):
+    """The lines of one document."""
+
+    first: int
+    lines: list[str] | None
+    """None if they are too long."""
+
+
+def read_plain(
+    chunks: Iterator[str], name: str, settings: InputSettings, *, markdown: bool
+) -> Iterator[Document | Refusal]:
+    limit, reduced = settings.max_record_length, None
+    markdown = markdown and settings.markup == "auto"
+    if settings.split == "file" or markdown:
+        text = read_up_to(chunks, limit)
+        chunks = chain([text], chunks)
+        if settings.split == "file" and len(text) > limit:
+            raise Unreadable(settings.past("max_record_length", "the file") + _advice(text))
+        if markdown and len(text) <= limit:
+            reduced = reduce_lines(text.split("\n"), settings)
+        if settings.split == "file":
+            yield from _read_whole(text, reduced, name, settings)
+            return
+    lines = split_lines(chunks, limit)
+    for part in _lines(lines) if settings.split == "line" else _paragraphs(lines, limit):
+        yield from _read_part(part, reduced, name, f"{name}:{part.first}", settings)
+
+
+def _read_whole(
+    text: str, reduced: list[str] | None, name: str, settings: InputSettings
+) -> Iterator[Document | Refusal]:
+    lines = text.split("\n")
+    if UNDECODED in text:
+        damaged = [number for number, line in enumerate(lines, 1) if UNDECODED in line]
+        # The other lines may then be misread too.
+        if len(damaged) > max(_FEW_DAMAGED_LINES, 0.7 * sum(not line.isascii() for line in lines)):
+            raise Unreadable(
+                f"most lines do not decode, from line {damaged[0]} on; give --encoding with the"
+                " right one, or --split line to read the lines that do"
+            )
+    for item in _read_part(_Part(1, lines), reduced, name, name, settings):
+        if isinstance(item, Document):
+            item.note = ONE_DOCUMENT if _may_hold_many(lines) else None
+        elif item.place == name and len(text) > settings.max_document_length:
+            item = Refusal(name, item.reason + _advice(text))
+        yield item
+
+
+def _advice(text: str) -> str:
+    if "\n" not in text.strip():
+        return ""
+    paragraphs = " or --split paragraph" if "\n\n" in text.strip() else ""
+    return f"; to read it as many documents give --split line{paragraphs}"
+
+
+def _may_hold_many(lines: list[str]) -> bool:
+    filled = [line for line in map(str.strip, lines) if line]
+    is_long = len(filled) >= _MANY_LINES or sum(map(len, filled)) >= _MANY_CHARACTERS
+    # A label, a tab and a text on each line is the usual form of a corpus.
+    return len(filled) > 1 and (is_long or all("\t" in line for line in filled))
+
+
+def _read_part(
+    part: _Part, reduced: list[str] | None, name: str, place: str, settings: InputSettings
+) -> Iterator[Document | Refusal]:
+    """`reduced` has the text of each line of the file, if that is Markdown."""
+    if part.lines is None:
+        yield Refusal(place, settings.past("max_record_length", f"the {settings.split}"))
+        return
+    sound = []
+    for number, line in enumerate(part.lines, part.first):
+        if UNDECODED in line:
+            yield Refusal(f"{name}:{number}", f"the line {UNDECODED_REASON}")
+        else:
+            sound.append(line if reduced is None else reduced[number - 1])
+    text = "\n".join(sound if reduced is None else filter(None, sound))
+    if not text.strip():
+        return
+    item = to_document({"text": text}, place, settings, None if reduced is None else "none")
+    if reduced is not None and isinstance(item, Document):
+        with suppress(Unreadable, UnicodeError):
+            item.former_text = to_text("\n".join(part.lines), "auto", settings)
+    yield item
+
+
+def _lines(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
+    for number, line in lines:
+        if line is None or line.strip():
+            yield _Part(number, None if line is None else [line])
+
+
+def _paragraphs(lines: Iterable[tuple[int, str | None]], limit: int) -> Iterator[_Part]:
+    """Runs of lines between empty ones."""
+    start = length = 0
+    kept: list[str] = []
+    for number, line in chain(lines, [(0, "")]):
+        if line is None or line.strip():
+            start = start or number
+            length += limit + 1 if line is None else len(line)
+            if line and length <= limit:
+                kept.append(line)
+        elif start:
+            yield _Part(start, kept if length <= limit else None)
+            start, length, kept = 0, 0, []

@@ -1,0 +1,141 @@
+"""White space that is no boundary: the ends of wrapped lines, and spaces between all characters.
+
+It is replaced by as many JOINERs, which the analysis passes over, so that every offset is kept.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import groupby
+
+from extractor.folding import HAN
+
+JOINER = "\u2060"
+
+_HAN_RUN = re.compile(f"[{HAN}]+")
+_GAP = re.compile(f"[ \u3000](?<=[{HAN}].)[ \u3000]?(?=[{HAN}])")
+_GAP_IN_A_WORD = re.compile(f"(?<=[{HAN}·])[ \u3000]{{1,2}}(?=[{HAN}·])")
+_SPACED_OUT = re.compile(f"(?<![{HAN}])(?:[{HAN}][ \u3000]){{7,}}[{HAN}](?![{HAN}])")
+_FEWEST_GAPS = 5
+
+_LIST_ITEM = re.compile(
+    r"[-*•·●○■◆▲※①-⑳]|\d{1,3}[.、．)）](?!\d)|[(（][\d一二三四五六七八九十]{1,3}[)）]"
+    r"|[一二三四五六七八九十]{1,3}、|第[\d一二三四五六七八九十百千零]+[章回节節条條][\s：:]"
+)
+_PAUSE = re.compile("[，。、；：！？,;!?]")
+_SENTENCE_END = re.compile('[。！？!?….][”’」』）)"]?$')
+_NARROWEST = 16  # Columns, of which a Chinese character takes two.
+
+
+def join_spaced_characters(text: str) -> str:
+    """Joins text with a space after every character, as from speech recognition or OCR."""
+    if not _has_gaps(text):
+        return text
+    lengths = [len(run) for run in _HAN_RUN.findall(text)]
+    if lengths.count(1) >= 0.8 * sum(lengths):
+        return _close_gaps(text)
+    return _SPACED_OUT.sub(lambda run: _close_gaps(run[0]), text)
+
+
+def is_segmented(text: str) -> bool:
+    """Whether spaces stand between the words already."""
+    if not _has_gaps(text):
+        return False
+    lengths = [len(run) for run in _HAN_RUN.findall(text)]
+    return sum(lengths) < 2.5 * len(lengths) and 2 * len(_GAP.findall(text)) > len(lengths)
+
+
+def _has_gaps(text: str) -> bool:
+    spaces = text.count(" ") + text.count("\u3000")
+    return spaces >= _FEWEST_GAPS and len(_GAP.findall(text)) >= _FEWEST_GAPS
+
+
+def _close_gaps(text: str) -> str:
+    return _GAP_IN_A_WORD.sub(lambda gap: JOINER * len(gap[0]), text)
+
+
+def join_wrapped_lines(text: str) -> str:
+    """Joins the lines of prose that was wrapped at a fixed width."""
+    if text.count("\n") < 2:
+        return text
+    # Some converters leave an empty line after every line.
+    line_end = "\n\n" if 2 * text.count("\n\n") >= text.count("\n") - 1 else "\n"
+    lines = text.split(line_end)
+    if sum(map(_is_unfinished, lines[:-1])) < 2:
+        return text
+    wrapped = max(_wrapped_lines(lines, _columns), _wrapped_lines(lines, _characters), key=len)
+    for number in wrapped:
+        lines[number] = _padded(lines[number], str.rstrip, str.ljust)
+        lines[number + 1] = _padded(lines[number + 1], str.lstrip, str.rjust)
+    ends = [JOINER * len(line_end) if n in wrapped else line_end for n in range(len(lines) - 1)]
+    for number in wrapped:
+        if (lines[number].rstrip(JOINER)[-1] + lines[number + 1].lstrip(JOINER)[0]).isascii():
+            ends[number] = " " * len(line_end)  # English is wrapped between words.
+    return "".join(line + end for line, end in zip(lines, [*ends, ""], strict=True))
+
+
+def _is_unfinished(line: str) -> bool:
+    last = line.rstrip()[-1:]
+    return last.isalnum() or last in ("，", "、")
+
+
+def _padded(line: str, strip: Callable[[str], str], pad: Callable[[str, int, str], str]) -> str:
+    return pad(strip(line), len(line), JOINER)
+
+
+def _columns(line: str) -> int:
+    return 2 * len(line) - len(line.encode("ascii", "ignore"))
+
+
+def _characters(line: str) -> int:
+    return 2 * len(line)
+
+
+def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
+    """The numbers of the lines that go on in the next."""
+    lines = [line.rstrip() for line in lines]
+    indents = [len(line) - len(line.lstrip()) for line in lines]
+    margin = min((indent for indent, line in zip(indents, lines, strict=True) if line), default=0)
+    widths = [measure(line) for line in lines]
+    followed = [
+        number
+        for number, after in enumerate(lines[1:])
+        if lines[number]
+        and after
+        and indents[number + 1] == margin
+        and not _LIST_ITEM.match(after, margin)
+    ]
+    unfinished = [widths[number] for number in followed if _is_unfinished(lines[number])]
+    if not unfinished:
+        return set()
+    counts = Counter(unfinished)
+    width = max(counts, key=lambda each: (counts[each], each))
+    # Punctuation may hang over the edge, and a PDF's letters differ in width.
+    slack = max(2, width // 16)
+    fitting = sum(abs(each - width) <= slack for each in unfinished)
+    if width < _NARROWEST or fitting < max(2, 0.6 * len(unfinished)):
+        return set()
+    full = [
+        number
+        for number in followed
+        if -slack <= widths[number] - width <= 2 * slack and widths[number + 1] <= width + 2 * slack
+    ]
+    if sum(each > width + 2 * slack for each in widths) > len(full):
+        return set()
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(full), lambda at: at[1] - at[0])]
+    wrapped = {n for run in runs if _is_prose(lines[run[0] : run[-1] + 2]) for n in run}
+    if 2 * len(wrapped) > len(full):
+        wrapped = set(full)  # The other paragraphs end in a colon or the like.
+    return wrapped if len(wrapped) >= 2 and not _is_verse([lines[n] for n in wrapped]) else set()
+
+
+def _is_prose(paragraph: list[str]) -> bool:
+    """Headlines and the items of a list have no full stops."""
+    has_stop = any("。" in line for line in paragraph)
+    return has_stop or (len(paragraph) <= 3 and bool(_SENTENCE_END.search(paragraph[-1])))
+
+
+def _is_verse(lines: list[str]) -> bool:
+    """Verse pauses at the same places in each line, or only at its end."""
+    pauses = [tuple(mark.start() for mark in _PAUSE.finditer(line.strip()[:-1])) for line in lines]
+    return len(set(pauses)) == 1 or 3 * sum(map(bool, pauses)) < len(lines)

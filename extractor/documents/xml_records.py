@@ -1,0 +1,145 @@
+"""A corpus with an element for each document, as from WikiExtractor, Sogou or a database.
+
+Such files are seldom well-formed: they lack a root, and leave `&` and `<` as they are. So no XML
+parser would read them.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+
+from extractor.documents.charsets import UNDECODED_REASON, without_cut_characters
+from extractor.documents.fields import find_fields, plain_name
+from extractor.documents.model import CHINESE, Document, InputSettings, Refusal, Unreadable
+from extractor.documents.records import Record, to_document
+from extractor.encoding_detection import UNDECODED
+
+_PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>)*+", re.S | re.I)
+_DOC = re.compile(r"(?:<[\w:.-]+(?:\s[^<>]*)?>\s*){0,2}?<(doc)[\s>]", re.I)
+_TAG = re.compile(r"<(/?)([\w:.-]+)(?:\s[^<>]*?)?(/?)>")
+_ATTRIBUTE = re.compile(r"""([\w:.-]+)\s*=\s*(?:"(.*?)"|'(.*?)')(?=\s+[\w:.-]+\s*=|\s*/?$)""", re.S)
+_CDATA = re.compile(r"<!\[CDATA\[|\]\]>")
+_USUAL_NAMES = {"docno": "id", "contenttitle": "title"}
+_SOGOU_PARAGRAPH_END = "\ue40c"
+_LONGEST_TAG = 10_000
+
+
+def is_corpus(head: str) -> bool:
+    """For input whose name says nothing."""
+    return _DOC.match(_without_prolog(head)) is not None
+
+
+def _without_prolog(head: str) -> str:
+    return _PROLOG.sub("", head, count=1)
+
+
+def _record_element(head: str, settings: InputSettings) -> str | None:
+    """`doc`, or else the element around the first one that is named like a text field."""
+    head = _without_prolog(head)
+    if found := _DOC.match(head):
+        return found[1]
+    parents: list[str] = []
+    for tag in _TAG.finditer(head):
+        if tag[1]:
+            del parents[-1:]
+        elif parents and _holds_text(tag[2], settings) and not _opens_a_record(tag, settings):
+            return parents[-1]
+        elif not tag[3]:
+            parents.append(tag[2])
+    return None
+
+
+def _holds_text(name: str, settings: InputSettings) -> bool:
+    if settings.text_field:
+        return plain_name(name) == plain_name(settings.text_field)
+    return bool(find_fields((name,)).text)
+
+
+def _opens_a_record(tag: re.Match[str], settings: InputSettings) -> bool:
+    """An `<article>` may be the text, or a record that has one."""
+    inner = tag.string[tag.end() :].partition(f"</{tag[2]}>")[0]
+    return any(_holds_text(each[2], settings) for each in _TAG.finditer(inner))
+
+
+def read_corpus(
+    chunks: Iterator[str], head: str, name: str, settings: InputSettings
+) -> Iterator[Document | Refusal]:
+    if (element := _record_element(head, settings)) is None:
+        raise Unreadable(
+            "not an RSS or Atom feed, and no element is named like a text; name it with"
+            " --text-field, or give --input-format html to read all the text as one document"
+        )
+    opening = re.compile(f"<{re.escape(element)}[\\s>]", re.I)
+    closing = re.compile(f"</{re.escape(element)}\\s*>", re.I)
+    for number, piece in _pieces(chunks, element, settings.max_record_length):
+        place = f"{name}:{number}"
+        if piece is None:
+            yield Refusal(place, settings.past("max_record_length", "the record"))
+            continue
+        outside = piece
+        if opening.match(piece):
+            inside, *after = closing.split(without_cut_characters(piece), maxsplit=1)
+            outside = "".join(after)
+            if UNDECODED in inside:
+                yield Refusal(place, f"the record {UNDECODED_REASON}")
+            elif not after:
+                yield Refusal(place, f"the record is cut short: </{element}> is missing")
+            else:
+                yield to_document(_record(inside), place, settings)
+        if CHINESE.search(outside := re.sub("<[^<>]*>", "", outside)):
+            yield Refusal(place, f"{outside.strip()[:20]!r} stands outside any <{element}>")
+
+
+def _pieces(chunks: Iterator[str], element: str, limit: int) -> Iterator[tuple[int, str | None]]:
+    """The text cut before each opening tag, with line numbers. A piece past `limit` is None."""
+    opening = re.compile(f"(?=<{re.escape(element)}[\\s>])", re.I)
+    first = number = 1
+    held: list[str] = []
+    length, unsure = 0, ""
+    while True:
+        chunk = next(chunks, "")
+        # The end of a chunk may be the start of a tag.
+        text = unsure + chunk
+        cut = text.rfind("<", -len(element) - 1) if chunk else -1
+        text, unsure = (text, "") if cut < 0 else (text[:cut], text[cut:])
+        for index, part in enumerate(opening.split(text)):
+            if index:
+                yield first, "".join(held) if length <= limit else None
+                first, held, length = number, [], 0
+            number += part.count("\n")
+            if (length := length + len(part)) <= limit:
+                held.append(part)
+        if not chunk:
+            yield first, "".join(held) if length <= limit else None
+            return
+
+
+def _record(element: str) -> Record:
+    opening, _, body = element.replace(_SOGOU_PARAGRAPH_END, "\n").partition(">")
+    attributes = _ATTRIBUTE.findall(opening[:_LONGEST_TAG])
+    record = {name: html.unescape(double or single) for name, double, single in attributes}
+    children = _children(body)
+    if children is None or not (children.keys() - {"p", "P"}):
+        return record | {"text": _CDATA.sub("", body).strip()}
+    for name, value in children.items():
+        record[_USUAL_NAMES.get(name.lower(), name)] = value
+    return record
+
+
+def _children(body: str) -> dict[str, str] | None:
+    """The elements by name, or None if there is text between them."""
+    children: dict[str, list[str]] = {}
+    position = 0
+    while tag := _TAG.search(body, position):
+        closing = "" if tag[3] else f"</{tag[2]}>"
+        end = body.find(closing, tag.end())
+        if body[position : tag.start()].strip() or tag[1] or end < 0:
+            return None
+        value = body[tag.end() : end].strip()
+        # An address is no HTML, so nothing else would decode its &amp;.
+        value = value.replace("&amp;", "&") if value.startswith("http") else value
+        children.setdefault(tag[2], []).append(_CDATA.sub("", value))
+        position = end + len(closing)
+    if body[position:].strip():
+        return None
+    return {name: "\n".join(values) for name, values in children.items()}

@@ -1,0 +1,182 @@
+"""Tells the encoding of a user's file, on the assumption that its text is Chinese."""
+
+import codecs
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from extractor.folding import HAN, fold
+
+# Stands for bytes that did not decode, so that only the record that holds them is refused.
+UNDECODED = "\udcff"
+SAMPLE_BYTES = 16_384
+CHINESE_CODE_PAGES = ("gb18030", "cp950", "big5hkscs")
+UTF8_CHINESE = re.compile(rb"(?:[\xe4-\xe9][\x80-\xbf]{2}){5,}")
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+    ("\ufeff".encode("gb18030"), "gb18030"),
+)
+# Files that claim the older standard are written in its extension as a rule.
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "utf-8-sig": "utf-8"}
+_OTHER_BIG5 = {"cp950": "big5hkscs", "big5hkscs": "cp950"}
+_WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+# What servers and templates declare when nobody has chosen.
+_DEFAULT_LABELS = ("iso8859-1", "cp1252")
+_NAMES = {"cp950": "big5"}
+
+_NOT_ASCII = re.compile(rb"[\x80-\xff]")
+_PLAIN = re.compile("[\t\n\r -~]+")
+_HAN = re.compile(f"[{HAN}]")
+
+# A reading scores 1 for each everyday character and 2 for each of the most frequent, on average.
+# Chinese prose scores about 1.7 and word lists 1.3; a wrong reading seldom passes 0.7.
+# Korean is the exception: its syllables have the codes of everyday characters, and score 1.1.
+_PLAINLY_CHINESE = 1.4
+_PLAUSIBLE = 0.75
+_MARGIN = 0.15
+
+
+class UnknownEncoding(ValueError):
+    pass
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        b"a\0\0\0".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def canonical(name: str) -> str:
+    name = codecs.lookup(name).name
+    return _SUPERSETS.get(name, name)
+
+
+def decoder_for(name: str) -> codecs.IncrementalDecoder:
+    """One that gives UNDECODED for bad bytes, and knows the vendors' additions to a code page."""
+    return codecs.getincrementaldecoder(name)("newwords-mark")
+
+
+def _mark_undecoded(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    pair = error.object[error.start : error.start + 2]
+    if error.encoding == "gb18030" and pair[0] == 0x80:
+        return "€", error.start + 1  # As in Windows' GBK.
+    if other := _OTHER_BIG5.get(error.encoding):
+        # The first of Hong Kong's characters may come long after the encoding was chosen.
+        character = pair.decode(other, "ignore")
+        if not character.isascii():
+            return character, error.start + 2
+    return UNDECODED, error.end
+
+
+codecs.register_error("newwords-mark", _mark_undecoded)
+
+
+def marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+
+
+def detect_encoding(data: bytes, *, given: str | None = None, declared: Sequence[str] = ()) -> str:
+    """The encoding of `data`, which has no byte-order mark and may be cut short.
+
+    `given` is the user's word, and yields only to what is plainly UTF-8. `declared` is the
+    server's and the file's word, which is often wrong and so yields to what is plainly Chinese.
+    """
+    first = _NOT_ASCII.search(data)
+    start = first.start() & ~3 if first else 0
+    sample = data[start : start + SAMPLE_BYTES]
+    if UTF8_CHINESE.search(sample) or _is_mostly_utf8(sample):
+        return "utf-8"
+    if given:
+        name = canonical(given)
+        return _likeliest(sample, (f"{name}-le", f"{name}-be"))[0][1] if _is_open(name) else name
+    has_zeros = b"\0" in data[: start + SAMPLE_BYTES]
+    if not has_zeros and _is_utf8(sample):
+        return "utf-8"
+    ranked = _likeliest(sample, _WIDE if has_zeros else (*CHINESE_CODE_PAGES, "utf-8", *_WIDE[:2]))
+    best, close = ranked[0][0], _close_to_the_best(ranked, sample)
+    if len(close) > 1 and not has_zeros and b"\n" in sample:
+        close = [name for name in close if name not in _WIDE]
+    labels = [canonical(name) for name in declared if is_encoding(name)]
+    for name in sorted(labels, key=lambda name: name in _DEFAULT_LABELS):
+        if name in close or (_OTHER_BIG5.get(name) in close):
+            return name
+        if _is_open(name) or UNDECODED in _try(sample, name):
+            continue
+        is_foreign = name not in (*CHINESE_CODE_PAGES, *_WIDE, *_DEFAULT_LABELS)
+        if not close or (is_foreign and not has_zeros and best < _PLAINLY_CHINESE):
+            return name
+    if len(close) == 1:
+        return close[0]
+    if close:
+        choices = " or ".join(f"--encoding {_NAMES.get(name, name)}" for name in close)
+        raise UnknownEncoding(f"too little text to tell its encoding; give {choices}")
+    if has_zeros:
+        raise UnknownEncoding("binary data, not text; if it is text after all, give --encoding")
+    raise UnknownEncoding("not Chinese text in UTF-8, UTF-16, GB18030 or Big5; give --encoding")
+
+
+def _close_to_the_best(ranked: list[tuple[float, str]], sample: bytes) -> list[str]:
+    best = ranked[0][0]
+    margin = _MARGIN + 2 / max(len(_NOT_ASCII.findall(sample)), 4)  # Few bytes prove little.
+    close = [name for score, name in ranked if best >= _PLAUSIBLE and score > best - margin]
+    if "cp950" in close and "big5hkscs" in close:
+        close.remove(max(_OTHER_BIG5, key=close.index))
+    return close
+
+
+def _is_open(name: str) -> bool:
+    """Whether the name leaves the byte order open."""
+    return name in ("utf-16", "utf-32")
+
+
+def _try(sample: bytes, name: str) -> str:
+    return decoder_for(name).decode(sample)
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = _try(sample, "utf-8")
+    return len(_HAN.findall(text)) >= 4 * (text.count(UNDECODED) + 1)
+
+
+def _is_utf8(sample: bytes) -> bool:
+    text = _try(sample, "utf-8")
+    if UNDECODED in text or (text.isascii() and not sample.isascii()):
+        return False
+    # A word or two of GB18030 can be valid UTF-8 for a jumble of Greek, Cyrillic and Arabic.
+    return not ("\u0180" <= max(text, default="") < "\u0800" and _score(sample, "gb18030") >= 1)
+
+
+def _likeliest(sample: bytes, names: Iterable[str]) -> list[tuple[float, str]]:
+    return sorted(((_score(sample, name), name) for name in names), key=lambda pair: -pair[0])
+
+
+def _score(sample: bytes, name: str) -> float:
+    text = _try(sample, name)
+    telling = _PLAIN.sub("", text)
+    points = _character_points()
+    total = sum(points.get(character, 0) for character in fold(telling))
+    total -= 2 * telling.count(UNDECODED)
+    if name in _WIDE:
+        # Here ASCII tells too, since only the right byte order gives any.
+        return (total + 2 * (len(text) - len(telling))) / max(len(text), 1)
+    return total / max(len(telling), 1)
+
+
+@cache
+def _character_points() -> dict[str, int]:
+    from charset_normalizer.constant import COMMON_CHINESE_CHARACTERS
+
+    # Rows 16 to 55 of GB 2312 are its 3,755 everyday characters.
+    cells = (bytes((row, cell)) for row in range(0xB0, 0xD8) for cell in range(0xA1, 0xFF))
+    everyday = "".join(cell.decode("gb18030") for cell in cells) + "·‧…—「」『』《》（）【】\u3000"
+    frequent = "".join(COMMON_CHINESE_CHARACTERS) + "，。、；：？！“”"
+    points = dict.fromkeys(fold(everyday + "0123456789"), 1)
+    return points | dict.fromkeys(fold(frequent), 2)

@@ -1,0 +1,93 @@
+"""What the analysis is given: wrapped lines, spaced characters, handles and emoticon codes."""
+
+import pytest
+
+from extractor.documents import Document
+from extractor.folding import visible
+
+PARAGRAPHS = [
+    "工程师褚砚舟说，新的航线已经开通，村民半小时就能收到药品。莉娜也来到了现场，她说自己等这一天等了3年。",
+    "青禾县的夜校本周开学，木工课最热门。报名的人排到了街口，老师只好又加开了两个班级。",
+]
+
+
+def analysed(text, **fields):
+    document = Document(text, **fields)
+    assert len(document.content) == len(document.title_and_text), "offsets are kept"
+    return visible(document.content)
+
+
+def wrapped(paragraph, width):
+    return [paragraph[start : start + width] for start in range(0, len(paragraph), width)]
+
+
+@pytest.mark.parametrize("width", [11, 16, 19, 30])
+@pytest.mark.parametrize(
+    ("indent", "line_end", "paragraph_end"),
+    [("\u3000\u3000", "\n", "\n"), ("", "\n", "\n\n"), ("\u3000\u3000", "\n\n", "\n\n")],
+)
+def test_wrapped_lines_are_one_paragraph(width, indent, line_end, paragraph_end):
+    paragraphs = [indent + each for each in PARAGRAPHS]
+    text = paragraph_end.join(line_end.join(wrapped(each, width)) for each in paragraphs)
+    assert analysed(text) == paragraph_end.join(paragraphs)
+
+
+def test_a_margin_and_trailing_spaces_do_not_part_the_lines():
+    text = "".join(f"    {line} \n" for line in wrapped(PARAGRAPHS[1], 12))
+    assert analysed(text).strip() == PARAGRAPHS[1]
+
+
+def test_a_title_is_never_joined_to_the_text():
+    title, text = "青禾县夜校，本周开学了", "\n".join(wrapped(PARAGRAPHS[1], 11))
+    assert analysed(f"{title}\n{text}", title=title) == f"{title}\n{PARAGRAPHS[1]}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "青禾山下晚风轻轻过\n木工房里灯火渐渐明\n老少同堂细细学手艺\n一刨一凿声声到天明。",
+        "青禾山下晚，木工房里灯\n老少同堂坐，一刨一凿声\n夜深人未散，月上小窗明。",
+        "夜校开学，木工课最热门\n航线开通了，药品送进村\n县里新建食堂，老人叫好\n暴雨将至",
+        "1. 带好工具，准时到校\n2. 听从安排，注意安全\n3. 下课以后，打扫教室。",
+        "木工夜校\n社区食堂\n送药航线\n",
+        f"夜校开学，木工课最热门\n{PARAGRAPHS[1]}\n航线开通了，药品送进村\n{PARAGRAPHS[0]}",
+    ],
+    ids=["verse", "couplets", "headlines", "list", "words", "subheads"],
+)
+def test_other_lines_stay_apart(text):
+    assert analysed(text) == text
+
+
+@pytest.mark.parametrize("space", [" ", "\u3000", "  "])
+def test_spaced_characters_are_joined(space):
+    assert analysed(space.join("工程师褚砚舟来到现场")) == "工程师褚砚舟来到现场"
+
+
+def test_spaces_between_words_stay():
+    assert analysed("工程师 褚砚舟 也 来 了 现场 看 航线") == "工程师 褚砚舟 也 来 了 现场 看 航线"
+
+
+@pytest.mark.parametrize(
+    ("text", "prose"),
+    [
+        ("回复@青禾小满:好课[鼓掌][笑cry]", "回复 : 好课"),
+        ("[鼓掌]好课//@青禾_小满-2：同意 ＠木工老褚", "好课// ：同意"),
+        ("#木工夜校#开学[小电视_微笑]，谢谢@木工老褚。", "#木工夜校#开学 ，谢谢 。"),
+        ("[记者手记]夜校开学[1]", "[记者手记]夜校开学[1]"),
+        ("请@你的三位好友一起来参加今晚的木工课。", "请@你的三位好友一起来参加今晚的木工课。"),
+        ("写信到a@example.org报名", "写信到a@example.org报名"),
+    ],
+)
+def test_handles_and_emoticon_codes_are_not_analysed(text, prose):
+    assert analysed(text).replace(" ", "") == prose.replace(" ", "")
+
+
+def test_tokens_still_spell_the_text():
+    document = Document("[鼓掌]好 课@木工老褚 来[笑cry][鼓掌]")
+    tokens, _ = document.segment(str.split)
+    assert tokens == ["[鼓掌]", "好", "课", "@木工老褚", "来", "[笑cry]", "[鼓掌]"]
+
+
+def test_markup_none_leaves_the_text_as_it_is(read):
+    (document,) = read("好课[鼓掌]", markup="none")
+    assert document.content == "好课[鼓掌]"
