@@ -11,32 +11,38 @@ from pathlib import Path
 
 from extractor.analysis import AnalysisSettings
 from extractor.analysis.normalize import could_be_word, normalize
-from extractor.api import load_analyzer
+from extractor.api import load_acceptance, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import HAN, fold
 from extractor.lexicon.storage.connection import connect
-from extractor.lexicon.storage.writer import Writer
+from extractor.lexicon.storage.store import Store
 from extractor.stream.batches import batched
 from extractor.stream.worker import Worker
 from extractor.training.corpus import read_corpus
 from extractor.training.evaluation import Tally
 
 
-def stream(analyzer, texts, *, feedback, batch):
+def stream(analyzer, analysis, texts, *, feedback, batch):
     """Each text's words as the worker found them, with the lexicon as it then stood."""
-    found, analyze = {}, analyzer.analyze
+    found, analyze_all = {}, analyzer.analyze_all
 
-    def remembering(text):
-        found[text] = analyze(text)
-        return found[text]
+    def remembering(part):
+        found.update(zip(part, analyze_all(part), strict=True))
+        return [found[text] for text in part]
 
-    analyzer.analyze = remembering
+    analyzer.analyze_all = remembering
     with tempfile.TemporaryDirectory() as place, connect(place) as connection:
-        writer = Writer(connection, analyzer, Settings(), feedback=feedback)
-        options = {"batch_documents": batch, "stop": threading.Event(), "on_failure": print}
-        Worker(analyzer, writer, feedback=feedback, **options).run(batched(map(Document, texts)))
-    analyzer.analyze = analyze
+        Worker(
+            analyzer,
+            load_acceptance(analyzer, analysis, Settings()),
+            Store(connection, Settings()),
+            batch_documents=batch,
+            feedback=feedback,
+            stop=threading.Event(),
+            on_failure=print,
+        ).run(batched(map(Document, texts)))
+    analyzer.analyze_all = analyze_all
     return [found[text].words for text in texts]
 
 
@@ -70,7 +76,7 @@ def main():
     texts = ["\n".join("".join(word.text for word in line) for line in each) for each in passages]
     for name, feedback in (("--no-feedback", False), ("feedback", True)):
         analyzer = load_analyzer(settings)
-        found = stream(analyzer, texts, feedback=feedback, batch=arguments.batch)
+        found = stream(analyzer, settings, texts, feedback=feedback, batch=arguments.batch)
         print(f"{name:30}{score(analyzer, passages, found)}")
     again = [analyzer.analyze(text).words for text in texts]
     print(f"{'with the finished lexicon':30}{score(analyzer, passages, again)}")

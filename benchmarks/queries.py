@@ -21,8 +21,8 @@ from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import fold
 from extractor.lexicon.storage.connection import connect
-from extractor.lexicon.storage.writer import Writer
 from extractor.results import KINDS, Analysis, NewWord
+from tests.lexicon.desk import Desk
 from tests.servers.valkey import RedisServer
 
 FIRST_DAY = datetime(2015, 1, 1, tzinfo=UTC)
@@ -52,7 +52,7 @@ def fill(url, entries):
     settings, chance = Settings(), random.Random(0)
     analyzer = load_analyzer(settings.section("analysis", AnalysisSettings))
     with connect(url) as connection:
-        writer = Writer(connection, analyzer, settings)
+        writer = Desk(connection, analyzer)
         for first in range(0, DAYS, 10):
             batch = []
             for day in range(first, first + 10):
@@ -60,7 +60,7 @@ def fill(url, entries):
                 again = chance.sample(range(max(0, start - 3000), end), min(end, 100))
                 numbers = dict.fromkeys([0, *range(start, end), *again])
                 batch.append(day_of_news(day, list(map(made_up, numbers)), chance))
-            writer.write(writer.prepare(batch))
+            writer.add(batch)
 
 
 def milliseconds_in_redis(client, query):

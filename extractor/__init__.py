@@ -12,11 +12,16 @@ from extractor.results import NewWord
 if TYPE_CHECKING:
     from extractor.api import Extractor
     from extractor.lexicon import Lexicon
+    from extractor.stream.discovery import discover
 
-__all__ = ["Extractor", "Lexicon", "NewWord", "NewwordsError"]
+__all__ = ["Extractor", "Lexicon", "NewWord", "NewwordsError", "discover"]
 
 # Imported on first use, so that a query never waits for numba nor an extraction for Redis.
-_LAZY = {"Extractor": "extractor.api", "Lexicon": "extractor.lexicon"}
+_LAZY = {
+    "Extractor": "extractor.api",
+    "Lexicon": "extractor.lexicon",
+    "discover": "extractor.stream.discovery",
+}
 
 
 def __getattr__(name: str) -> Any:

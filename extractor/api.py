@@ -17,6 +17,7 @@ from extractor.models import load_model, load_rules
 from extractor.results import NewWord
 
 if TYPE_CHECKING:
+    from extractor.acceptance.acceptance import Acceptance
     from extractor.lexicon import Lexicon
 
 PathLike = str | os.PathLike[str]
@@ -58,6 +59,23 @@ def load_analyzer(settings: AnalysisSettings) -> Analyzer:
     for path in settings.add_dictionary:
         analyzer.extend_dictionary(read_dictionary(Path(path)))
     return analyzer
+
+
+def load_acceptance(
+    analyzer: Analyzer, analysis: AnalysisSettings, settings: Settings
+) -> "Acceptance":
+    """Acceptance without any evidence yet, for an analyzer that has had no feedback yet."""
+    from extractor.acceptance.acceptance import Acceptance
+    from extractor.acceptance.checks import AcceptanceSettings
+    from extractor.acceptance.core import Core
+    from extractor.acceptance.roles import TermRules
+    from extractor.lexicon.settings import LexiconSettings
+
+    limits = settings.section("acceptance", AcceptanceSettings)
+    max_strings = settings.section("lexicon", LexiconSettings).max_strings
+    return Acceptance(
+        Core(analyzer.vocabulary, limits, TermRules.load(analysis.rules), max_strings)
+    )
 
 
 class Extractor:

@@ -31,11 +31,13 @@ def test_imports_run_downwards():
     for path, package, name in imports():
         if name[0] != "extractor" or package in ("__init__", "__main__"):
             continue
+        if path.name == "lexicon.py" and name[1] == "stream":
+            continue  # `Lexicon.ingest` runs a worker.
         if name[1] in DEPTHS and name[1] != package:
             assert DEPTHS[name[1]] > DEPTHS.get(package, len(LAYERS)), f"{path} imports {name[1]}"
 
 
-def test_the_analysis_knows_neither_redis_nor_kafka():
-    used = {name[0] for _, package, name in imports() if package == "analysis"}
+def test_analysis_and_acceptance_know_neither_redis_nor_kafka():
+    used = {name[0] for _, package, name in imports() if package in ("analysis", "acceptance")}
     assert "numba" in used
     assert not used & {"redis", "kafka"}

@@ -1,7 +1,8 @@
 # The loop behind ingest, follow and consume.
 
-# The most documents in one write to Redis. Fewer are written when no more are waiting.
-batch_documents: 256
+# The most documents in one write to Redis. Fewer are written when no more are waiting,
+# or when they have 250,000 characters.
+batch_documents: 4096
 # text or json. auto is json for consume and relay when standard error is no terminal.
 log_format: auto
 # Where consume and follow serve Prometheus metrics, without a login; null serves none.

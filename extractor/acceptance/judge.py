@@ -11,14 +11,13 @@ from extractor.acceptance.measures import Figures, measure
 from extractor.acceptance.table import ACCEPTED, LISTED, REPORTED, Table
 from extractor.acceptance.text import Text
 from extractor.analysis.normalize import spell
-from extractor.config import Settings
 
 # An unreported string this far below its strength becomes a candidate, for a person to look at.
 _NEAR = 0.1
 # A string is judged again once its documents have grown by this share, or by this many.
 _NEWS_SHARE, _NEWS_DOCUMENTS = 0.2, 100
-# With this many documents an accepted word scores half its strength.
-_HALF_SCORE_DOCUMENTS = 2
+# What is left of the probability of a string that fails a check which speaks against it.
+_IF_REFUTED = 0.1
 
 
 class Ruling(NamedTuple):
@@ -28,24 +27,16 @@ class Ruling(NamedTuple):
     slot: int
     verdict: str
     """`accepted`, `candidate`, or empty if the evidence is too thin to change anything."""
-    score: float
+    probability: float
     kind: str
     checks: str
     documents_needed: int
-    is_new: bool
-    """Its entry has not had the table's counts before."""
-
-
-def first_score(confidence: float) -> float:
-    """The score of a word that has been seen once."""
-    return round(confidence / (1 + _HALF_SCORE_DOCUMENTS) / 2, 4)
 
 
 class Judge:
-    def __init__(self, settings: Settings, lore: Lore, *, feedback: bool) -> None:
-        self.feedback = feedback
+    def __init__(self, limits: AcceptanceSettings, lore: Lore) -> None:
         self._lore = lore
-        self._limits = settings.section("acceptance", AcceptanceSettings)
+        self._limits = limits
 
     def rule(self, table: Table, text: Text, sightings: np.ndarray) -> list[Ruling]:
         """Judges the sighted strings, and flags their rows."""
@@ -55,20 +46,18 @@ class Judge:
         is_term = term.applies & (_standing(term) > _standing(word))
         kinds = np.where(figures["name"], "person", "word")
         kinds = np.where(is_term & ~figures["two_characters"], "term", kinds)
-        is_new = table.rows["flags"][latest["slot"]] & LISTED == 0
         rulings: list[Ruling] = []
         for trial, tried in ((word, ~is_term), (term, is_term)):
-            told, verdicts, scores = self._try(table, latest["slot"], figures, trial, tried)
+            told, verdicts, probabilities = self._try(table, latest["slot"], figures, trial, tried)
             rulings += map(
                 Ruling,
                 [spell(text.codes[a:b]) for a, b in latest[["start", "end"]][told].tolist()],
                 latest["slot"][told].tolist(),
                 verdicts[told].tolist(),
-                scores[told].round(4).tolist(),
+                probabilities[told].round(4).tolist(),
                 kinds[told].tolist(),
                 trial.as_json(told),
                 [trial.gates[0].threshold] * len(told),
-                is_new[told].tolist(),
             )
         return rulings
 
@@ -81,7 +70,6 @@ class Judge:
         news = np.minimum(_NEWS_SHARE * documents, _NEWS_DOCUMENTS).astype(int) * is_ample
         is_due = (flags & (REPORTED | LISTED) > 0) | (documents >= fewest)
         is_due &= rows["unjudged"][slots] >= news
-        # Its entry is owed the documents that did not report it.
         is_due |= (flags & LISTED > 0) & sightings["as_term"]
         latest = np.flatnonzero(is_due)[::-1]
         latest = latest[np.unique(slots[latest], return_index=True)[1]]
@@ -96,7 +84,7 @@ class Judge:
         trial: Trial,
         tried: np.ndarray,
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Flags the `tried` strings. Returns those worth telling, and all verdicts and scores."""
+        """Flags the `tried` strings. Gives those worth telling, verdicts and probabilities."""
         flags, documents = table.rows["flags"][slots], figures["documents"]
         reported, was_accepted = flags & REPORTED > 0, flags & ACCEPTED > 0
         qualifies = tried & trial.qualifies() & ~figures["known"]
@@ -108,10 +96,10 @@ class Judge:
 
         told = np.flatnonzero(tried & (reported | listed))
         verdicts = np.select([accepted & trial.applies, refuted], ["accepted", "candidate"], "")
-        scores = trial.strength.values * documents / (documents + _HALF_SCORE_DOCUMENTS)
-        # What is often part of something longer ranks lower.
-        scores *= 1 - np.maximum(figures["neighbour_share"], figures["inside_share"]) ** 2 / 2
-        return told, verdicts, np.where(accepted, scores, scores / 2)
+        # What is often part of something longer is less likely a word.
+        alone = 1 - np.maximum(figures["neighbour_share"], figures["inside_share"]) ** 2 / 2
+        failed = np.any([gate.withdraws & ~gate.passes() for gate in trial.gates], axis=0)
+        return told, verdicts, trial.strength.values * alone * np.where(failed, _IF_REFUTED, 1)
 
 
 def _standing(trial: Trial) -> np.ndarray:

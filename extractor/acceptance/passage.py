@@ -1,15 +1,15 @@
-"""An entry of the journal: a batch of analysed documents, as one text."""
+"""A batch as the counting reads it: with the role of each token."""
 
-import io
 import zlib
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.roles import NOUN, PERSON, PLACE, PROPER
-from extractor.acceptance.sightings import Dated
-from extractor.results import Analysis
+from extractor.analysis.normalize import normalize
+from extractor.analysis.tokens import look_up
+from extractor.results import KINDS
 
 # Days are counted from the start of 1900, so that they fit 16 bits.
 DAY_ZERO = 693_596
@@ -21,6 +21,7 @@ REPORT = np.dtype(
 )
 
 _ROLES = {"person": PERSON, "place": PLACE, "organization": PROPER, "name": PROPER}
+_KIND_ROLES = np.array([_ROLES.get(kind, NOUN) for kind in KINDS], np.uint8)
 
 
 class Passage(NamedTuple):
@@ -31,60 +32,22 @@ class Passage(NamedTuple):
     documents: np.ndarray
     reports: np.ndarray
     """Each place where the analysis reported a word, in order."""
-    sources: list[str]
-    """`Dated.source` of each document."""
-
-    def pack(self) -> bytes:
-        packed = io.BytesIO()
-        np.savez(
-            packed,
-            text=np.frombuffer(self.text.encode("utf-16-le", "replace"), np.uint8),
-            roles=self.roles,
-            documents=self.documents,
-            reports=self.reports,
-            sources=np.frombuffer("\n".join(self.sources).encode(errors="replace"), np.uint8),
-        )
-        return packed.getvalue()
-
-    @classmethod
-    def unpack(cls, packed: bytes) -> "Passage":
-        with np.load(io.BytesIO(packed)) as arrays:
-            return cls(
-                arrays["text"].tobytes().decode("utf-16-le"),
-                arrays["roles"],
-                arrays["documents"],
-                arrays["reports"],
-                arrays["sources"].tobytes().decode().split("\n"),
-            )
 
 
-def as_passage(batch: Sequence[tuple[Dated, Analysis]], entry_roles: np.ndarray) -> Passage:
-    documents: list[Any] = []
-    reports: list[Any] = []
-    bounds, at = [], 0
-    for dated, analysis in batch:
-        source_bit = 1 << zlib.crc32((dated.outlet or "").encode(errors="replace")) % 16
-        documents.append((at, dated.time, dated.ordinal - DAY_ZERO, source_bit))
-        bounds.append(analysis.bounds[:-1] + at)
-        for words, counted in ((analysis.words, True), (analysis.doubtful, False)):
-            for word in words:
-                confidence = FROM_LEXICON if word.from_lexicon else word.confidence
-                role = _ROLES.get(word.kind, NOUN)
-                for start, end in word.spans:
-                    reports.append((at + start, at + end, confidence, role, counted))
-        at += len(analysis.text) + 1
-    entries = np.concatenate([analysis.entries for _, analysis in batch])
-    roles = np.zeros(at, np.uint8)
-    roles[np.concatenate(bounds)] = entry_roles[np.minimum(entries, len(entry_roles) - 1)]
-    ordered = np.array(reports, REPORT)
-    return Passage(
-        "".join(analysis.text + "\n" for _, analysis in batch),
-        roles,
-        np.array(documents, DOCUMENT),
-        ordered[np.argsort(ordered["start"])],
-        [dated.source for dated, _ in batch],
-    )
+def as_passage(batch: AnalysedBatch, trie: np.ndarray, entry_roles: np.ndarray) -> Passage:
+    bounds = np.append(np.flatnonzero(batch.token_starts), len(batch.text)).astype(np.int32)
+    entries = look_up(normalize(batch.text).codes, bounds, trie)
+    roles = np.zeros(len(batch.text), np.uint8)
+    roles[bounds[:-1]] = entry_roles[np.minimum(entries, len(entry_roles) - 1)]
 
+    documents = np.empty(len(batch.documents), DOCUMENT)
+    documents["start"], documents["time"] = batch.documents["start"], batch.documents["time"]
+    documents["day"] = batch.documents["day"] - DAY_ZERO
+    bits = {s: 1 << zlib.crc32((s or "").encode(errors="replace")) % 16 for s in set(batch.sources)}
+    documents["source"] = [bits[source] for source in batch.sources]
 
-def blank_passage() -> Passage:
-    return Passage("\n", np.zeros(1, np.uint8), np.zeros(1, DOCUMENT), np.zeros(0, REPORT), [""])
+    given, reports = batch.reports, np.empty(len(batch.reports), REPORT)
+    reports["start"], reports["end"] = given["start"], given["end"]
+    reports["confidence"] = np.where(given["from_lexicon"], FROM_LEXICON, given["confidence"])
+    reports["role"], reports["counted"] = _KIND_ROLES[given["kind"]], ~given["doubtful"]
+    return Passage(batch.text, roles, documents, reports)

@@ -1,4 +1,67 @@
-"""What acceptance says of a string. Queries import this too, so it needs no numba."""
+"""What acceptance says of a string after a batch. Times are Unix seconds, and days ISO dates."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from extractor.results import Kind
 
 # Characters kept on each side of a word, from which its example sentence is cut.
 CONTEXT = 40
+
+
+class Mention(NamedTuple):
+    """The first place in a document where a string stands."""
+
+    document: int
+    """Its number in the batch."""
+    start: int
+    end: int
+    """Both are offsets in the batch's text."""
+    time: int
+    day: str
+
+
+class Unreported(NamedTuple):
+    """All documents so far in which a string stood as whole tokens but was not reported.
+
+    They are counted before anyone knows that the string will matter, so few details are kept.
+    """
+
+    documents: int
+    occurrences: int
+    first_seen: int
+    first_days: list[str]
+    """The days of the first few."""
+
+
+class Verdict(NamedTuple):
+    probability: float
+    """That the string is a word."""
+    status: Literal["accepted", "candidate"] | None
+    """None if the evidence is too thin to accept it or to withdraw it."""
+    kind: Kind | None
+    """None leaves it the kind that the analysis gave it most often."""
+    checks: str
+    """JSON: each check's name to its value, ">=" or "<=", and its threshold."""
+    time: int
+    day: str
+    """Both are those of the document that tipped it."""
+
+
+@dataclass(slots=True)
+class Record:
+    """What one batch has brought for one string."""
+
+    reported: list[Mention] = field(default_factory=list)
+    """The batch's documents in which the analysis reported it."""
+    unreported: list[Mention] = field(default_factory=list)
+    """Those in which it only stood as whole tokens."""
+    all_unreported: Unreported | None = None
+    spellings: dict[str, int] = field(default_factory=dict)
+    """How often it was reported in each spelling."""
+    kinds: dict[Kind, int] = field(default_factory=dict)
+    """How many of the documents gave it each kind."""
+    confidence: float = 0.0
+    """The analysis's highest, where the lexicon did not help it."""
+    verdict: Verdict | None = None
+    """None if there was too little news of it to judge it."""

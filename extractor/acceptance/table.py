@@ -1,6 +1,5 @@
 """The evidence for each string, in a hash table of a fixed size."""
 
-import io
 from typing import NamedTuple
 
 import numpy as np
@@ -97,19 +96,7 @@ def empty_table(size: int) -> Table:
     )
 
 
-def pack(table: Table) -> memoryview:
-    """A view, which redis-py sends without the copies that it makes of bytes."""
-    packed = io.BytesIO()
-    # Compressing is slow, except for a table that is mostly zeros.
-    is_sparse = np.count_nonzero(table.keys) < len(table.keys) // 8
-    save = np.savez_compressed if is_sparse else np.savez
-    save(packed, **table._replace(watched=table.watched[:0])._asdict())
-    return packed.getbuffer()
-
-
-def unpack(packed: io.BytesIO, size: int) -> Table:
-    with packed, np.load(packed) as arrays:
-        saved = Table(**arrays)
+def resized(saved: Table, size: int) -> Table:
     table = empty_table(size)
     if len(table.keys) == len(saved.keys):
         table = saved._replace(watched=table.watched)

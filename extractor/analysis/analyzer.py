@@ -80,6 +80,9 @@ class Analyzer:
     def analyze(self, text: str) -> Analysis:
         return self._analyze(visible(text))[0]
 
+    def analyze_all(self, texts: Iterable[str]) -> list[Analysis]:
+        return [self.analyze(text) for text in texts]
+
     def tokens(self, text: str) -> list[str]:
         """The final segmentation. An invisible character stays with the token before it."""
         analysis, joined = self._analyze(visible(text))

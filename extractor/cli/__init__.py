@@ -6,7 +6,18 @@ import sys
 
 import typer
 
-from extractor.cli import analysis, backup, export, follow, queries, review, serve, stream, training
+from extractor.cli import (
+    analysis,
+    backup,
+    discover,
+    export,
+    follow,
+    queries,
+    review,
+    serve,
+    stream,
+    training,
+)
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -17,6 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command(rich_help_panel="Analyse text")(discover.discover)
 app.command(rich_help_panel="Analyse text")(analysis.extract)
 app.command(rich_help_panel="Analyse text")(analysis.segment)
 app.command(rich_help_panel="Fill the lexicon")(stream.ingest)

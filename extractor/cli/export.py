@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,6 +24,9 @@ from extractor.cli.queries import (
     why_none,
 )
 
+if TYPE_CHECKING:
+    from extractor.lexicon.rows import Entry
+
 
 class Target(StrEnum):
     jieba = "jieba"
@@ -35,16 +38,17 @@ class Target(StrEnum):
     jsonl = "jsonl"
 
 
+OutOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", dir_okay=False, help="In place of standard output; replaced in one step."
+    ),
+]
+
+
 def export(
     to: Annotated[Target, typer.Option(help="The tool that will read the words.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE",
-            dir_okay=False,
-            help="In place of standard output; replaced in one step.",
-        ),
-    ] = None,
+    out: OutOption = None,
     no_terms: Annotated[
         bool, typer.Option("--no-terms", help="Leave out the compound terms.")
     ] = False,
@@ -61,7 +65,6 @@ def export(
 ) -> None:
     """Write the accepted words for a segmenter, a search engine, an input method or a sheet."""
     from extractor.lexicon.queries import exports
-    from extractor.lexicon.storage.atomic_file import replacing
 
     with open_lexicon(lexicon, config) as opened:
         entries = exports.select(
@@ -78,6 +81,13 @@ def export(
         )
         if not entries:
             say(why_none(opened, status))
+    write_export(entries, to, out)
+
+
+def write_export(entries: "list[Entry]", to: Target, out: Path | None) -> None:
+    from extractor.lexicon.queries import exports
+    from extractor.lexicon.storage.atomic_file import replacing
+
     exported = exports.render(entries, to.value, file_name=out.name if out else "")
     if out is None or str(out) == "-":
         sys.stdout.buffer.write(exported.content)

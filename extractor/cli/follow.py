@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from extractor.cli.analysis import open_analyzer
 from extractor.cli.inputs import EXIT_REFUSALS, DatesOption, EncodingOption
 from extractor.cli.options import ConfigOption, LexiconOption, analyses_text
 from extractor.cli.running import BrokersOption, NoFeedbackOption, Run, TopicOption
@@ -83,9 +82,8 @@ def follow(
 
             connection = stack.enter_context(run.connect(lexicon))
             memory = LexiconMemory(connection, Keys.of(settings)("feeds"))
-            analyzer = partial(open_analyzer, settings, **analysis)
             deliver = partial(
-                run.work, lexicon=lexicon, analyzer=analyzer, feedback=not no_feedback
+                run.work, lexicon=lexicon, analysis=analysis, feedback=not no_feedback
             )
         poller = Poller(urls, memory, polling, options, once=once)
         tally = deliver(stack.enter_context(closing(poller.batches())))

@@ -108,9 +108,11 @@ class Inputs:
     def options(self, settings: Settings) -> InputSettings:
         return settings.section("input", InputSettings, **self._flags)
 
-    def read(self, settings: Settings) -> Iterator[Document | Refusal]:
+    def read(
+        self, settings: Settings, options: InputSettings | None = None
+    ) -> Iterator[Document | Refusal]:
         """Documents, and refusals once reported. A missing file or bad flag fails at the call."""
-        options = self.options(settings)
+        options = options or self.options(settings)
         files, others = find_files(self._paths)
         if not files:
             cause = _passed_over(others) if others else "no files are in the folder"

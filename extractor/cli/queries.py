@@ -18,8 +18,8 @@ if TYPE_CHECKING:
     from extractor.lexicon import Lexicon
     from extractor.lexicon.rows import Details
 
-_PAGE = 50
-_COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
+PAGE = 50
+COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
 
 
 class Status(StrEnum):
@@ -116,7 +116,7 @@ def words(
     prefix: PrefixOption = None,
     since: SinceOption = None,
     as_of: AsOfOption = None,
-    limit: LimitOption = _PAGE,
+    limit: LimitOption = PAGE,
     offset: OffsetOption = 0,
     form: FormatOption = Format.table,
     lexicon: LexiconOption = None,
@@ -133,7 +133,7 @@ def words(
         entries = opened.words(
             **filters, sort=sort.value, as_of=as_of, limit=limit or None, offset=offset
         )
-        columns = [*_COLUMNS]
+        columns = [*COLUMNS]
         columns += ["status"] if status is Status.all else []
         columns += {Sort.trending: ["trend"], Sort.accepted: ["accepted_at"]}.get(sort, [])
         print_rows(map(vars, entries), form, columns)

@@ -1,5 +1,6 @@
 """What the long-running commands share: their options, signals, log and closing summary."""
 
+import gc
 import logging
 import signal
 import threading
@@ -12,15 +13,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from extractor.cli.analysis import announcing_compilation
+from extractor.cli.analysis import announcing_compilation, open_analyzer
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.output import counted
 from extractor.config import Settings
 from extractor.documents import Refusal
 from extractor.stream.batches import Batch, Tally
+from extractor.stream.given import log_refusal
 from extractor.stream.settings import KafkaSettings, WorkerSettings
 
 if TYPE_CHECKING:
+    from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
     from extractor.lexicon.storage.connection import Connection
     from extractor.stream.cluster import Cluster
@@ -36,6 +39,10 @@ TopicOption = Annotated[
     str | None,
     typer.Option("--topic", metavar="NAME", help="The topic of documents (default: news)."),
 ]
+JobsOption = Annotated[
+    int | None,
+    typer.Option("--jobs", min=1, metavar="N", help="Cores for the analysis (default: all)."),
+]
 NoFeedbackOption = Annotated[
     bool, typer.Option("--no-feedback", help="Keep accepted words out of the analysis.")
 ]
@@ -43,8 +50,18 @@ NoFeedbackOption = Annotated[
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def _log_refusal(refusal: Refusal) -> None:
-    log.warning("refused %s", refusal, extra={"event": "refused", **asdict(refusal)})
+def open_steps(settings: Settings, flags: dict[str, Any]) -> "tuple[Analyzer, Acceptance]":
+    """The analysis and the acceptance that the settings and flags describe, compiled and ready."""
+    from extractor.api import analysis_settings, load_acceptance
+
+    analyzer = open_analyzer(settings, **flags)
+    with announcing_compilation():
+        acceptance = load_acceptance(analyzer, analysis_settings(settings, **flags), settings)
+    # A batch makes many small objects and no cycles. Left alone, the collector would search
+    # those and all of numba's again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    return analyzer, acceptance
 
 
 class Run:
@@ -96,25 +113,26 @@ class Run:
         source: Iterable[Batch],
         *,
         lexicon: str | None,
-        analyzer: Callable[[], "Analyzer"],
+        analysis: dict[str, Any],
         feedback: bool,
-        on_failure: Callable[[Refusal], None] = _log_refusal,
+        jobs: int | None = 1,
+        on_failure: Callable[[Refusal], None] = log_refusal,
         topic: "TopicSource | None" = None,
         metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
         from extractor.lexicon.storage.connection import connect
-        from extractor.lexicon.storage.writer import Writer
+        from extractor.lexicon.storage.store import Store
+        from extractor.stream.analysing import checked_jobs
         from extractor.stream.worker import Worker
 
         with ExitStack() as stack:
             connection = stack.enter_context(connect(lexicon, settings=self.settings))
-            loaded = analyzer()
-            with connection.explained(), announcing_compilation():
-                writer = Writer(connection, loaded, self.settings, feedback=feedback)
+            store = Store(connection, self.settings)
             worker = Worker(
-                loaded,
-                writer,
+                *open_steps(self.settings, analysis),
+                store,
+                jobs=checked_jobs(jobs),
                 batch_documents=self.options.batch_documents,
                 feedback=feedback,
                 stop=self.stop,
@@ -138,7 +156,7 @@ class Run:
         self,
         source: Iterable[Batch],
         cluster: "Cluster",
-        on_failure: Callable[[Refusal], None] = _log_refusal,
+        on_failure: Callable[[Refusal], None] = log_refusal,
     ) -> Tally:
         """A source into the cluster's topic."""
         from extractor.stream.producing import produce

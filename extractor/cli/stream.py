@@ -7,11 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from extractor.cli.analysis import open_analyzer
 from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption, analyses_text
 from extractor.cli.output import print_rows, say
-from extractor.cli.running import BrokersOption, NoFeedbackOption, Run, TopicOption
+from extractor.cli.running import BrokersOption, JobsOption, NoFeedbackOption, Run, TopicOption
 from extractor.config import Settings
 from extractor.stream.batches import Batch, batched, batched_live
 
@@ -33,6 +32,7 @@ def ingest(
     analysis: dict[str, Any],
     lexicon: LexiconOption = None,
     no_feedback: NoFeedbackOption = False,
+    jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Read files into the lexicon. A document that it already has is not counted again."""
@@ -41,8 +41,9 @@ def ingest(
         run.work(
             _files(inputs, run),
             lexicon=lexicon,
-            analyzer=lambda: open_analyzer(run.settings, **analysis),
+            analysis=analysis,
             feedback=not no_feedback,
+            jobs=jobs,
             on_failure=inputs.report,
             metrics=False,  # The port may be a running worker's, with the same settings.
         )
@@ -101,7 +102,7 @@ def consume(
                 run.work(
                     source,
                     lexicon=lexicon,
-                    analyzer=lambda: open_analyzer(run.settings, **analysis),
+                    analysis=analysis,
                     feedback=not no_feedback,
                     on_failure=lambda _: None,  # The source logs it, with the dead letter.
                     topic=source,

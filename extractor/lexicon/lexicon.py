@@ -2,12 +2,13 @@
 
 import json
 import os
+import threading
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from itertools import islice
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from extractor.config import Settings
 from extractor.errors import NewwordsError
@@ -15,7 +16,7 @@ from extractor.folding import word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
 from extractor.lexicon.queries.feedback import FeedbackReader
-from extractor.lexicon.queries.listing import Filter, Listing, read_entries
+from extractor.lexicon.queries.listing import Filter, Listing, one_of, read_entries
 from extractor.lexicon.rows import (
     SORTS,
     STATUSES,
@@ -34,6 +35,12 @@ from extractor.lexicon.storage.connection import Place, connect
 from extractor.lexicon.storage.store import Store, fields
 from extractor.results import KINDS, Feedback, Kind
 
+if TYPE_CHECKING:
+    from extractor.stream.batches import Tally
+    from extractor.stream.given import Texts
+    from extractor.stream.ingesting import Ingester
+
+PathLike = str | os.PathLike[str]
 Statuses = Status | Literal["all"]
 Kinds = Kind | Iterable[Kind] | None
 
@@ -43,13 +50,15 @@ class Lexicon:
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._ingester: Ingester | None = None
+        self._ingesting = threading.Lock()
 
     @classmethod
     def open(
         cls,
         place: Place = None,
         *,
-        config: str | os.PathLike[str] | Settings | None = None,
+        config: PathLike | Settings | None = None,
         create: bool = True,
     ) -> Self:
         """Opens a folder, a redis:// or rediss:// URL, or with None the default folder.
@@ -73,6 +82,29 @@ class Lexicon:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def ingest(
+        self,
+        texts: "Texts",
+        *,
+        feedback: bool = True,
+        jobs: int | None = None,
+        model: PathLike | None = None,
+        dictionary: PathLike | None = None,
+        add_dictionary: PathLike | Iterable[PathLike] = (),
+        rules: PathLike | None = None,
+    ) -> "Tally":
+        """Counts documents, as the command does: files, or any iterable of texts or records.
+
+        It returns how many were `documents`, `duplicates` and `refused`, once all are judged.
+        After an error, the same texts can be given again: none is counted twice.
+        """
+        from extractor.stream.ingesting import Ingester
+
+        flags = {"model": model, "dictionary": dictionary, "add_dictionary": add_dictionary}
+        with self._ingesting:
+            self._ingester = self._ingester or Ingester(self._store)
+            return self._ingester.ingest(texts, feedback, jobs, rules=rules, **flags)
+
     def words(
         self,
         *,
@@ -91,7 +123,7 @@ class Lexicon:
         by default, the latest day with documents.
         """
         wanted = self._filter(status, kind, prefix, since)
-        _one_of("sort", sort, SORTS)
+        one_of("sort", sort, SORTS)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
         if as_of and sort != "trending":
@@ -132,7 +164,7 @@ class Lexicon:
 
     def growth(self, *, by: Literal["day", "week", "month"] = "day") -> list[Period]:
         """The periods in which anything happened, oldest first."""
-        return trends.growth(self._store, _one_of("by", by, trends.PERIOD_STARTS))
+        return trends.growth(self._store, one_of("by", by, trends.PERIOD_STARTS))
 
     def stats(self) -> Stats:
         keys = self._store.keys
@@ -168,7 +200,7 @@ class Lexicon:
 
     def accept(self, words: str | Iterable[str], *, kind: Kind | None = None) -> list[Decision]:
         """Accepts words for good, also ones that no document has had."""
-        return review.decide(self._store, words, "accepted", kind and _one_of("kind", kind, KINDS))
+        return review.decide(self._store, words, "accepted", kind and one_of("kind", kind, KINDS))
 
     def reject(self, words: str | Iterable[str]) -> list[Decision]:
         """Rejects words for good: workers stop forming them."""
@@ -194,13 +226,8 @@ class Lexicon:
                 yield replace(entry, trend=round(rising[word], 2))
 
     def _filter(self, status: str, kind: Kinds, prefix: str | None, since: date | None) -> Filter:
-        _one_of("status", status, [*STATUSES, "all"])
-        kinds = {
-            _one_of("kind", k, KINDS) for k in ([kind] if isinstance(kind, str) else kind or ())
-        }
-        return Filter(
-            statuses=tuple(s for s in STATUSES if status in (s, "all")),
-            kinds=tuple(k for k in KINDS if k in kinds or not kinds),
+        return replace(
+            Filter.of(status, kind),
             prefix=word_key(prefix or "").encode(errors="replace"),
             since=self._instant(since).timestamp() if since else None,
         )
@@ -211,9 +238,3 @@ class Lexicon:
             raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
         moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
         return moment.replace(tzinfo=moment.tzinfo or self._store.zone)
-
-
-def _one_of(name: str, value: Any, choices: Collection[str]) -> Any:
-    if value not in choices:
-        raise NewwordsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
-    return value

@@ -7,6 +7,8 @@ from typing import Annotated
 from extractor.schema import Check, Positive
 from extractor.zones import Zone
 
+DEFAULT_ZONE = "Asia/Shanghai"
+
 Namespace = Annotated[
     str,
     Check(

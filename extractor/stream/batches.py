@@ -12,7 +12,8 @@ from extractor.documents import Document, Refusal
 Item = Document | Refusal
 
 # Bounds a batch's memory, and the time between two looks at the lexicon.
-BATCH_CHARACTERS = 500_000
+BATCH_CHARACTERS = 250_000
+_FIRST_PART_DOCUMENTS = 8
 _QUIET_SECONDS = 0.25
 
 
@@ -38,6 +39,26 @@ class Tally:
 
 def length(item: Item) -> int:
     return len(item.text) if isinstance(item, Document) else 0
+
+
+def parts(batch: Batch, size: int, taken: int) -> Iterator[slice]:
+    """Cuts a batch into writes of at most `size` items. `taken` items came before it.
+
+    The first parts of a run are small, so that a short run has feedback too.
+    """
+    start = characters = 0
+    limit = min(size, max(_FIRST_PART_DOCUMENTS, taken // 4))
+    for end, item in enumerate(batch.items, 1):
+        characters += length(item)
+        is_full = end - start >= limit or characters >= BATCH_CHARACTERS
+        if end == len(batch.items) or (is_full and not _continues_message(batch, end)):
+            yield slice(start, end)
+            start, characters = end, 0
+            limit = min(size, max(_FIRST_PART_DOCUMENTS, (taken + end) // 4))
+
+
+def _continues_message(batch: Batch, index: int) -> bool:
+    return bool(batch.origins and batch.origins[index] == batch.origins[index - 1])
 
 
 def batched(items: Iterable[Item], size: int = 256) -> Iterator[Batch]:

@@ -1,49 +1,62 @@
 """The one worker loop: batches in, analysed, written to the lexicon, and accepted words back.
 
-Redis works on one batch, waited for by a second thread, while this one analyses the next.
-Feedback is taken only between batches, so the same input always gives the same lexicon.
+A second thread writes and judges one part of the input while this one analyses the next.
+Feedback is taken only between parts, so the same input always gives the same lexicon.
 """
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TYPE_CHECKING, TypeVar
 
+import redis
+
 from extractor.documents import Document, Refusal
 from extractor.errors import NewwordsError
+from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage import heartbeats
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
-from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
-from extractor.results import Analysis, Feedback
-from extractor.stream.batches import BATCH_CHARACTERS, Batch, Item, Tally, length
+from extractor.lexicon.storage.judge import Judge
+from extractor.lexicon.storage.store import Store
+from extractor.lexicon.storage.writer import Analysed, Origin, Prepared, Writer, Written
+from extractor.results import Feedback
+from extractor.stream.analysing import analyse_texts, failure
+from extractor.stream.batches import Batch, Item, Tally, parts
 from extractor.stream.outage import Outage
 
 if TYPE_CHECKING:
+    from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
 
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
-_FEEDBACK_SECONDS = 1.0
-_FIRST_BATCH_DOCUMENTS = 8
+# How often an idle worker looks for feedback, and for other workers' batches to judge.
+_FEEDBACK_SECONDS = 0.2
+# A worker waits while more batches than this are unjudged, which bounds the journal.
+_MAX_BACKLOG = 32
+_BACKLOG_POLL_SECONDS = 0.05
 
 
 class Worker:
     def __init__(
         self,
         analyzer: "Analyzer",
-        writer: Writer,
+        acceptance: "Acceptance",
+        store: Store,
         *,
         batch_documents: int,
         feedback: bool,
         stop: threading.Event,
         on_failure: Callable[[Refusal], None],
+        jobs: int = 1,
         lag: Callable[[], int | None] = lambda: None,
+        waits_for_redis: bool = True,
     ) -> None:
         """`on_failure` hears of documents whose analysis failed. `lag` is the source's."""
         self.tally = Tally()
@@ -51,15 +64,18 @@ class Worker:
         self.feedback_updates = 0
         self.outage = Outage("Redis", stop)
         self.lag = lag
+        self.jobs = jobs
         self._analyzer = analyzer
-        self._writer = writer
+        self._connection = store.connection
+        self._writer = Writer(store, feedback=feedback)
+        self._judge = Judge(store, acceptance, feedback=feedback)
+        self._feedback = FeedbackReader(store) if feedback else None
         self._batch_documents = batch_documents
-        self._feedback = feedback
         self._stop = stop
         self._on_failure = on_failure
-        self._durability = Durability(writer.connection, writer.keys.prefix)
-        self._heartbeats = heartbeats.Heartbeats(writer.connection, writer.keys.prefix)
-        self._background = ThreadPoolExecutor(1, "redis")
+        self._waits_for_redis = waits_for_redis
+        self._durability = Durability(store.connection, store.keys.prefix)
+        self._heartbeats = heartbeats.Heartbeats(store.connection, store.keys.prefix)
         self._pending: Future[tuple[Written, Feedback | None]] | None = None
         self._taken = 0
         self._mostly_duplicates = False
@@ -69,77 +85,122 @@ class Worker:
         """Works until the source ends or `stop` is set. What was taken is always finished."""
         for risk in self._durability.risks():
             log.warning("%s", risk, extra={"event": "risk"})
+        self.tally, self._feedback_due = Tally(), 0.0
+        self._background = ThreadPoolExecutor(1, "redis")
         try:
             for batch in source:
-                self._process(batch)
-                if batch.done:
-                    self._secure(batch)
-                    batch.done()
+                self._commit(batch)
                 if self._stop.is_set():
                     break
-            self._collect()
-            self._secure_all()
+            self._finish()
         except BaseException:
             self._stop.set()  # Or the other thread might wait for Redis for ever.
             raise
         finally:
             self._background.shutdown()
             with suppress(NewwordsError):
+                self._judge.resign()
                 self._heartbeats.leave()
         return self.tally
 
-    def _process(self, batch: Batch) -> None:
+    def _commit(self, batch: Batch) -> None:
+        """The order on which counting once depends. A crash between any two steps loses nothing."""
+
+        def write_and_judge(prepared: Prepared) -> tuple[Written, Feedback | None]:
+            # 1. The identities, the totals and the journal entry, in one step.
+            written = self._patiently(lambda: self._write(prepared))
+            # 2. The entries. If another worker holds the lease, it does this from the journal.
+            self._catch_up(_MAX_BACKLOG, prepared)
+            return written, self._patiently(self._check_in)
+
         if not batch.items:
             self._collect()
         if time.monotonic() >= self._feedback_due and not self._pending:
-            self._learn(self._background.submit(self._patiently, self._check_in).result())
-        for part in self._parts(batch):
-            origins = [Origin(*each) for each in batch.origins[part]] if batch.origins else None
-            prepared = self._writer.prepare(self._analyse(batch.items, part), origins)
+            self._patiently(self._judge.catch_up)
+            self._learn(self._patiently(self._check_in))
+        while True:
+            for part in parts(batch, self._batch_documents, self._taken):
+                origins = [Origin(*each) for each in batch.origins[part]] if batch.origins else None
+                prepared = self._writer.prepare(self._analyse(batch.items, part), origins)
+                self._collect()
+                self._pending = self._background.submit(write_and_judge, prepared)
+            self._taken += len(batch.items)
+            if not batch.done:
+                return
             self._collect()
-            self._pending = self._background.submit(self._write, prepared)
+            # 3. The wait for Redis's disk.
+            if self._patiently(self._durability.secure):
+                break
+            log.warning("Redis has restarted: writing the batch again", extra={"event": "rewrite"})
+        # 4. The source's own steps: Kafka sends its dead letters, and then commits its offsets.
+        batch.done()
 
-    def _parts(self, batch: Batch) -> Iterator[slice]:
-        """Cuts a batch to size. The first parts are small, so that a short run has feedback too."""
-        start = characters = 0
-        for end, item in enumerate(batch.items, 1):
-            characters += length(item)
-            size = min(self._batch_documents, max(_FIRST_BATCH_DOCUMENTS, self._taken // 4))
-            full = end - start >= size or characters >= BATCH_CHARACTERS
-            if end == len(batch.items) or (full and not _continues_message(batch, end)):
-                yield slice(start, end)
-                self._taken += end - start
-                start, characters = end, 0
-
-    def _analyse(
-        self, items: list[Item], part: slice
-    ) -> list[tuple[Document, Analysis | None] | Refusal]:
-        unseen = self._unseen([item for item in items[part] if isinstance(item, Document)])
-        results: list[tuple[Document, Analysis | None] | Refusal] = []
-        for index, item in enumerate(items[part], part.start):
-            if isinstance(item, Document):
-                try:
-                    content = item.content
-                    results.append(
-                        (item, self._analyzer.analyze(content) if next(unseen) else None)
+    def _finish(self) -> None:
+        """Ends with every batch judged, and on the disk."""
+        self._collect()
+        if self.outage.ongoing:
+            return
+        immediate = self._durability.immediate
+        try:
+            self._catch_up(0)
+            while self._taken and not self._patiently(self._durability.secure):
+                self._catch_up(0)
+                if not immediate:
+                    log.warning(
+                        "Redis has restarted and may have lost its last writes; if files were "
+                        "read, ingest them again: what was kept is not counted twice",
+                        extra={"event": "risk"},
                     )
-                    self.characters += len(content)
-                    continue
-                except MemoryError:
-                    raise
-                except Exception as error:
-                    # Otherwise one document would stop the stream, again after every restart.
-                    item = items[index] = Refusal(item.place, f"its analysis failed: {error!r}")
-                    self._on_failure(item)
-            results.append(item)
+        except LexiconUnavailable:
+            if not self._stop.is_set():
+                raise
+
+    def _write(self, prepared: Prepared) -> Written:
+        try:
+            return self._writer.write(prepared)
+        except LexiconUnavailable as error:
+            if isinstance(error.__cause__, redis.OutOfMemoryError):
+                self._judge.make_room()
+            raise
+
+    def _catch_up(self, backlog: int, own: Prepared | None = None) -> None:
+        """Judges, or waits for the judge, until at most `backlog` of the present batches wait."""
+        progress = self._patiently(lambda: self._judge.catch_up(own and own.entry))
+        written = progress.batches
+        while progress.judged < min(written, progress.batches) - backlog:
+            time.sleep(_BACKLOG_POLL_SECONDS)
+            progress = self._patiently(self._judge.catch_up)
+
+    def _analyse(self, items: list[Item], part: slice) -> list[Analysed]:
+        documents = {
+            number: item
+            for number, item in enumerate(items[part], part.start)
+            if isinstance(item, Document)
+        }
+        unseen = self._unseen(documents)
+        texts = [documents[number].content for number in unseen]
+        self.characters += sum(map(len, texts))
+        analyses = dict(zip(unseen, analyse_texts(self._analyzer, texts, self.jobs), strict=True))
+        results: list[Analysed] = []
+        for number, item in enumerate(items[part], part.start):
+            analysis = analyses.get(number)
+            if isinstance(item, Refusal):
+                results.append(item)
+            elif isinstance(analysis, Exception):
+                items[number] = refusal = failure(item, analysis)
+                self._on_failure(refusal)
+                results.append(refusal)
+            else:
+                results.append((item, analysis))
         return results
 
-    def _unseen(self, documents: list[Document]) -> Iterator[bool]:
+    def _unseen(self, documents: dict[int, Document]) -> list[int]:
         # Asking means waiting for the write in progress, which pays only if it saves analyses.
         if not self._mostly_duplicates or not documents:
-            return iter([True] * len(documents))
+            return list(documents)
         self._collect()
-        return iter(self._patiently(lambda: self._writer.unseen(documents)))
+        unseen = self._patiently(lambda: self._writer.unseen(list(documents.values())))
+        return [number for number, is_unseen in zip(documents, unseen, strict=True) if is_unseen]
 
     def _collect(self) -> None:
         """Waits for the write in progress."""
@@ -158,29 +219,6 @@ class Worker:
             self._analyzer.learn(feedback)
             self.feedback_updates += 1
 
-    def _secure(self, batch: Batch) -> None:
-        self._collect()
-        while not self._patiently(self._durability.secure):
-            log.warning("Redis has restarted: writing the batch again", extra={"event": "rewrite"})
-            self._process(batch)
-            self._collect()
-
-    def _secure_all(self) -> None:
-        immediate = self._durability.immediate
-        if self.outage.ongoing or not self._taken:
-            return
-        with suppress(LexiconUnavailable):
-            if not self._durability.secure() and not immediate:
-                log.warning(
-                    "Redis has restarted and may have lost its last writes; if files were read, "
-                    "ingest them again: what was kept is not counted twice",
-                    extra={"event": "risk"},
-                )
-
-    def _write(self, prepared: Prepared) -> tuple[Written, Feedback | None]:
-        written = self._patiently(lambda: self._writer.write(prepared))
-        return written, self._patiently(self._check_in)
-
     def _check_in(self) -> Feedback | None:
         now = time.monotonic()
         if now >= self._heartbeat_due:
@@ -188,20 +226,16 @@ class Worker:
                 self._heartbeats.beat(self.lag())
             self._heartbeat_due = now + heartbeats.INTERVAL_SECONDS
         self._feedback_due = now + _FEEDBACK_SECONDS
-        return self._writer.feedback() if self._feedback else None
+        return self._feedback.changes() if self._feedback else None
 
     def _patiently(self, request: Callable[[], T]) -> T:
         while True:
             try:
-                with self._writer.connection.explained():
+                with self._connection.explained():
                     result = request()
             except LexiconUnavailable as error:
-                if not self.outage.wait(error):
+                if not self._waits_for_redis or not self.outage.wait(error):
                     raise
             else:
                 self.outage.end()
                 return result
-
-
-def _continues_message(batch: Batch, index: int) -> bool:
-    return bool(batch.origins and batch.origins[index] == batch.origins[index - 1])

@@ -36,16 +36,11 @@ def limit(monkeypatch):
 
 @pytest.fixture
 def open_writer(shared_analyzer, redis_url, limit):
-    """Opens a writer, which has a further method: `add(items)` prepares and writes."""
-    from extractor.lexicon.storage.writer import Writer
-
-    class Adding(Writer):
-        def add(self, items, origins=None):
-            return self.write(self.prepare(items, origins))
+    from tests.lexicon.desk import Desk
 
     with ExitStack() as connections:
-        yield lambda place=redis_url, **options: Adding(
-            connections.enter_context(connect(place)), shared_analyzer, Settings(), **options
+        yield lambda place=redis_url, **options: Desk(
+            connections.enter_context(connect(place)), shared_analyzer, **options
         )
 
 

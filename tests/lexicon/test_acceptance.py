@@ -170,7 +170,7 @@ def test_a_term_that_was_listed_late_has_no_false_peak(open_writer, lexicon, new
     for item in newsroom.stories("“ 潮汐 电池 ”", 25):
         writer.add([item])
     counts = [day.documents for day in lexicon.show("潮汐电池").history]
-    assert (sum(counts), max(counts)) == (25, 2)
+    assert (sum(counts), max(counts)) == (25, 1)
 
 
 def test_a_word_that_the_analysis_doubts_can_earn_its_entry(writer, lexicon, newsroom):

@@ -51,7 +51,7 @@ def test_workers_that_prepared_the_same_document_count_it_once(open_writer, lexi
     first, second = open_writer(), open_writer()
     items = newsroom.stories("[潮生稻]", 3)
     early, late = first.prepare(items[:2]), second.prepare(items[1:])
-    assert (first.write(early), second.write(late)) == ((2, 0, 0), (1, 1, 0))
+    assert (first.finish(early), second.finish(late)) == ((2, 0, 0), (1, 1, 0))
     assert lexicon.show("潮生稻").entry.documents == 3
 
 
@@ -89,12 +89,12 @@ def test_a_full_redis_takes_a_batch_whole_or_not_at_all(start_redis, open_writer
         for number in range(200):
             words = " 、 ".join(f"[{chr(0x5000 + number)}{chr(0x6000 + n)}稻]" for n in range(50))
             prepared = writer.prepare([newsroom.item(words)])
-            written += writer.write(prepared).documents
+            written += writer.finish(prepared).documents
     with Lexicon.open(server.url) as lexicon:
         stats = lexicon.stats()
         assert stats.candidates == 50 * stats.documents > 0
         client.config_set("maxmemory", 0)
-        assert writer.write(prepared) == (1, 0, 0)
+        assert writer.finish(prepared) == (1, 0, 0)
         assert (lexicon.stats().documents, lexicon.count(status="all")) == (
             written + 1,
             50 * (written + 1),
@@ -176,14 +176,14 @@ def test_namespaces_keep_lexicons_apart(open_writer, redis_url, newsroom, limit)
 def test_a_newer_format_is_refused_untouched(writer, lexicon, redis_url, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 1))
     client = writer.connection.client
-    client.hset(writer.keys.meta, "format", 2)
+    client.hset(writer.keys.meta, "format", 3)
     before = contents(client)
     for attempt in (
         lambda: Lexicon.open(redis_url),
         lambda: writer.add(newsroom.stories("[潮生稻]", 1)),
         lambda: lexicon.accept("潮生稻"),
     ):
-        with pytest.raises(NewwordsError, match="has format 2"):
+        with pytest.raises(NewwordsError, match="has format 3"):
             attempt()
     assert contents(client) == before
 

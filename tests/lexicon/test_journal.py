@@ -1,22 +1,19 @@
 """All workers share the evidence, whatever happens to them or to Redis."""
 
-import random
-from collections import Counter
+from contextlib import suppress
 
-import numpy as np
 import pytest
 
-from extractor import NewwordsError
-from extractor.acceptance import table as tables
-from extractor.acceptance.counting import count
-from extractor.acceptance.passage import Passage, as_passage
-from extractor.acceptance.roles import NOUN
-from extractor.acceptance.sightings import Dated
-from extractor.acceptance.text import keys_of, read
+from extractor import Lexicon, NewwordsError
+from extractor.lexicon.storage import snapshot
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.store import Store
 
 TERM = "“ 潮汐 电池 ”"
+
+
+def documents(lexicon):
+    return {entry.word: entry.documents for entry in lexicon.words()}
 
 
 def term_documents(lexicon):
@@ -57,20 +54,23 @@ def test_a_worker_that_the_journal_left_behind_loads_the_snapshot(
 def test_a_batch_that_was_counted_but_not_judged_is_made_good(
     open_writer, lexicon, newsroom, monkeypatch, same_worker
 ):
-    def run(store, script, *arguments, real=Store.run):
-        if script == "settle":
+    def run(store, script, *arguments, real=Store.run, **options):
+        if script == "entries":
             raise LexiconUnavailable("gone")
-        return real(store, script, *arguments)
+        return real(store, script, *arguments, **options)
 
     writer = open_writer()
     prepared = writer.prepare(newsroom.stories(f"[岑望舒 person] : {TERM}", 6))
     with monkeypatch.context() as patch, pytest.raises(LexiconUnavailable):
         patch.setattr(Store, "run", run)
-        writer.write(prepared)
+        writer.finish(prepared)
     assert (lexicon.stats().documents, lexicon.stats().accepted) == (6, 0)
     if not same_worker:
-        assert open_writer().feedback().pinned == {"潮汐电池": "term"}
-    writer.write(prepared)
+        writer.connection.client.delete(writer.keys("lease"))  # As it would run out.
+        successor = open_writer()
+        successor.judge.catch_up()
+        assert successor.feedback().pinned == {"潮汐电池": "term"}
+    writer.finish(prepared)
     assert {entry.word: entry.documents for entry in lexicon.words()} == {
         "潮汐电池": 6,
         "岑望舒": 6,
@@ -96,46 +96,119 @@ def test_an_evicted_journal_is_reported(open_writer, newsroom, key):
         open_writer().add(newsroom.stories(TERM, 1))
 
 
-def as_text(items):
-    when = Dated(0, "2025-03-03", 739_313, None, "}")
-    passage = as_passage([(when, analysis) for _, analysis in items], np.full(1, NOUN, np.uint8))
-    return Passage.unpack(passage.pack())
+def test_only_the_judge_weighs_a_batch(open_writer, lexicon, newsroom):
+    judge, other = open_writer(), open_writer()
+    other.acceptance.judge = pytest.fail
+    for number, item in enumerate(newsroom.stories(TERM, 6)):
+        writer = other if number % 2 else judge
+        writer.write(writer.prepare([item]))
+        assert writer.judge.catch_up().is_judge is (writer is judge)
+    judge.judge.catch_up()
+    assert term_documents(lexicon) == {"潮汐电池": 6}
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_kernel_counts_like_plain_python(newsroom, seed):
-    chance, words = random.Random(seed), ["山水", "田园", "风光", "草木", "牛羊", "花鸟"]
-    documents = [
-        [chance.choices(words, k=chance.randint(1, 6)) for _ in range(chance.randint(1, 3))]
-        for _ in range(40)
-    ]
-    table = tables.empty_table(8000)
-    for batch in (documents[:7], documents[7:]):
-        passage = as_text(newsroom.item(" 、 ".join(map(" ".join, each))) for each in batch)
-        count(table, passage, read(passage))
+def test_a_judge_that_wakes_late_changes_nothing(open_writer, lexicon, newsroom, monkeypatch):
+    sleeper, successor, run = open_writer(), open_writer(), Store.run
+    items = newsroom.stories(f"[岑望舒 person] : {TERM}", 9)
 
-    expected, occurrences = Counter(), Counter()
-    for clauses in documents:
-        runs = [
-            "".join(clause[at : at + size])
-            for clause in clauses
-            for size in (2, 3)
-            for at in range(len(clause) - size + 1)
-        ]
-        expected.update(set(runs))
-        occurrences.update(runs)
-    rows = table.rows[[tables.find(table.keys, key) for key in keys_of(expected)]]
-    assert np.count_nonzero(table.keys) == len(expected)
-    assert rows["term_documents"].tolist() == list(expected.values())
-    assert rows["term_occurrences"].tolist() == [occurrences[run] for run in expected]
+    def pause(store, script, *arguments, **options):
+        if script == "entries":
+            monkeypatch.setattr(Store, "run", run)
+            sleeper.connection.client.delete(sleeper.keys("lease"))
+            successor.add(items[3:6])
+        return run(store, script, *arguments, **options)
+
+    monkeypatch.setattr(Store, "run", pause)
+    sleeper.add(items[:3])
+    assert documents(lexicon) == {"岑望舒": 6, "潮汐电池": 6}
+    sleeper.add(items[6:])
+    assert documents(lexicon) == {"岑望舒": 9, "潮汐电池": 9}
 
 
-def test_a_full_table_keeps_the_strings_that_recur(newsroom):
-    table = tables.empty_table(64)
-    for number in range(300):
-        passing = f"{chr(0x5000 + number)}山 {chr(0x6000 + number)}水"
-        tokens = f"{passing} 、 山水 田园" if number < 3 or number % 100 == 0 else passing
-        passage = as_text([newsroom.item(tokens)])
-        count(table, passage, read(passage))
-    assert np.count_nonzero(table.keys) == 64
-    assert table.rows[tables.find(table.keys, keys_of(["山水田园"])[0])]["documents"] == 5
+@pytest.mark.parametrize("first", ["person", "judge"])
+def test_a_decision_and_a_verdict_at_once_both_hold(writer, lexicon, newsroom, monkeypatch, first):
+    items, run = newsroom.stories("[潮生稻]", 6), Store.run
+    steps = {"person": lambda: lexicon.reject("潮生稻"), "judge": lambda: writer.add(items[1:])}
+    writer.add(items[:1])
+
+    def overtaken(store, script, *arguments, **options):
+        if script == "entries":
+            monkeypatch.setattr(Store, "run", run)
+            steps.popitem()[1]()
+        return run(store, script, *arguments, **options)
+
+    monkeypatch.setattr(Store, "run", overtaken)
+    steps.pop(first)()
+    assert [(e.status, e.documents) for e in lexicon.words(status="all")] == [("rejected", 6)]
+    assert lexicon.undo("潮生稻")[0].status == "accepted"
+
+
+def test_verdicts_that_redis_lost_are_given_again(start_redis, open_writer, newsroom):
+    server = start_redis(appendfsync="always")
+    writer = open_writer(server.url)
+    prepared = writer.prepare(newsroom.stories(TERM, 6))
+    writer.write(prepared)
+    (log,) = server.folder.glob("appendonlydir/*.incr.aof")
+    before_judging = log.read_bytes()
+    writer.judge.catch_up()
+    server.kill()
+    log.write_bytes(before_judging)
+    server.start()
+    with Lexicon.open(server.url) as lexicon:
+        assert term_documents(lexicon) == {}
+        writer.connection.client.connection_pool.disconnect()
+        writer.judge.catch_up()
+        assert term_documents(lexicon) == {"潮汐电池": 6}
+
+
+def test_a_full_redis_still_takes_verdicts_and_a_snapshot(
+    start_redis, open_writer, newsroom, limit
+):
+    limit(max_journal_bytes=1)
+    url = start_redis().url
+    writer = open_writer(url)
+    client = writer.connection.client
+    writer.add(newsroom.stories(TERM, 3))
+    writer.write(writer.prepare(newsroom.stories(TERM, 3)))
+    client.config_set("maxmemory", 1)
+    writer.judge.catch_up()
+    assert not client.keys(writer.keys("journal*"))
+    assert len(client.keys(writer.keys("snapshot*"))) == 1
+    with Lexicon.open(url) as lexicon:
+        assert term_documents(lexicon) == {"潮汐电池": 6}
+
+
+def test_a_full_redis_gets_the_journals_room_back(open_writer, newsroom, limit):
+    limit(max_journal_bytes=1)
+    open_writer().add(newsroom.stories(TERM, 1))
+    limit(max_journal_bytes=10**8)
+    writer = open_writer()
+    writer.add(newsroom.stories(TERM, 1))
+    assert writer.connection.client.keys(writer.keys("journal*"))
+    writer.judge.make_room()
+    assert not writer.connection.client.keys(writer.keys("journal*"))
+
+
+@pytest.mark.parametrize("fails_at", [None, 0, 2])
+def test_a_snapshot_is_kept_in_pieces_and_replaced_whole(
+    open_writer, lexicon, newsroom, limit, monkeypatch, fails_at
+):
+    def run(store, script, request, *arguments, real=Store.run, **options):
+        if script == "snapshot" and request["piece"] == fails_at:
+            raise LexiconUnavailable("gone")
+        return real(store, script, request, *arguments, **options)
+
+    limit(max_journal_bytes=1)
+    monkeypatch.setattr(snapshot, "_PIECE_BYTES", 2000)
+    writer = open_writer()
+    writer.add(newsroom.stories(TERM, 2))
+    with monkeypatch.context() as patch, suppress(LexiconUnavailable):
+        patch.setattr(Store, "run", run)
+        writer.add(newsroom.stories(TERM, 1))
+    writer.judge.resign()
+    open_writer().add(newsroom.stories(TERM, 2))
+    assert term_documents(lexicon) == {"潮汐电池": 5}
+    client = writer.connection.client
+    sizes = [client.strlen(key) for key in client.keys(writer.keys("snapshot*"))]
+    assert max(sizes) == 2000
+    assert len(sizes) == int(client.hget(writer.keys.meta, "snapshot_pieces")) > 3

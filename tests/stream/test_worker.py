@@ -6,12 +6,12 @@ from contextlib import ExitStack
 import pytest
 
 from extractor import Lexicon
-from extractor.api import analysis_settings, load_analyzer
+from extractor.api import analysis_settings, load_acceptance, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.durability import Durability
-from extractor.lexicon.storage.writer import Writer
+from extractor.lexicon.storage.store import Store
 from extractor.stream import worker as worker_module
 from extractor.stream.batches import Batch, Tally, batched_live
 from extractor.stream.worker import Worker
@@ -31,7 +31,8 @@ def run(analyzer):
             connection = connections.enter_context(connect(place))
             return Worker(
                 analyzer,
-                Writer(connection, analyzer, Settings(), feedback=feedback),
+                load_acceptance(analyzer, analysis_settings(Settings()), Settings()),
+                Store(connection, Settings()),
                 batch_documents=256,
                 feedback=feedback,
                 stop=threading.Event(),
@@ -80,9 +81,9 @@ def test_a_batch_that_redis_lost_is_written_again_before_it_is_done(
 
 
 def test_a_failed_analysis_refuses_one_document(run, analyzer, redis_url, feed, monkeypatch):
-    batch, analyze, failures = Batch(documents(feed, 3)), analyzer.analyze, []
+    batch, analyze, failures = Batch(documents(feed, 3)), analyzer.analyze_all, []
     bad = batch.items[1].content
-    monkeypatch.setattr(analyzer, "analyze", lambda text: 1 / 0 if text == bad else analyze(text))
+    monkeypatch.setattr(analyzer, "analyze_all", lambda all: 1 / 0 if bad in all else analyze(all))
     assert run(redis_url, [batch], on_failure=failures.append) == Tally(documents=2, refused=1)
     assert isinstance(batch.items[1], Refusal)
     assert [failure.place for failure in failures] == ["item-1"]
@@ -90,8 +91,8 @@ def test_a_failed_analysis_refuses_one_document(run, analyzer, redis_url, feed, 
 
 def test_a_second_pass_analyses_almost_nothing(run, analyzer, redis_url, feed, monkeypatch):
     run(redis_url, [Batch(documents(feed, 200))])
-    analyze, analysed = analyzer.analyze, []
-    monkeypatch.setattr(analyzer, "analyze", lambda text: analysed.append(text) or analyze(text))
+    analyze, analysed = analyzer.analyze_all, []
+    monkeypatch.setattr(analyzer, "analyze_all", lambda all: analysed.extend(all) or analyze(all))
     assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
     assert len(analysed) < 40
 

@@ -6,11 +6,10 @@ import pytest
 import redis
 
 from extractor import Lexicon
-from extractor.config import Settings
 from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.connection import connect
-from extractor.lexicon.storage.writer import Writer
 from extractor.web.settings import Secrets
+from tests.lexicon.desk import Desk
 from tests.servers.valkey import RedisServer
 from tests.web import harness
 
@@ -42,11 +41,11 @@ def dumped_news(tmp_path_factory):
             lexicon.accept(word, kind=kind)
         lexicon.accept(harness.CANDIDATES, kind="place")
         analyzer = harness.analyzer.__wrapped__()
-        writer = Writer(connection, analyzer, Settings())
+        writer = Desk(connection, analyzer)
         analyzer.learn(writer.feedback())
         items = [(document, analyzer.analyze(document.content)) for document in documents()]
         for item in [*items, Refusal("news.jsonl:7", harness.MARKUP)]:
-            writer.write(writer.prepare([item]))
+            writer.add([item])
         lexicon.undo(harness.CANDIDATES)
         return {key: connection.client.dump(key) for key in connection.client.scan_iter()}
 

@@ -40,7 +40,7 @@ class FeedbackReader:
             if len(events) < _PAGE:
                 break
         for word, event in latest.items():
-            _sort(feedback, word, event["status"], event["kind"], event["by"] == "person")
+            add_to_feedback(feedback, word, event["status"], event["kind"], event["by"] == "person")
         return cursor
 
     def _reload(self, feedback: Feedback) -> bytes | None:
@@ -50,8 +50,8 @@ class FeedbackReader:
             reviewed = self._reviewed()
             for status in ("accepted", "rejected"):
                 for kind in KINDS:
-                    for key in Listing(store, Filter((status,), (kind,), b"", None)).unordered():
-                        _sort(feedback, key.decode(), status, kind, key in reviewed)
+                    for key in Listing(store, Filter((status,), (kind,))).unordered():
+                        add_to_feedback(feedback, key.decode(), status, kind, key in reviewed)
         feedback.forgotten.update(
             self._told.difference(feedback.accepted, feedback.pinned, feedback.rejected)
         )
@@ -66,7 +66,9 @@ class FeedbackReader:
         return words
 
 
-def _sort(feedback: Feedback, word: str, status: str, kind: Any, reviewed: bool) -> None:
+def add_to_feedback(
+    feedback: Feedback, word: str, status: str | None, kind: Any, reviewed: bool
+) -> None:
     if status == "accepted":
         (feedback.pinned if reviewed or kind == "term" else feedback.accepted)[word] = kind
     elif status == "rejected":

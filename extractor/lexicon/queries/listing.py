@@ -1,14 +1,16 @@
 """Filters, orders and pages, from the indexes. There is one for each status, kind and order."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
-from extractor.lexicon.rows import Entry, Status
+from extractor.errors import NewwordsError
+from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.rows import STATUSES, Entry, Status
 from extractor.lexicon.storage.store import Store, fields
-from extractor.results import Kind
+from extractor.results import KINDS, Kind
 
 T = TypeVar("T")
 
@@ -21,8 +23,20 @@ _FEW = 20_000
 class Filter:
     statuses: tuple[Status, ...]
     kinds: tuple[Kind, ...]
-    prefix: bytes
-    since: float | None
+    prefix: bytes = b""
+    since: float | None = None
+
+    @classmethod
+    def of(cls, status: str, kind: str | Iterable[str] | None) -> Self:
+        """From a user's arguments: the status may be `all`, and no kind is every kind."""
+        one_of("status", status, [*STATUSES, "all"])
+        kinds = {
+            one_of("kind", k, KINDS) for k in ([kind] if isinstance(kind, str) else kind or ())
+        }
+        return cls(
+            tuple(each for each in STATUSES if status in (each, "all")),
+            tuple(each for each in KINDS if each in kinds or not kinds),
+        )
 
     def admits(self, entry: Entry) -> bool:
         """Whether all but the prefix hold."""
@@ -124,6 +138,12 @@ class Listing:
         return [None if score is None else float(score) for score in reply]
 
 
+def one_of(name: str, value: Any, choices: Collection[str]) -> Any:
+    if value not in choices:
+        raise NewwordsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    return value
+
+
 def chunks(items: Iterable[T], size: int = _STEP) -> Iterator[list[T]]:
     remaining = iter(items)
     while chunk := list(islice(remaining, size)):
@@ -142,22 +162,5 @@ def read_entries(
                 yield word, as_entry(store, fields(row))
 
 
-def as_entry(store: Store, row: dict[str, Any]) -> Entry:
-    def moment(name: str) -> Any:
-        return store.moment(float(row[name])) if name in row else None
-
-    counted = sorted((-int(n), name[3:]) for name, n in row.items() if name.startswith("as:"))
-    spellings = tuple(spelling for _, spelling in counted)
-    return Entry(
-        word=spellings[0],
-        status=row["status"],
-        kind=row["kind"],
-        score=round(float(row["score"]), 4),
-        documents=int(row.get("documents", 0)),
-        occurrences=int(row.get("occurrences", 0)),
-        first_seen=moment("first_seen"),
-        last_seen=moment("last_seen"),
-        accepted_at=moment("accepted_at"),
-        reviewed="decided" in row,
-        spellings=spellings,
-    )
+def as_entry(store: Store, row: dict[str, str]) -> Entry:
+    return StoredEntry.from_hash(row).as_row(store.zone)

@@ -19,7 +19,7 @@ from extractor.lexicon.storage.layout import Keys, check_format
 _PAGE = 1000
 _STRING_PAGE_BYTES = 1 << 20
 _HOLD_SECONDS = 30
-_TRANSIENT = (b"hold", b"synced", b"workers")
+_TRANSIENT = (b"hold", b"lease", b"synced", b"workers")
 _RESTORING = "a restore is running, or was interrupted and must be run again with --replace"
 _ADD = {"string": "APPEND", "list": "RPUSH", "set": "SADD", "hash": "HSET", "zset": "ZADD"}
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.atomic_file import replacing
-from extractor.lexicon.storage.layout import FORMAT
+from extractor.lexicon.storage.layout import FORMAT, READABLE_FORMATS
 
 _KIND = "newwords backup"
 # How many values make one element: a hash's field and value, a sorted set's score and member.
@@ -67,10 +67,10 @@ def read_backup(path: Path) -> Iterator[Piece]:
 def _check_header(path: Path, header: Any) -> None:
     if header["kind"] != _KIND:
         raise ValueError
-    if header["format"] != FORMAT:
+    if header["format"] not in READABLE_FORMATS:
         raise NewwordsError(
             f"{path}: the backup has format {header['format']}, and this release knows only "
-            f"format {FORMAT}. Upgrade newword-extractor"
+            f"formats up to {FORMAT}. Upgrade newword-extractor"
         )
 
 

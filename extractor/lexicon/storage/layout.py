@@ -8,7 +8,9 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.connection import Connection
 
-FORMAT = 1
+FORMAT = 2
+# An earlier format is read as it is, and upgraded by the first script that writes to it.
+READABLE_FORMATS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,9 @@ def check_format(connection: Connection, keys: Keys) -> bool:
     if found is None:
         return False
     found = found.decode(errors="replace") if isinstance(found, bytes) else found
-    if found != str(FORMAT):
+    if found not in map(str, READABLE_FORMATS):
         raise NewwordsError(
             f"{connection.name}: the lexicon has format {found}, and this release knows only "
-            f"format {FORMAT}; it was left untouched. Upgrade newword-extractor"
+            f"formats up to {FORMAT}; it was left untouched. Upgrade newword-extractor"
         )
     return True

@@ -1,19 +1,23 @@
 """A person's decisions."""
 
 import re
+import time
 import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
 from extractor.errors import NewwordsError
 from extractor.folding import visible, word_key
-from extractor.lexicon.queries.listing import chunks
 from extractor.lexicon.rows import Decision
-from extractor.lexicon.storage.store import Store, encode
+from extractor.lexicon.storage.editing import Editor
+from extractor.lexicon.storage.store import Store
+from extractor.results import Kind
 
 MAX_WORD_LENGTH = 100
 # As in "Color OS" and "维生素 C". Between Chinese or single letters, a space parts two words.
 _SPACE_IN_A_NAME = re.compile(r"(?<=\S[!-~]) (?=\S)|(?<=\S) (?=[!-~]\S)|(?<=\S\S) (?=[!-~])")
+# Few enough to be read and written between two writes of a busy judge.
+_WORDS_A_WRITE = 200
 
 
 def checked_word(word: str) -> str:
@@ -35,20 +39,35 @@ def decide(
     store: Store,
     words: str | Iterable[str],
     decision: Literal["accepted", "rejected"] | None,
-    kind: str | None = None,
+    kind: Kind | None = None,
 ) -> list[Decision]:
     """Records a decision on each word, or with None undoes it. One bad word stops them all."""
     spellings = [checked_word(word) for word in ([words] if isinstance(words, str) else words)]
     decisions = []
-    for chunk in chunks(spellings):
-        request = {
-            "decision": decision or "",
-            "kind": kind or "",
-            "words": [(word_key(word), word) for word in chunk],
-        }
-        replies = store.run("decide", encode(request))
-        decisions += [
-            Decision(word, before.decode() or None, after.decode() or None, bool(changed))
-            for word, (before, after, changed) in zip(chunk, replies, strict=True)
-        ]
+    for start in range(0, len(spellings), _WORDS_A_WRITE):
+        chunk = spellings[start : start + _WORDS_A_WRITE]
+        while (made := _try_to_decide(store, chunk, decision, kind)) is None:
+            pass
+        decisions += made
     return decisions
+
+
+def _try_to_decide(
+    store: Store,
+    spellings: list[str],
+    decision: Literal["accepted", "rejected"] | None,
+    kind: Kind | None,
+) -> list[Decision] | None:
+    """None if someone else changed an entry meanwhile. Nothing is written then."""
+    editor, now, decisions = Editor(store), store.moment(time.time()), []
+    edit = editor.begin(map(word_key, spellings))
+    for spelling in spellings:
+        entry = edit.entries[word_key(spelling)]
+        before = entry.as_hash()
+        if decision:
+            entry.decide(decision, spelling, kind, now)
+        else:
+            entry.undo()
+        changed = entry.as_hash() != before
+        decisions.append(Decision(spelling, before.get("status"), entry.status, changed))
+    return decisions if editor.commit(edit) == "stored" else None

@@ -4,8 +4,7 @@ import json
 import secrets
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
-from datetime import date, datetime
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,11 +14,9 @@ import redis
 
 from extractor.config import Settings
 from extractor.errors import ConfigError
-from extractor.lexicon.settings import LexiconSettings
+from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.connection import Connection
 from extractor.lexicon.storage.layout import FORMAT, Keys, check_format
-
-DEFAULT_ZONE = "Asia/Shanghai"
 
 _SCRIPTS = Path(__file__).with_name("scripts")
 
@@ -27,6 +24,7 @@ _SCRIPTS = Path(__file__).with_name("scripts")
 class Store:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection = connection
+        self.all_settings = settings
         self.keys = Keys.of(settings)
         self.settings = settings.section("lexicon", LexiconSettings)
         check_format(connection, self.keys)
@@ -43,7 +41,7 @@ class Store:
             if atomic:
                 # Not MULTI, which a Redis that is out of memory refuses even for reading.
                 replies: Any = self.connection.client.execute_command(
-                    "EVAL_RO", _source("read", shared=False), 0, json.dumps(list(commands))
+                    "EVAL_RO", _source("read"), 0, json.dumps(list(commands))
                 )
                 return replies
             pipeline = self.connection.client.pipeline(transaction=False)
@@ -51,34 +49,37 @@ class Store:
                 pipeline.execute_command(*command)
             return pipeline.execute()
 
-    def run(self, script: str, request: bytes, *blobs: bytes | memoryview) -> Any:
-        """Runs `scripts/<script>.lua` on a request made by `encode`."""
-        now = time.time()
-        context = asdict(self.settings) | {
+    def run(
+        self, script: str, request: dict[str, Any], blob: Any = b"", *, even_if_full: bool = False
+    ) -> Any:
+        """The reply of `scripts/<script>.lua`. Both the request and the reply travel as JSON.
+
+        A Redis that is out of memory refuses a script before it begins, unless `even_if_full`.
+        It never stops one halfway.
+        """
+        context = vars(self.settings) | {
             "prefix": self.keys.prefix,
             "format": str(FORMAT),
             "zone": self.zone.key,
-            "now": int(now),
-            "now_iso": self.moment(int(now)).isoformat(),
-            "today": self.day(now).isoformat(),
+            "now": int(time.time()),
             "nonce": secrets.token_hex(6),
         }
+        flags = b"#!lua flags=allow-oom\n" if even_if_full else b"#!lua\n"
+        # The text goes along each time, so a flushed script cache does no harm.
+        source = flags + _source("shared") + _source(script)
         with self.connection.explained():
             try:
-                # The text goes along each time, so a flushed script cache does no harm.
-                return self.connection.client.execute_command(
-                    "EVAL", _source(script), 1, self.keys.meta, encode(context), request, *blobs
+                reply: Any = self.connection.client.execute_command(
+                    "EVAL", source, 1, self.keys.meta, _encode(context), _encode(request), blob
                 )
             except redis.ResponseError as error:
                 if "NEWFORMAT" in str(error):
                     check_format(self.connection, self.keys)
                 raise
+        return json.loads(reply)
 
     def moment(self, seconds: float) -> datetime:
         return datetime.fromtimestamp(seconds, self.zone)
-
-    def day(self, seconds: float) -> date:
-        return self.moment(seconds).date()
 
     def _zone_name(self) -> str:
         stored, wanted = self.ask("HGET", self.keys.meta, "zone"), self.settings.zone
@@ -90,9 +91,11 @@ class Store:
         return stored.decode() if stored else wanted or DEFAULT_ZONE
 
 
-def encode(request: Any) -> bytes:
-    text = json.dumps(request, ensure_ascii=False, separators=(",", ":"), check_circular=False)
-    return text.encode(errors="replace")
+as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
+
+
+def _encode(request: Any) -> bytes:
+    return as_json(request).encode(errors="replace")
 
 
 def fields(reply: dict[bytes, bytes] | list[bytes]) -> dict[str, str]:
@@ -102,6 +105,5 @@ def fields(reply: dict[bytes, bytes] | list[bytes]) -> dict[str, str]:
 
 
 @cache
-def _source(script: str, shared: bool = True) -> bytes:
-    own = (_SCRIPTS / f"{script}.lua").read_bytes()
-    return (_SCRIPTS / "shared.lua").read_bytes() + own if shared else own
+def _source(script: str) -> bytes:
+    return (_SCRIPTS / f"{script}.lua").read_bytes()

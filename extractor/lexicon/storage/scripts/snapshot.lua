@@ -1,19 +1,38 @@
--- Saves the evidence (ARGV[3]) as it stands after request.batch, and cuts the journal before it.
+-- Stores one piece (ARGV[3]) of the evidence. The pieces go to whichever of two places is not in
+-- use. The last one puts them in use, deletes the snapshot before, and cuts the journal.
 
--- A worker that is no more than this many batches behind need not load the snapshot.
-local SPARED = 8
+local refusal = begin_writing()
+if refusal then return refusal end
 
-local journal = prefix .. 'journal'
-if call('HGET', journal, request.batch) ~= request.token
-  or (tonumber(call('HGET', meta, 'snapshot')) or 0) >= request.batch then
-  return 0
+-- Another judge may have begun a snapshot of its own while this one had lost the lease.
+if (request.piece > 0 and call('HGET', meta, 'snapshot_begun') ~= request.snapshot)
+  or not is_judge(request.judge) then
+  return 'false'
 end
-call('SET', prefix .. 'snapshot', ARGV[3])
-call('HSET', meta, 'snapshot', request.batch, 'snapshot_token', request.token, 'journal_bytes', 0)
+
+local function clear(place)
+  local piece = 0
+  while call('UNLINK', prefix .. 'snapshot:' .. place .. ':' .. piece) == 1 do piece = piece + 1 end
+end
+
+local old, new = 'a', 'b'
+if call('HGET', meta, 'snapshot_place') == 'b' then old, new = new, old end
+if request.piece == 0 then
+  clear(new)
+  call('HSET', meta, 'snapshot_begun', request.snapshot)
+end
+call('SET', prefix .. 'snapshot:' .. new .. ':' .. request.piece, ARGV[3])
+if not request.is_last then return 'true' end
+
+local judged, journal = meta_number('judged'), prefix .. 'journal'
+call('HSET', meta, 'snapshot', judged, 'snapshot_token', request.snapshot, 'snapshot_place', new,
+  'snapshot_pieces', request.piece + 1, 'journal_bytes', 0)
+clear(old)
+call('UNLINK', prefix .. 'snapshot')  -- Where format 1 kept it.
 for _, batch in ipairs(call('HKEYS', journal)) do
-  if tonumber(batch) < request.batch - SPARED then
+  if tonumber(batch) <= judged then
     call('HDEL', journal, batch)
     call('UNLINK', journal .. ':' .. batch)
   end
 end
-return 1
+return 'true'

@@ -1,0 +1,46 @@
+"""Reads the journal entries and the snapshot of a lexicon of format 1. Both are NumPy archives."""
+
+import io
+import json
+from typing import BinaryIO
+
+import numpy as np
+
+from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays
+from extractor.results import KINDS
+
+# Days were counted from the start of 1900.
+_DAY_ZERO = 693_596
+_CONFIDENCE_IF_FROM_LEXICON = -1
+# A report had the number of a grammatical role in place of its kind.
+_KINDS = {6: "place", 7: "person", 8: "name"}
+
+
+def read_batch(packed: bytes) -> AnalysedBatch:
+    with np.load(io.BytesIO(packed)) as archive:
+        old = dict(archive)
+    text = old["text"].tobytes().decode("utf-16-le")
+
+    documents = np.zeros(len(old["documents"]), DOCUMENT)
+    documents[["start", "time", "day"]] = old["documents"][["start", "time", "day"]]
+    documents["day"] += _DAY_ZERO
+    token_starts = old["roles"] > 0
+    token_starts[documents["start"] - 1] = True  # The line end after each document.
+
+    given, reports = old["reports"], np.zeros(len(old["reports"]), REPORT)
+    reports["start"], reports["end"] = given["start"], given["end"]
+    reports["from_lexicon"] = given["confidence"] == _CONFIDENCE_IF_FROM_LEXICON
+    reports["confidence"] = np.where(reports["from_lexicon"], 1, given["confidence"])
+    reports["kind"] = [KINDS.index(_KINDS.get(role, "word")) for role in given["role"].tolist()]
+    reports["doubtful"] = ~given["counted"]
+
+    # Each line is a JSON object without its opening brace.
+    labels = [json.loads(b"{" + line) for line in old["sources"].tobytes().split(b"\n")]
+    titles, sources, urls = ([each[name] for each in labels] for name in ("title", "source", "url"))
+    return AnalysedBatch(text, token_starts, documents, reports, titles, sources, urls)
+
+
+def read_snapshot(packed: BinaryIO) -> Arrays:
+    """The evidence table, as `Acceptance.load` takes it."""
+    with packed, np.load(packed) as archive:
+        return dict(archive)

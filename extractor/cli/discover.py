@@ -1,0 +1,71 @@
+"""`discover`."""
+
+import time
+from typing import Annotated, Any
+
+import typer
+
+from extractor.cli.export import OutOption, Target, write_export
+from extractor.cli.inputs import Inputs, reads_documents
+from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_text
+from extractor.cli.output import counted, print_rows, say
+from extractor.cli.queries import COLUMNS, PAGE, KindOption, Status, StatusOption
+from extractor.cli.running import JobsOption, open_steps
+from extractor.config import Settings
+
+
+@reads_documents(stores=True)
+@analyses_text
+def discover(
+    inputs: Inputs,
+    analysis: dict[str, Any],
+    limit: Annotated[
+        int | None,
+        typer.Option(
+            "--limit",
+            min=0,
+            metavar="N",
+            help=f"At most this many; 0 is no limit (default: {PAGE} in a table, or else all).",
+        ),
+    ] = None,
+    status: StatusOption = Status.accepted,
+    kind: KindOption = None,
+    form: FormatOption = Format.table,
+    to: Annotated[
+        Target | None, typer.Option(help="Write the words for this tool, as `export` does.")
+    ] = None,
+    out: OutOption = None,
+    jobs: JobsOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """List the new words of a corpus, or of one long text. It needs no lexicon."""
+    from extractor.lexicon.queries.listing import Filter
+    from extractor.stream.analysing import checked_jobs
+    from extractor.stream.discovery import Discovery, for_long_texts
+
+    if out and not to:
+        raise typer.BadParameter("--out needs --to, such as --to csv")
+    if out and not out.parent.is_dir():
+        raise typer.BadParameter(f"there is no folder {out.parent} for --out")
+    settings, started = Settings(config), time.monotonic()
+    items = inputs.read(settings, for_long_texts(inputs.options(settings)))
+    discovery = Discovery(*open_steps(settings, analysis), settings)
+    discovery.read(items, checked_jobs(jobs), inputs.report)
+
+    found = discovery.words(Filter.of(status.value, kind))
+    if limit is None and not to and form is Format.table:
+        limit = PAGE
+    entries = found[: limit or None]
+    if to:
+        write_export(entries, to, out)
+    else:
+        print_rows(map(vars, entries), form, [*COLUMNS, *["status"] * (status is Status.all)])
+    tally, seconds = discovery.tally, time.monotonic() - started
+    say(
+        f"{counted(len(found), 'word')} in {counted(tally.documents, 'document')}, with "
+        f"{counted(tally.duplicates, 'duplicate')} left out, in {seconds:.1f} s"
+    )
+    if len(entries) < len(found):
+        say(f"these are the best {len(entries):,}; --limit 0 gives all")
+    elif not found and tally.documents and status is Status.accepted and not kind:
+        say("A word needs several documents. --status candidate lists those that have too few.")

@@ -1,0 +1,201 @@
+"""Judges the journal's batches in order, each once, in whichever worker holds the lease.
+
+Redis alone says how far the judging has come, and that is written in one step with the entries. The
+evidence in memory is used only while it is as of that batch. Otherwise it is made again from the
+snapshot and the journal, so neither a dead judge nor a write that Redis lost leaves a batch out.
+"""
+
+import io
+import secrets
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from extractor.acceptance import format1
+from extractor.acceptance.acceptance import Acceptance
+from extractor.acceptance.batch import AnalysedBatch
+from extractor.acceptance.records import Mention, Record
+from extractor.errors import NewwordsError
+from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.storage.editing import Editor
+from extractor.lexicon.storage.packing import pack, read_arrays
+from extractor.lexicon.storage.snapshot import Deposed, Gap, load_snapshot, save_snapshot
+from extractor.lexicon.storage.store import Store, as_json
+
+# For this long after a judge has died or stalled, batches wait.
+LEASE_SECONDS = 5.0
+
+
+class JournalEntry(NamedTuple):
+    token: str
+    """Random, so it tells this batch from one that got its number after Redis lost data."""
+    batch: AnalysedBatch
+    feedback: bool
+    """Whether the worker that analysed it had the lexicon's words."""
+
+    def pack(self) -> bytes:
+        return pack({**self.batch.arrays(), "feedback": np.array(self.feedback)})
+
+
+class Progress(NamedTuple):
+    """The reply of scripts/lease.lua. Batches are numbered from 1."""
+
+    is_judge: bool
+    other_is_judge: bool
+    batches: int
+    judged: int
+    judged_token: str
+    format_1_batches: int
+    journal_bytes: int
+    snapshot: int
+
+
+class Judge:
+    """Every worker has one. It holds the evidence only while the worker holds the lease."""
+
+    def __init__(self, store: Store, acceptance: Acceptance, *, feedback: bool) -> None:
+        self._store, self._acceptance, self._feedback = store, acceptance, feedback
+        self._name = secrets.token_hex(8)
+        self._editor = Editor(store)
+        # The token of the last batch in the evidence; None if there is no evidence to rely on.
+        self._evidence_as_of: str | None = None
+
+    def catch_up(self, own: JournalEntry | None = None) -> Progress:
+        """Judges the batches that wait, unless another worker does. `own` saves fetching it."""
+        progress = self._progress()
+        try:
+            if progress.is_judge and progress.judged < progress.batches:
+                self._judge_all(progress, own)
+                progress = self._progress()
+        except Deposed:
+            self._forget()
+            progress = self._progress()
+        except Gap as gap:
+            raise NewwordsError(
+                f"{self._store.connection.name}: the lexicon's journal has a gap at {gap}; "
+                "Redis may have evicted keys. Restore a backup, and use noeviction"
+            ) from None
+        if progress.other_is_judge and self._evidence_as_of is not None:
+            self._forget()
+        return progress
+
+    def make_room(self) -> None:
+        """Cuts the journal early for a full Redis, if the new snapshot only replaces an old one."""
+        progress = self.catch_up()
+        if not progress.other_is_judge and 0 < progress.snapshot < progress.judged:
+            try:
+                self._recall(progress)
+                self._save()
+            except Deposed:
+                self._forget()
+
+    def resign(self) -> None:
+        """Spares the next judge the wait for the lease to run out."""
+        self._store.run("lease", self._credentials() | {"resigns": True}, even_if_full=True)
+
+    def _judge_all(self, progress: Progress, own: JournalEntry | None) -> None:
+        self._recall(progress)
+        for number in range(progress.judged + 1, progress.batches + 1):
+            entry = self._fetch(number, progress, own)
+            judged = {"batch": number, "token": entry.token, "judge": self._credentials()}
+            # From here until Redis has the entries, the evidence is ahead of it.
+            self._evidence_as_of = None
+            records = self._acceptance.judge(entry.batch)
+            while not self._store_records(records, entry, judged, progress):
+                pass
+            self._evidence_as_of = entry.token
+        if progress.journal_bytes >= self._store.settings.max_journal_bytes:
+            self._save()
+
+    def _store_records(
+        self,
+        records: dict[str, Record],
+        source: JournalEntry,
+        judged: dict[str, Any],
+        progress: Progress,
+    ) -> bool:
+        """False if a person has decided on something meanwhile."""
+        edit, batch, number = self._editor.begin(records), source.batch, judged["batch"]
+        for word, record in records.items():
+            entry = edit.entries[word]
+            if number <= progress.format_1_batches:
+                record = _not_yet_counted(record, entry)
+            room = self._store.settings.max_examples - entry.documents
+            update = entry.absorb(record, batch.text, number, feedback=source.feedback)
+            edit.updates[word] = update
+            if update.mentions:
+                chosen = _examples(update.mentions, room)
+                edit.examples[word] = [as_json(batch.example(mention)) for mention in chosen]
+        outcome = self._editor.commit(edit, judged)
+        if outcome == "deposed":
+            raise Deposed
+        return outcome == "stored"
+
+    def _recall(self, progress: Progress) -> None:
+        """Brings the evidence to the batch that was judged last."""
+        if self._evidence_as_of == progress.judged_token:
+            return
+        self._forget()
+        saved, arrays = load_snapshot(self._store, lambda: self._confirm(progress))
+        self._acceptance.load(arrays)
+        del arrays
+        for number in range(saved + 1, progress.judged + 1):
+            self._acceptance.judge(self._fetch(number, progress).batch)
+            self._confirm(progress)
+        self._evidence_as_of = progress.judged_token
+
+    def _fetch(
+        self, number: int, progress: Progress, own: JournalEntry | None = None
+    ) -> JournalEntry:
+        store = self._store
+        token = (store.ask("HGET", store.keys("journal"), number) or b"").decode()
+        if own and own.token == token:
+            return own
+        packed = store.ask("GET", store.keys("journal", number))
+        if not token or not packed:
+            now = self._progress()
+            raise Gap(f"batch {number}") if now.snapshot < number <= now.batches else Deposed
+        if number <= progress.format_1_batches:
+            return JournalEntry(token, format1.read_batch(packed), self._feedback)
+        arrays = read_arrays(io.BytesIO(packed))
+        return JournalEntry(token, AnalysedBatch.from_arrays(arrays), bool(arrays["feedback"]))
+
+    def _save(self) -> None:
+        save_snapshot(self._store, self._acceptance.arrays(), self._credentials())
+
+    def _forget(self) -> None:
+        self._evidence_as_of = None
+        self._acceptance.load(None)
+        self._editor = Editor(self._store)
+
+    def _confirm(self, progress: Progress) -> None:
+        """Renews the lease during long work."""
+        if self._progress().judged_token != progress.judged_token:
+            raise Deposed
+
+    def _progress(self) -> Progress:
+        return Progress(**self._store.run("lease", self._credentials(), even_if_full=True))
+
+    def _credentials(self) -> dict[str, Any]:
+        return {
+            "worker": self._name,
+            "lease_milliseconds": int(LEASE_SECONDS * 1000),
+            "judged_token": self._evidence_as_of,
+        }
+
+
+def _examples(mentions: list[Mention], room: int) -> list[Mention]:
+    """As many as the word has room for, or else its latest."""
+    mentions = sorted(mentions)
+    return mentions[: max(min(room, len(mentions)) - 1, 0)] + mentions[-1:]
+
+
+def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
+    """Format 1 counted reported words along with the batch, and the others with its verdicts."""
+    total = record.all_unreported
+    is_owed = total and total.documents > entry.unreported_documents
+    return Record(
+        unreported=record.unreported if is_owed else [],
+        all_unreported=total,
+        verdict=record.verdict,
+    )

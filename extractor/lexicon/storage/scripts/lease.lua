@@ -1,0 +1,38 @@
+-- Says how far the journal has been judged. A worker takes the lease if it is free and there is
+-- work, and keeps it while it lives, so that no other has to load the evidence.
+
+local lease = prefix .. 'lease'
+local holder = call('GET', lease)
+local holds = holder == request.worker
+
+if request.resigns then
+  if holds then call('DEL', lease) end
+  return '{}'
+end
+if holds and call('PTTL', lease) < request.lease_milliseconds * 0.75 then
+  call('PEXPIRE', lease, request.lease_milliseconds)
+end
+
+local function has_work()
+  if format == '1' then return call('EXISTS', prefix .. 'unsettled') == 1 end
+  return meta_number('batches') > meta_number('judged')
+end
+
+local waiting = has_work()
+if waiting and (holds or not holder) then
+  local refusal = begin_writing()
+  if refusal then return refusal end
+  if not holds then call('SET', lease, request.worker, 'PX', request.lease_milliseconds) end
+  holds = true
+end
+
+return cjson.encode({
+  is_judge = holds,
+  other_is_judge = holder ~= false and not holds,
+  batches = meta_number('batches'),
+  judged = meta_number(waiting and 'judged' or 'batches'),
+  judged_token = call('HGET', meta, 'judged_token') or '',
+  format_1_batches = meta_number('format_1_batches'),
+  journal_bytes = meta_number('journal_bytes'),
+  snapshot = meta_number('snapshot'),
+})

@@ -1,0 +1,153 @@
+"""`discover`: the worker loop's analysis, acceptance and entries, all in memory."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from zoneinfo import ZoneInfo
+
+from extractor.acceptance.acceptance import Acceptance
+from extractor.acceptance.batch import AnalysedBatch
+from extractor.analysis import Analyzer
+from extractor.api import PathLike, analysis_settings, load_acceptance, load_analyzer
+from extractor.config import Settings
+from extractor.documents import Document, InputSettings, Refusal
+from extractor.errors import NewwordsError
+from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.lexicon import Kinds, Statuses
+from extractor.lexicon.queries.feedback import add_to_feedback
+from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.rows import Entry
+from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
+from extractor.lexicon.storage.identities import identify
+from extractor.results import Feedback
+from extractor.stream.analysing import analyse_texts, checked_jobs, failure
+from extractor.stream.batches import Item, Tally, batched, parts
+from extractor.stream.given import Texts, log_refusal, read_given
+from extractor.stream.passages import in_passages
+from extractor.stream.settings import WorkerSettings
+
+
+def discover(
+    texts: Texts,
+    *,
+    limit: int | None = None,
+    status: Statuses = "accepted",
+    kind: Kinds = None,
+    jobs: int | None = None,
+    model: PathLike | None = None,
+    dictionary: PathLike | None = None,
+    add_dictionary: PathLike | Iterable[PathLike] = (),
+    rules: PathLike | None = None,
+    config: PathLike | None = None,
+) -> list[Entry]:
+    """The new words of a corpus, best first, as `Lexicon.words` would list them.
+
+    `texts` is a file, a list of files, or any iterable of texts, records and `Path`s. What cannot
+    be read is logged and left out. The options are the command's flags of the same names.
+    """
+    if (limit or 0) < 0:
+        raise NewwordsError("limit must be 0 or more")
+    settings, wanted, jobs = Settings(config), Filter.of(status, kind), checked_jobs(jobs)
+    analysis = analysis_settings(
+        settings, model=model, dictionary=dictionary, add_dictionary=add_dictionary, rules=rules
+    )
+    analyzer = load_analyzer(analysis)
+    discovery = Discovery(analyzer, load_acceptance(analyzer, analysis, settings), settings)
+    options = for_long_texts(settings.section("input", InputSettings))
+    discovery.read(read_given(texts, options), jobs, log_refusal)
+    return discovery.words(wanted)[:limit]
+
+
+def for_long_texts(options: InputSettings) -> InputSettings:
+    """A text that will be cut into passages may be as long as anything that can be read."""
+    longest = max(options.max_document_length, options.max_record_length)
+    return replace(options, max_document_length=longest)
+
+
+class Discovery:
+    """Its memory is bounded by the same settings as a lexicon's."""
+
+    def __init__(self, analyzer: Analyzer, acceptance: Acceptance, settings: Settings) -> None:
+        self.tally = Tally()
+        self._analyzer, self._acceptance = analyzer, acceptance
+        self._limits = settings.section("lexicon", LexiconSettings)
+        self._batch_documents = settings.section("worker", WorkerSettings).batch_documents
+        self._zone = ZoneInfo(self._limits.zone or DEFAULT_ZONE)
+        self._accepted: dict[str, StoredEntry] = {}
+        # Those that went unseen for longest come first.
+        self._candidates: OrderedDict[str, StoredEntry] = OrderedDict()
+        self._seen: set[int] = set()
+        self._seen_before: set[int] = set()
+        self._batches = 0
+
+    def read(self, items: Iterable[Item], jobs: int, on_failure: Callable[[Refusal], None]) -> None:
+        """As a worker does, it judges one part on a second thread while it analyses the next."""
+        pending: Future[Feedback] | None = None
+        taken = 0
+        with ThreadPoolExecutor(1, "acceptance") as background:
+            for batch in batched(in_passages(items), self._batch_documents):
+                for part in parts(batch, self._batch_documents, taken):
+                    analysed = self._analyse(batch.items[part], jobs, on_failure)
+                    if pending:
+                        self._analyzer.learn(pending.result())
+                    pending = background.submit(self._judge, analysed) if analysed else None
+                taken += len(batch.items)
+            if pending:
+                pending.result()
+
+    def words(self, wanted: Filter) -> list[Entry]:
+        entries = [
+            (entry.score, word, entry)
+            for word, entry in (self._accepted | self._candidates).items()
+            if entry.status in wanted.statuses and entry.kind in wanted.kinds
+        ]
+        return [entry.as_row(self._zone) for *_, entry in sorted(entries, reverse=True)]
+
+    def _analyse(
+        self, items: list[Item], jobs: int, on_failure: Callable[[Refusal], None]
+    ) -> AnalysedBatch | None:
+        readable = [item for item in items if isinstance(item, Document)]
+        documents = [document for document in readable if self._is_new(document)]
+        texts, analysed = [document.content for document in documents], []
+        for document, result in zip(
+            documents, analyse_texts(self._analyzer, texts, jobs), strict=True
+        ):
+            if isinstance(result, Exception):
+                on_failure(failure(document, result))
+            else:
+                analysed.append((document, result))
+        self.tally.documents += len(analysed)
+        self.tally.duplicates += len(readable) - len(documents)
+        self.tally.refused += len(items) - len(readable) + len(documents) - len(analysed)
+        if not analysed:
+            return None
+        return AnalysedBatch.of(analysed, self._zone, self._limits.earliest_year)
+
+    def _is_new(self, document: Document) -> bool:
+        own = [int(identity, 16) for identity in identify(document).stored]
+        if not (self._seen.isdisjoint(own) and self._seen_before.isdisjoint(own)):
+            return False
+        if len(self._seen) >= self._limits.max_identities:
+            self._seen, self._seen_before = set(), self._seen
+        self._seen.update(own)
+        return True
+
+    def _judge(self, batch: AnalysedBatch) -> Feedback:
+        self._batches += 1
+        feedback = Feedback({}, {}, set(), set())
+        for word, record in sorted(self._acceptance.judge(batch).items()):
+            entry = self._accepted.pop(word, None) or self._candidates.pop(word, None)
+            entry = entry or StoredEntry()
+            status, kind = entry.status, entry.kind
+            entry.absorb(record, batch.text, self._batches, feedback=True)
+            if entry.status:
+                (self._accepted if entry.status == "accepted" else self._candidates)[word] = entry
+            if "accepted" in (status, entry.status) and (status, kind) != (
+                entry.status,
+                entry.kind,
+            ):
+                add_to_feedback(feedback, word, entry.status, entry.kind, reviewed=False)
+        while len(self._candidates) > self._limits.max_candidates:
+            self._candidates.popitem(last=False)
+        return feedback

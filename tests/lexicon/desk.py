@@ -1,0 +1,29 @@
+"""A worker's dealings with the lexicon, step by step, for documents that are analysed already."""
+
+from extractor.api import analysis_settings, load_acceptance
+from extractor.config import Settings
+from extractor.lexicon.queries.feedback import FeedbackReader
+from extractor.lexicon.storage.judge import Judge
+from extractor.lexicon.storage.store import Store
+from extractor.lexicon.storage.writer import Writer
+
+
+class Desk(Writer):
+    def __init__(self, connection, analyzer, *, feedback=True):
+        settings = Settings()
+        store = Store(connection, settings)
+        super().__init__(store, feedback=feedback)
+        self.connection, self.keys = connection, store.keys
+        self.acceptance = load_acceptance(analyzer, analysis_settings(settings), settings)
+        self.judge = Judge(store, self.acceptance, feedback=feedback)
+        self.feedback = FeedbackReader(store).changes
+
+    def add(self, items, origins=None):
+        """Writes and judges a batch, and leaves the lease to whoever comes next."""
+        return self.finish(self.prepare(items, origins))
+
+    def finish(self, prepared):
+        written = self.write(prepared)
+        self.judge.catch_up(prepared.entry)
+        self.judge.resign()
+        return written
