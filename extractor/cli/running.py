@@ -121,13 +121,12 @@ class Run:
         metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
-        from extractor.lexicon.storage.connection import connect
         from extractor.lexicon.storage.store import Store
         from extractor.stream.analysing import checked_jobs
         from extractor.stream.worker import Worker
 
         with ExitStack() as stack:
-            connection = stack.enter_context(connect(lexicon, settings=self.settings))
+            connection = stack.enter_context(self.connect(lexicon))
             store = Store(connection, self.settings)
             worker = Worker(
                 *open_steps(self.settings, analysis),

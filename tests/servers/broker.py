@@ -71,6 +71,7 @@ class Broker:
             "transaction.state.log.num.partitions": 1,
             "auto.create.topics.enable": "false",
             "group.initial.rebalance.delay.ms": 0,
+            "group.min.session.timeout.ms": 2000,
             "broker.heartbeat.interval.ms": 500,
             "broker.session.timeout.ms": 3000,
             "log.cleaner.backoff.ms": 200,

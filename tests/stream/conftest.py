@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import pytest
 
@@ -22,10 +23,16 @@ def start(tmp_path):
 @pytest.fixture
 def news(brokers, topic, monkeypatch):
     """The options that name a new, empty topic."""
-    # The least that brokers allow by default, so that a killed worker is soon replaced.
+    # The least that brokers allow by default.
     monkeypatch.setenv("NEWWORDS_KAFKA_SESSION_TIMEOUT", "6")
     create_topic(brokers, topic)
     return "--brokers", brokers, "--topic", topic
+
+
+@pytest.fixture
+def soon_replaced():
+    """For a worker that will go without leaving. Only our own broker allows so short a time."""
+    return {"NEWWORDS_KAFKA_SESSION_TIMEOUT": 6 if os.environ.get("NEWWORDS_TEST_BROKERS") else 2}
 
 
 @pytest.fixture

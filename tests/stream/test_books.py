@@ -19,8 +19,7 @@ from tests.stream.harness import (
 from tests.web.harness import serving
 
 
-def test_the_books_balance(start, brokers, topic, start_redis, feed, monkeypatch):
-    monkeypatch.setenv("NEWWORDS_KAFKA_SESSION_TIMEOUT", "6")
+def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replaced):
     server, port, sent = start_redis(appendfsync="everysec"), free_port(), []
     command = ("consume", "--brokers", brokers, "--topic", topic, "--group", topic)
     command += ("--lexicon", server.url, "--metrics-port", port)
@@ -33,7 +32,7 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, monkeypatch
 
     create_topic(brokers, topic, 1)
     produce(feed[:98])
-    first = start(*command)
+    first = start(*command, env=soon_replaced)
     first.wait_for(lambda: committed(brokers, topic) == 100, "the commit")
 
     # While the worker is dead, retention takes 60 messages, and Redis crashes.

@@ -32,12 +32,12 @@ def wait_for_documents(worker, place, count):
 
 
 def test_worker_killed_at_random_moments(
-    consume, brokers, topic, redis_url, feed, assert_as_clean_run
+    consume, brokers, topic, redis_url, feed, assert_as_clean_run, soon_replaced
 ):
     chance = random.Random(1)
     for first in range(0, len(feed), 200):
         send(brokers, topic, feed[first : first + 200])
-        worker = consume(redis_url, "--no-feedback", env=SMALL_WRITES)
+        worker = consume(redis_url, "--no-feedback", env=SMALL_WRITES | soon_replaced)
         wait_for_documents(worker, redis_url, first + 1)
         time.sleep(chance.uniform(0, 0.1))
         worker.kill()
@@ -47,10 +47,12 @@ def test_worker_killed_at_random_moments(
 
 
 def test_worker_killed_between_the_write_and_the_commit(
-    consume, brokers, topic, redis_url, feed, assert_as_clean_run
+    consume, brokers, topic, redis_url, feed, assert_as_clean_run, soon_replaced
 ):
     send(brokers, topic, [b"\xff\xfe\xfd", *feed, feed[0]])
-    consume(redis_url, *UNTIL_IDLE, prelude=DIE_AT_COMMIT).finish(-signal.SIGKILL)
+    consume(redis_url, *UNTIL_IDLE, env=soon_replaced, prelude=DIE_AT_COMMIT).finish(
+        -signal.SIGKILL
+    )
     assert totals(redis_url)[0] > 0
     assert committed(brokers, topic) == 0
     consume(redis_url, *UNTIL_IDLE).finish()
@@ -87,9 +89,9 @@ def test_workers_joining_and_leaving(consume, brokers, topic, redis_url, feed, a
 
 
 def test_worker_paused_past_its_poll_interval(
-    consume, brokers, topic, redis_url, feed, assert_as_clean_run
+    consume, brokers, topic, redis_url, feed, assert_as_clean_run, soon_replaced
 ):
-    impatient = {"NEWWORDS_KAFKA_MAX_POLL_INTERVAL": 6}
+    impatient = {"NEWWORDS_KAFKA_MAX_POLL_INTERVAL": 6} | soon_replaced
     send(brokers, topic, feed[:200])
     sleeper = consume(redis_url, "--no-feedback", env=impatient, prelude=PAUSE_AT_FIRST_COMMIT)
     sleeper.wait_for(sleeper.is_paused, "its pause")
@@ -104,7 +106,9 @@ def test_worker_paused_past_its_poll_interval(
     assert committed(brokers, topic) == len(feed)
 
 
-def test_broker_restarted(start, own_broker, topic, redis_url, feed, assert_as_clean_run):
+def test_broker_restarted(
+    start, own_broker, topic, redis_url, feed, assert_as_clean_run, soon_replaced
+):
     brokers = own_broker.address
     create_topic(brokers, topic)
     send(brokers, topic, feed[:200])
@@ -117,7 +121,7 @@ def test_broker_restarted(start, own_broker, topic, redis_url, feed, assert_as_c
         "--lexicon",
         redis_url,
         "--no-feedback",
-        env=SMALL_WRITES,
+        env=SMALL_WRITES | soon_replaced,
     )
     producer = start("produce", *news, stdin=subprocess.PIPE)
     producer.feed(feed[200:300])

@@ -20,7 +20,7 @@ from tests.stream.harness import (
     write_feed,
 )
 
-WORDS = ["云栖稻", "潮汐舱", "碱稻", "云渡票"]
+WORDS = ["云栖稻", "云渡票", "潮汐舱", "碱稻"]
 
 
 def test_a_worker_waits_out_a_stale_replica_and_a_long_script(
