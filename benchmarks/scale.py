@@ -198,7 +198,8 @@ def measure_consumers(feed):
         file.flush()
         run("produce", file.name, "--brokers", brokers, "--topic", "news")
         full_load = measure_throughput(brokers, url, size, 1)
-        measure_throughput(brokers, url, size, 2)
+        for count in (2, 4):
+            measure_throughput(brokers, url, size, count)
         measure_delay(brokers, url, feed, full_load / 2)
     report_load()
 

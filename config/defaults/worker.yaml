@@ -1,7 +1,7 @@
 # The loop behind ingest, follow and consume.
 
 # The most documents in one write to Redis. Fewer are written when no more are waiting,
-# or when they have 250,000 characters.
+# or when they have 500,000 characters.
 batch_documents: 4096
 # text or json. auto is json for consume and relay when standard error is no terminal.
 log_format: auto

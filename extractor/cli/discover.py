@@ -12,6 +12,7 @@ from extractor.cli.output import counted, print_rows, say
 from extractor.cli.queries import COLUMNS, PAGE, KindOption, Status, StatusOption
 from extractor.cli.running import JobsOption, open_steps
 from extractor.config import Settings
+from extractor.documents.model import LongTextSettings
 
 
 @reads_documents(stores=True)
@@ -41,14 +42,14 @@ def discover(
     """List the new words of a corpus, or of one long text. It needs no lexicon."""
     from extractor.lexicon.queries.listing import Filter
     from extractor.stream.analysing import checked_jobs
-    from extractor.stream.discovery import Discovery, for_long_texts
+    from extractor.stream.discovery import Discovery
 
     if out and not to:
         raise typer.BadParameter("--out needs --to, such as --to csv")
     if out and not out.parent.is_dir():
         raise typer.BadParameter(f"there is no folder {out.parent} for --out")
     settings, started = Settings(config), time.monotonic()
-    items = inputs.read(settings, for_long_texts(inputs.options(settings)))
+    items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
     discovery = Discovery(*open_steps(settings, analysis), settings)
     discovery.read(items, checked_jobs(jobs), inputs.report)
 

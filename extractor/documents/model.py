@@ -118,6 +118,8 @@ class InputSettings:
     max_nesting: Positive = 500
     max_expansion: Positive = 250
 
+    cuts_long_texts = False  # No setting: see `LongTextSettings`.
+
     def without_field_names(self) -> Self:
         """For records that we build ourselves, out of input that has no fields."""
         return replace(self, text_field=None, date_field=None)
@@ -125,3 +127,14 @@ class InputSettings:
     def past(self, limit: str, what: str, unit: str = "characters") -> str:
         """The reason for refusing `what`, which is past the setting named `limit`."""
         return f"{what} has more than {getattr(self, limit):,} {unit} (setting input.{limit})"
+
+
+class LongTextSettings(InputSettings):
+    """For a reader that cuts texts into passages. A plain file of any length comes in pieces."""
+
+    cuts_long_texts = True
+
+    @classmethod
+    def of(cls, settings: InputSettings) -> Self:
+        longest = max(settings.max_document_length, settings.max_record_length)
+        return replace(cls(**vars(settings)), max_document_length=longest)

@@ -21,6 +21,7 @@ ONE_DOCUMENT = (
 _MANY_LINES = 50
 _MANY_CHARACTERS = 10_000
 _FEW_DAMAGED_LINES = 10
+_PIECE_CHARACTERS = 500_000
 
 
 class _Part(NamedTuple):
@@ -36,6 +37,13 @@ def read_plain(
 ) -> Iterator[Document | Refusal]:
     limit, reduced = settings.max_record_length, None
     markdown = markdown and settings.markup == "auto"
+    if settings.split == "file" and settings.cuts_long_texts and not markdown:
+        text = read_up_to(chunks, _PIECE_CHARACTERS)
+        chunks = chain([text], chunks)
+        if len(text) > _PIECE_CHARACTERS:
+            for part in _pieces(split_lines(chunks, limit)):
+                yield from _read_part(part, None, name, f"{name}:{part.first}", settings)
+            return
     if settings.split == "file" or markdown:
         text = read_up_to(chunks, limit)
         chunks = chain([text], chunks)
@@ -65,7 +73,8 @@ def _read_whole(
             )
     for item in _read_part(_Part(1, lines), reduced, name, name, settings):
         if isinstance(item, Document):
-            item.note = ONE_DOCUMENT if _may_hold_many(lines) else None
+            is_one = not settings.cuts_long_texts and _may_hold_many(lines)
+            item.note = ONE_DOCUMENT if is_one else None
         elif item.place == name and len(text) > settings.max_document_length:
             item = Refusal(name, item.reason + _advice(text))
         yield item
@@ -112,6 +121,20 @@ def _lines(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
     for number, line in lines:
         if line is None or line.strip():
             yield _Part(number, None if line is None else [line])
+
+
+def _pieces(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
+    kept: list[str] = []
+    number = length = 0
+    for number, line in lines:
+        if line is None:
+            yield _Part(number, None)
+        kept.append(line or "")
+        length += len(kept[-1]) + 1
+        if length >= _PIECE_CHARACTERS:
+            yield _Part(number + 1 - len(kept), kept)
+            kept, length = [], 0
+    yield _Part(number + 1 - len(kept), kept)
 
 
 def _paragraphs(lines: Iterable[tuple[int, str | None]], limit: int) -> Iterator[_Part]:

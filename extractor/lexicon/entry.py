@@ -83,10 +83,12 @@ class StoredEntry:
     spellings: dict[str, int] = field(default_factory=dict)
     kinds: dict[Kind, int] = field(default_factory=dict)
     """How many documents gave it each kind."""
+    curve_end: str | None = ""
+    """The last day of its curve. It is not stored, and so None for an entry that was read."""
 
     @classmethod
     def from_hash(cls, fields: dict[str, str]) -> Self:
-        entry: Any = cls()
+        entry: Any = cls(curve_end=None)
         for name, value in fields.items():
             if name.startswith("as:"):
                 entry.spellings[name.removeprefix("as:")] = int(value)

@@ -12,7 +12,7 @@ from extractor.documents import Document, Refusal
 Item = Document | Refusal
 
 # Bounds a batch's memory, and the time between two looks at the lexicon.
-BATCH_CHARACTERS = 250_000
+BATCH_CHARACTERS = 500_000
 _FIRST_PART_DOCUMENTS = 8
 _QUIET_SECONDS = 0.25
 
@@ -21,11 +21,13 @@ class Batch(NamedTuple):
     """A source that is waiting yields an empty batch at least once a second."""
 
     items: list[Item]
-    """The loop replaces a document that it cannot handle by a refusal, for `done` to see."""
+    """The loop replaces a document that it cannot handle by a refusal, for the source to see."""
     done: Callable[[], None] | None = None
     """Called once the items would survive a crash, and before the next batch is asked for."""
     origins: list[tuple[str, int]] | None = None
     """For each item, its channel and offset there, by which a second delivery is known."""
+    keep_refused: Callable[[], None] | None = None
+    """Called just before `done`, for a source that keeps what was refused."""
 
 
 @dataclass

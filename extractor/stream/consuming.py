@@ -235,7 +235,12 @@ class TopicSource:
             partition: self.positions.to_commit(its_records[-1].offset + 1)
             for partition, its_records in fetched.items()
         }
-        return Batch(items, functools.partial(self._commit, items, records, offsets), origins)
+        return Batch(
+            items,
+            functools.partial(self._commit, offsets),
+            origins,
+            keep_refused=functools.partial(self._bury, items, records),
+        )
 
     def _decode(self, record: Any) -> list[Item]:
         place = place_of(record)
@@ -254,14 +259,16 @@ class TopicSource:
                 log.warning("%s: %s", document.place, document.warning, extra=fields)
         return list(documents)
 
-    def _commit(self, items: list[Item], records: list[Any], offsets: dict[Any, Any]) -> None:
-        assert self._consumer
+    def _bury(self, items: list[Item], records: list[Any]) -> None:
         refused = {
             place_of(record): (record, item.reason)
             for item, record in zip(items, records, strict=True)
             if isinstance(item, Refusal)
         }
         bury(self._dead_letters, list(refused.values()))
+
+    def _commit(self, offsets: dict[Any, Any]) -> None:
+        assert self._consumer
         try:
             self._consumer.commit(offsets, timeout_ms=ANSWER_MILLISECONDS)
         except _NOT_A_MEMBER:

@@ -3,7 +3,6 @@
 from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 from zoneinfo import ZoneInfo
 
 from extractor.acceptance.acceptance import Acceptance
@@ -12,6 +11,7 @@ from extractor.analysis import Analyzer
 from extractor.api import PathLike, analysis_settings, load_acceptance, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document, InputSettings, Refusal
+from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.lexicon import Kinds, Statuses
@@ -54,15 +54,9 @@ def discover(
     )
     analyzer = load_analyzer(analysis)
     discovery = Discovery(analyzer, load_acceptance(analyzer, analysis, settings), settings)
-    options = for_long_texts(settings.section("input", InputSettings))
+    options = LongTextSettings.of(settings.section("input", InputSettings))
     discovery.read(read_given(texts, options), jobs, log_refusal)
     return discovery.words(wanted)[:limit]
-
-
-def for_long_texts(options: InputSettings) -> InputSettings:
-    """A text that will be cut into passages may be as long as anything that can be read."""
-    longest = max(options.max_document_length, options.max_record_length)
-    return replace(options, max_document_length=longest)
 
 
 class Discovery:

@@ -38,7 +38,7 @@ def log_refusal(refusal: Refusal) -> None:
 def _items(texts: Texts, options: InputSettings) -> Iterator[Item]:
     if isinstance(texts, bytes):
         raise TypeError("texts must be decoded, or be given as the name of their file")
-    given = [texts] if isinstance(texts, str | os.PathLike | Mapping) else texts
+    given: Any = [texts] if isinstance(texts, str | os.PathLike | Mapping) else texts
     # Only a list that is all names is one of files, so that no text among others can open one.
     if isinstance(given, list | tuple) and all(map(_names_file, given)):
         yield from read_documents(given, options)

@@ -20,7 +20,7 @@ from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage import heartbeats
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
-from extractor.lexicon.storage.judge import Judge
+from extractor.lexicon.storage.judge import JournalEntry, Judge
 from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Analysed, Origin, Prepared, Writer, Written
 from extractor.results import Feedback
@@ -110,7 +110,7 @@ class Worker:
             # 1. The identities, the totals and the journal entry, in one step.
             written = self._patiently(lambda: self._write(prepared))
             # 2. The entries. If another worker holds the lease, it does this from the journal.
-            self._catch_up(_MAX_BACKLOG, prepared)
+            self._catch_up(_MAX_BACKLOG, prepared.entry)
             return written, self._patiently(self._check_in)
 
         if not batch.items:
@@ -132,7 +132,10 @@ class Worker:
             if self._patiently(self._durability.secure):
                 break
             log.warning("Redis has restarted: writing the batch again", extra={"event": "rewrite"})
-        # 4. The source's own steps: Kafka sends its dead letters, and then commits its offsets.
+        # 4. The dead letters.
+        if batch.keep_refused:
+            batch.keep_refused()
+        # 5. The offsets, or whatever else makes the source move on.
         batch.done()
 
     def _finish(self) -> None:
@@ -163,9 +166,9 @@ class Worker:
                 self._judge.make_room()
             raise
 
-    def _catch_up(self, backlog: int, own: Prepared | None = None) -> None:
+    def _catch_up(self, backlog: int, own: JournalEntry | None = None) -> None:
         """Judges, or waits for the judge, until at most `backlog` of the present batches wait."""
-        progress = self._patiently(lambda: self._judge.catch_up(own and own.entry))
+        progress = self._patiently(lambda: self._judge.catch_up(own))
         written = progress.batches
         while progress.judged < min(written, progress.batches) - backlog:
             time.sleep(_BACKLOG_POLL_SECONDS)

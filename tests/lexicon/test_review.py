@@ -122,3 +122,26 @@ def test_everything_works_on_the_systems_own_redis(start_redis, open_writer, new
         assert {entry.word: entry.documents for entry in trending} == {"岑望舒": 6, "潮汐电池": 6}
         assert len(lexicon.show("潮汐电池").history) == len(lexicon.growth()) == 6
         assert lexicon.count(prefix="潮") == 1
+
+
+def test_a_candidate_has_the_documents_that_did_not_report_it(writer, lexicon, newsroom):
+    writer.add(newsroom.stories("岑 [望舒 person]", 1))
+    for _ in range(3):
+        writer.add(newsroom.stories("岑 望 舒", 4))
+    details = lexicon.show("望舒")
+    assert (details.entry.status, details.entry.documents) == ("candidate", 13)
+    assert [day.documents for day in details.history] == [1] * 13
+
+
+def test_review_starts_with_the_likeliest_word(writer, lexicon, newsroom):
+    writer.add(newsroom.stories("[祁青 person]", 9) + newsroom.stories("[祁青称 person]", 30))
+    writer.add(newsroom.stories("[岑望舒 person]", 2))
+    ranked = [entry.word for entry in lexicon.words(status="candidate")]
+    assert ranked.index("岑望舒") < ranked.index("祁青称")
+
+
+def test_a_word_is_accepted_on_its_day_however_long_the_batch(writer, lexicon, newsroom):
+    # Its first documents are enough in number, but there it looks like a fragment.
+    items = newsroom.stories("岑 [望舒 person]", 4) + newsroom.stories("[望舒 person]", 4)
+    writer.add(items)
+    assert lexicon.show("望舒").entry.accepted_at >= items[4][0].published

@@ -62,10 +62,10 @@ class Editor:
     def commit(self, edit: Edit, judged: dict[str, Any] | None = None) -> Outcome:
         """Stores all of it or none. `judged` says which batch this completes, and by whom."""
         changes = _Changes(self._store)
-        for word in sorted(edit.entries):
-            changes.add(
-                word, edit.before[word], edit.entries[word].as_hash(), edit.updates.get(word)
-            )
+        for word, entry in sorted(edit.entries.items()):
+            changes.add(word, edit.before[word], entry.as_hash())
+            if entry.status and word in edit.updates:
+                changes.add_update(word, entry, edit.updates[word])
         request = changes.request() | {"revision": self._revision, "examples": edit.examples}
         if judged:
             request["judged"] = judged
@@ -104,14 +104,14 @@ class _Changes:
                 "events",
             )
         }
-        self._days: dict[str, dict[str, int]] = {}
+        self._add_days: dict[str, dict[str, str]] = defaultdict(dict)
+        self._set_days: dict[str, list[str]] = defaultdict(list)
+        self._trends: dict[str, list[str]] = defaultdict(list)
         self._checks: dict[str, str] = {}
         self._growth: dict[str, Counter[str]] = {curve: Counter() for curve in _CURVES}
         self._new_version = False
 
-    def add(self, word: str, before: Hash, after: Hash, update: Update | None) -> None:
-        if update and after:
-            self._add_update(word, update, after.get("documents", 0))
+    def add(self, word: str, before: Hash, after: Hash) -> None:
         changed = {name: value for name, value in after.items() if before.get(name) != value}
         removed = before.keys() - after.keys()
         if not changed and not removed:
@@ -139,7 +139,9 @@ class _Changes:
             "delete_fields": self._delete_fields,
             "ranks": self._ranks,
             "unranks": self._unranks,
-            "days": self._days,
+            "add_days": self._add_days,
+            "set_days": self._set_days,
+            "trends": self._trends,
             "checks": self._checks,
             "growth": {
                 curve: {day: amount for day, amount in days.items() if day and amount}
@@ -148,15 +150,24 @@ class _Changes:
             "new_version": self._new_version,
         }
 
-    def _add_update(self, word: str, update: Update, documents: int) -> None:
+    def add_update(self, word: str, entry: StoredEntry, update: Update) -> None:
         if update.restarts_curve:
             self._lists["restarted_curves"].append(word)
-        if update.days:
-            self._days[word] = update.days
-            if documents > self._max_days:
-                self._lists["long_curves"].append(word)
         if update.checks:
             self._checks[word] = update.checks
+        if not update.days:
+            return
+        if entry.documents > self._max_days:
+            self._lists["long_curves"].append(word)
+        # A day that the curve cannot have yet is set, which is much cheaper than adding to it.
+        for day, documents in update.days.items():
+            if entry.curve_end is None or day <= entry.curve_end:
+                self._add_days[word][day] = str(documents)
+            else:
+                self._set_days[word] += day, str(documents)
+                self._trends[day] += str(documents), word
+        if entry.curve_end is not None:
+            entry.curve_end = max(entry.curve_end, *update.days)
 
     def _index(self, word: str, before: Hash, after: Hash, changed: Hash) -> None:
         moves = "status" in changed or "kind" in changed or not after

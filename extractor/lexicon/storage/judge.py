@@ -19,7 +19,7 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.storage.editing import Editor
 from extractor.lexicon.storage.packing import pack, read_arrays
-from extractor.lexicon.storage.snapshot import Deposed, Gap, load_snapshot, save_snapshot
+from extractor.lexicon.storage.snapshot import Deposed, Evicted, load_snapshot, save_snapshot
 from extractor.lexicon.storage.store import Store, as_json
 
 # For this long after a judge has died or stalled, batches wait.
@@ -70,9 +70,9 @@ class Judge:
         except Deposed:
             self._forget()
             progress = self._progress()
-        except Gap as gap:
+        except Evicted as part:
             raise NewwordsError(
-                f"{self._store.connection.name}: the lexicon's journal has a gap at {gap}; "
+                f"{self._store.connection.name}: the lexicon's journal has a gap at {part}; "
                 "Redis may have evicted keys. Restore a backup, and use noeviction"
             ) from None
         if progress.other_is_judge and self._evidence_as_of is not None:
@@ -154,7 +154,7 @@ class Judge:
         packed = store.ask("GET", store.keys("journal", number))
         if not token or not packed:
             now = self._progress()
-            raise Gap(f"batch {number}") if now.snapshot < number <= now.batches else Deposed
+            raise Evicted(f"batch {number}") if now.snapshot < number <= now.batches else Deposed
         if number <= progress.format_1_batches:
             return JournalEntry(token, format1.read_batch(packed), self._feedback)
         arrays = read_arrays(io.BytesIO(packed))

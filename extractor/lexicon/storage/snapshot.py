@@ -17,7 +17,7 @@ class Deposed(Exception):
     """Another worker judges now, or Redis has lost what this one had read."""
 
 
-class Gap(Exception):
+class Evicted(Exception):
     """A part of the journal or of the snapshot is missing."""
 
 
@@ -47,7 +47,7 @@ def load_snapshot(store: Store, still_judge: Callable[[], object]) -> tuple[int,
         if store.ask(*describe) != description:
             raise Deposed
         if not piece:
-            raise Gap(f"its snapshot of batch {int(batch)}")
+            raise Evicted(f"its snapshot of batch {int(batch)}")
         packed.write(piece)
         still_judge()
     packed.seek(0)

@@ -59,13 +59,15 @@ local function store_days()
     for _, day in ipairs(call('HKEYS', key)) do call('ZREM', prefix .. 'trend:' .. day, word) end
     call('DEL', key)
   end
-  local trends = {}
-  for word, days in pairs(request.days) do
-    local key = prefix .. 'days:' .. word
+  for word, days in pairs(request.set_days) do
+    call_in_parts('HSET', prefix .. 'days:' .. word, days)
+  end
+  local trends = request.trends
+  for word, days in pairs(request.add_days) do
     for day, documents in pairs(days) do
       local ranks = trends[day] or {}
       trends[day] = ranks
-      ranks[#ranks + 1] = as_text[call('HINCRBY', key, day, as_text[documents])]
+      ranks[#ranks + 1] = as_text[call('HINCRBY', prefix .. 'days:' .. word, day, documents)]
       ranks[#ranks + 1] = word
     end
   end
