@@ -62,7 +62,7 @@ class Editor:
     def commit(self, edit: Edit, judged: dict[str, Any] | None = None) -> Outcome:
         """Stores all of it or none. `judged` says which batch this completes, and by whom."""
         changes = _Changes(self._store)
-        for word, entry in sorted(edit.entries.items()):
+        for word, entry in edit.entries.items():
             changes.add(word, edit.before[word], entry.as_hash())
             if entry.status and word in edit.updates:
                 changes.add_update(word, entry, edit.updates[word])
