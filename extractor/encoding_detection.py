@@ -59,8 +59,11 @@ def canonical(name: str) -> str:
 
 
 def decoder_for(name: str) -> codecs.IncrementalDecoder:
-    """One that gives UNDECODED for bad bytes, and knows the vendors' additions to a code page."""
-    return codecs.getincrementaldecoder(name)("newwords-mark")
+    """One that knows the vendors' additions to a code page, and marks bad bytes.
+
+    The first part of a character gives UNDECODED once, and any other fault gives it twice.
+    """
+    return codecs.getincrementaldecoder(name)("newwords-mark-kind")
 
 
 def _mark_undecoded(error: UnicodeError) -> tuple[str, int]:
@@ -76,7 +79,16 @@ def _mark_undecoded(error: UnicodeError) -> tuple[str, int]:
     return UNDECODED, error.end
 
 
+def _mark_kind_of_fault(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    text, position = _mark_undecoded(error)
+    first_bytes = range(0xC2, 0xF5) if error.encoding == "utf-8" else range(0x81, 0xFF)
+    is_noise = text == UNDECODED and error.object[error.start] not in first_bytes
+    return text * (1 + is_noise), position
+
+
 codecs.register_error("newwords-mark", _mark_undecoded)
+codecs.register_error("newwords-mark-kind", _mark_kind_of_fault)
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -92,7 +104,7 @@ def detect_encoding(data: bytes, *, given: str | None = None, declared: Sequence
     first = _NOT_ASCII.search(data)
     start = first.start() & ~3 if first else 0
     sample = data[start : start + SAMPLE_BYTES]
-    if UTF8_CHINESE.search(sample) or _is_mostly_utf8(sample):
+    if _is_mostly_utf8(sample):
         return "utf-8"
     if given:
         name = canonical(given)
@@ -100,7 +112,7 @@ def detect_encoding(data: bytes, *, given: str | None = None, declared: Sequence
     has_zeros = b"\0" in data[: start + SAMPLE_BYTES]
     if not has_zeros and _is_utf8(sample):
         return "utf-8"
-    ranked = _likeliest(sample, _WIDE if has_zeros else (*CHINESE_CODE_PAGES, "utf-8", *_WIDE[:2]))
+    ranked = _readings(sample, has_zeros)
     best, close = ranked[0][0], _close_to_the_best(ranked, sample)
     if len(close) > 1 and not has_zeros and b"\n" in sample:
         close = [name for name in close if name not in _WIDE]
@@ -123,6 +135,19 @@ def detect_encoding(data: bytes, *, given: str | None = None, declared: Sequence
     raise UnknownEncoding("not Chinese text in UTF-8, UTF-16, GB18030 or Big5; give --encoding")
 
 
+def _readings(sample: bytes, has_zeros: bool) -> list[tuple[float, str]]:
+    """The encodings that the sample may be in, with their scores, the best first."""
+    wide = _likeliest(sample, _WIDE if has_zeros else _WIDE[:2])
+    if has_zeros and wide[0][0] >= _PLAUSIBLE:
+        return wide
+    # Here a zero byte is damage or padding.
+    rest = UTF8_CHINESE.sub(b"", sample.replace(b"\0", b""))
+    narrow = _likeliest(rest, (*CHINESE_CODE_PAGES, "utf-8"))
+    if has_zeros and narrow[0][0] < _PLAINLY_CHINESE:
+        return wide
+    return sorted(narrow + wide, key=lambda pair: -pair[0])
+
+
 def _close_to_the_best(ranked: list[tuple[float, str]], sample: bytes) -> list[str]:
     best = ranked[0][0]
     margin = _MARGIN + 2 / max(len(_NOT_ASCII.findall(sample)), 4)  # Few bytes prove little.
@@ -138,12 +163,16 @@ def _is_open(name: str) -> bool:
 
 
 def _try(sample: bytes, name: str) -> str:
-    return decoder_for(name).decode(sample)
+    return codecs.getincrementaldecoder(name)("newwords-mark").decode(sample)
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
     text = _try(sample, "utf-8")
-    return len(_HAN.findall(text)) >= 4 * (text.count(UNDECODED) + 1)
+    chinese, faults = len(_HAN.findall(text)), text.count(UNDECODED)
+    # A long run is no chance, but may be one line that a site has added to a file in GBK.
+    return chinese >= 4 * (faults + 1) or (
+        2 * chinese >= faults and bool(UTF8_CHINESE.search(sample))
+    )
 
 
 def _is_utf8(sample: bytes) -> bool:

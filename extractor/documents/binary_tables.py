@@ -14,7 +14,7 @@ from uuid import UUID
 
 from extractor.documents import files
 from extractor.documents.fields import find_fields, plain_name
-from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
+from extractor.documents.model import CHINESE, Document, InputSettings, Refusal, Unreadable
 from extractor.documents.records import documents_in, list_names, to_document
 from extractor.documents.tables import (
     HEADER_WITHIN_LINES,
@@ -117,10 +117,10 @@ def _read_sheet(
 ) -> Iterator[Document | Refusal]:
     filled = ((number, row) for number, row in enumerate(rows, 1) if any(map(str.strip, row)))
     first = list(islice(filled, HEADER_WITHIN_LINES))
-    if not first:
-        return
     candidates = [Header(number, "", [cell.strip() for cell in row]) for number, row in first]
     if (header := choose_header(candidates, settings)) is None:
+        if not any(CHINESE.search(cell) for _, row in chain(first, filled) for cell in row):
+            return  # Such as a sheet of figures beside the one with the texts.
         raise Unreadable(no_text_column([each.names for each in candidates], settings))
     text_column(header, settings)
     rounded = RoundedIds()

@@ -28,8 +28,8 @@ _DECLARED = re.compile(
 # These write every character with the bytes of ASCII.
 _SEVEN_BIT = ("hz", "iso2022", "utf-7")
 _CUT_CHARACTER = re.compile(
-    rf"{UNDECODED}(?<=[^<>{UNDECODED}]{UNDECODED})"
-    r"(?=\s?(?:\.{2,}|…|&hellip;|&#8230;|\[(?:\.\.\.|…|&)|\]\]>|<|&lt;))"
+    rf"{UNDECODED}(?<=[^<>\"{UNDECODED}]{UNDECODED})"
+    r"(?=\s?(?:\.{2,}|…|&hellip;|&#8230;|\[(?:\.\.\.|…|&)|\]\]>|<|&lt;|\"\s*[,}]))"
 )
 
 

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from markdown_it.rules_block import StateBlock
     from markdown_it.token import Token
 
-_FRONT_MATTER = re.compile(r"(---|\+\+\+)\n(?=[\w-]+ ?[:=])(?:.*\n){1,100}?\1$", re.M | re.A)
+_FRONT_MATTER = re.compile(
+    r"(---|\+\+\+)\s*\n(?=[\w-]+ ?[:=])(?:.*\n){1,100}?\1[ \t]*$", re.M | re.A
+)
 _KEY = re.compile(r"^\s*(?:[\w-]+ ?[:=]|-)\s*", re.A)
 _PATH = re.compile(r"(?:[a-z]+:|[#/.]|www\.).*|[^，。：:]*(?:/[^，。]*|\.[a-z]{2,5}(?:#.*)?)")
 _FOOTNOTE = re.compile(r"\[\^[^\s\[\]]{1,20}\]:?")

@@ -67,9 +67,10 @@ def _read_whole(
         damaged = [number for number, line in enumerate(lines, 1) if UNDECODED in line]
         # The other lines may then be misread too.
         if len(damaged) > max(_FEW_DAMAGED_LINES, 0.7 * sum(not line.isascii() for line in lines)):
+            advice = "check --encoding, or give" if settings.encoding else "give"
             raise Unreadable(
-                f"most lines do not decode, from line {damaged[0]} on; give --encoding with the"
-                " right one, or --split line to read the lines that do"
+                f"most lines do not decode, from line {damaged[0]} on;"
+                f" {advice} --split line to read those that do"
             )
     for item in _read_part(_Part(1, lines), reduced, name, name, settings):
         if isinstance(item, Document):

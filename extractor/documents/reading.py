@@ -170,6 +170,6 @@ def _read_page(source: str, name: str, settings: InputSettings) -> Iterator[Docu
             page[part] = "\n".join(line for line in lines if UNDECODED_IN_MARKUP not in line)
             for line in lines:
                 if UNDECODED_IN_MARKUP in line:
-                    start = line.replace(UNDECODED_IN_MARKUP, "?")[:20]
+                    start = re.sub(f"{UNDECODED_IN_MARKUP}+", "?", line)[:20]
                     yield Refusal(name, f"the paragraph {start!r} {UNDECODED_REASON}")
     yield to_document(page, name, settings.without_field_names(), "none")

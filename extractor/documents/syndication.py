@@ -39,7 +39,8 @@ def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Documen
 
     root = _ROOT.search(text)
     if not root or not is_feed(text):
-        raise Unreadable("not an RSS or Atom feed; for other markup give --input-format html")
+        advice = "give --input-format xml for records, or html for a page"
+        raise Unreadable(f"not an RSS or Atom feed; {advice}")
     # The prolog goes: its encoding no longer holds, and its entities could expand without end.
     # A stream, because feedparser would take a string for an address or a file name.
     text = _mended(text[root.start() :])

@@ -134,3 +134,12 @@ def test_a_file_in_another_encoding_than_the_given_one_is_refused_once(read):
 def test_settings_may_be_in_any_encoding(tmp_path, text, encoding, field):
     (path := tmp_path / "settings.yaml").write_bytes(text.encode(encoding))
     assert Settings(path).section("input", InputSettings).text_field == field
+
+
+@pytest.mark.parametrize("damage", [b"\xc4\0", b"\xff", "本书由网友整理上传".encode()])
+def test_any_damage_early_in_a_novel_costs_one_line(read, damage):
+    lines = "我们的夜校今天开学了，大家都来上课。\n" * 20
+    result = read(damage + b"\n" + lines.encode("gbk"), ".txt")
+    assert result.texts == [lines]
+    (refusal,) = result.refusals
+    assert refusal.startswith(".txt:1: ")

@@ -19,7 +19,7 @@ from extractor.documents.markup import to_text
         ("~~~开学啦~~~\n\n木工\n\n~~~放假啦~~~", "开学啦\n木工\n放假啦"),
         ("甲\n\n    缩进的段落", "甲\n缩进的段落"),
         ("|课|\n|:-:|\n|木工|多余|", "课\n木工 多余"),
-        ("---\ntitle: 夜校\nlayout: post\n---\n开学", "夜校\n开学"),
+        ("--- \ntitle: 夜校\nlayout: post\n---\n开学", "夜校\n开学"),
         ("甲<br>乙\n\n`<template>`和<script>丙\n\n丁", "甲\n乙\n<template>和<script>丙\n丁"),
         ("<!--\n\n草稿\n\n-->\n<script>\nf('广告')\n</script>\n\n正文", "正文"),
         ('<div align="center">\n\n**夜校**，讲`<html>`\n\n</div>', "夜校，讲<html>"),

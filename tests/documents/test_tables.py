@@ -58,7 +58,9 @@ def test_tables_by_name_by_content_and_gzipped(read, suffix):
 
 
 def test_every_sheet_is_read_or_named(read):
-    data = workbook(a=[["text"], [FIRST]], empty=[], notes=[["说明"]], b=[["内容"], [SECOND]])
+    data = workbook(
+        a=[["text"], [FIRST]], figures=[[1, 2]], notes=[["说明"]], b=[["内容"], [SECOND]]
+    )
     result = read(data, ".xlsx")
     assert result.texts == [FIRST, SECOND] and result[0].place.endswith("input.xlsx[a]:2")
     (refusal,) = result.refusals

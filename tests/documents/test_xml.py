@@ -55,8 +55,9 @@ def test_a_summary_may_be_cut_inside_a_character(read, form, encoding):
     assert [text.rstrip(" [.]") for text in result.texts] == [SECOND[:-1], FIRST]
 
 
-def test_damage_inside_an_item_refuses_it(read):
-    data = feed(story(f"{FIRST}?{FIRST}"), story(SECOND)).encode().replace(b"\x86?", b"\x86\xff")
+@pytest.mark.parametrize(("fault", "after"), [(b"\xe5", FIRST), (b"\xff", "")])
+def test_other_damage_refuses_the_item(read, fault, after):
+    data = feed(story(f"{FIRST}!{after}"), story(SECOND)).encode().replace(b"!", fault)
     result = read(data, ".rss")
     assert result.texts == [SECOND] and result.refusals[0].startswith(".rss#1: the item has bytes")
 

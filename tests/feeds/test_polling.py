@@ -31,6 +31,13 @@ def test_each_kind_of_feed_gives_the_same_documents_oldest_first(site, poll, kin
     assert first.published.timestamp() == 1709251200
 
 
+@pytest.mark.parametrize("kind", [rss, atom, json_feed])
+def test_a_story_that_was_cut_inside_a_character_is_kept(site, poll, kind):
+    text = STORIES[1].encode()
+    (document,) = poll(site.serve("/feed", kind(1).encode().replace(text, text[:-1])))
+    assert document.text == STORIES[1][:-1]
+
+
 def test_feeds_of_one_site_may_use_the_same_ids(site, poll):
     first, second = poll(site.serve("/a", rss(1)), site.serve("/b", rss(1)))
     assert first.id != second.id

@@ -9,7 +9,7 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.documents.charsets import UNDECODED_REASON, decode_chunks
+from extractor.documents.charsets import UNDECODED_REASON, decode_chunks, without_cut_characters
 from extractor.documents.model import Unreadable
 from extractor.documents.records import documents_in, host_of, unwrap
 from extractor.documents.syndication import is_feed, read_feed
@@ -34,7 +34,7 @@ def read_answer(
     try:
         text = decode_answer(answer, options, settings)
         if text.startswith(("{", "[")):
-            items = _read_json(text, name, options)
+            items = _read_json(without_cut_characters(text), name, options)
         elif is_feed(text):
             items = read_feed(text, name, options)
         else:
