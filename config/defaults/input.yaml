@@ -12,6 +12,8 @@ text_field: null
 date_field: null
 # The order in a date such as 03/05/24: ymd, dmy or mdy. auto refuses it; ignore reads no dates.
 dates: auto
+# auto takes a document whose id came before for a duplicate; ignore goes by the text alone.
+ids: auto
 # The zone of dates that name none.
 timezone: Asia/Shanghai
 # auto reduces bodies with HTML tags or entities to text; html always does.

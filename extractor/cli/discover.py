@@ -7,6 +7,7 @@ import typer
 
 from extractor.cli.export import OutOption, Target, write_export
 from extractor.cli.inputs import Inputs, reads_documents
+from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_text
 from extractor.cli.output import counted, print_rows, say
 from extractor.cli.queries import COLUMNS, PAGE, KindOption, Status, StatusOption
@@ -15,7 +16,7 @@ from extractor.config import Settings
 from extractor.documents.model import LongTextSettings
 
 
-@reads_documents(stores=True)
+@reads_documents(stores=True, cuts_long_texts=True)
 @analyses_text
 def discover(
     inputs: Inputs,
@@ -51,7 +52,8 @@ def discover(
     settings, started = Settings(config), time.monotonic()
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
     discovery = Discovery(*open_steps(settings, analysis), settings)
-    discovery.read(items, checked_jobs(jobs), inputs.report)
+    with logging_to_stderr("auto", service=False):
+        discovery.read(items, checked_jobs(jobs), inputs.report)
 
     found = discovery.words(Filter.of(status.value, kind))
     if limit is None and not to and form is Format.table:

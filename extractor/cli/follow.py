@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from extractor.cli.inputs import EXIT_REFUSALS, DatesOption, EncodingOption
+from extractor.cli.inputs import EXIT_REFUSALS, DatesOption, EncodingOption, IdsOption
 from extractor.cli.options import ConfigOption, LexiconOption, analyses_text
 from extractor.cli.running import BrokersOption, NoFeedbackOption, Run, TopicOption
 from extractor.config import Settings
@@ -47,6 +47,7 @@ def follow(
     topic: TopicOption = None,
     encoding: EncodingOption = None,
     dates: DatesOption = None,
+    ids: IdsOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Poll feeds into the lexicon, or into Kafka with --brokers."""
@@ -65,7 +66,7 @@ def follow(
             "--full-text needs the extra `full-text`: "
             "in the project's folder, pip install '.[full-text]'"
         )
-    options = settings.section("input", InputSettings, encoding=encoding, dates=dates)
+    options = settings.section("input", InputSettings, encoding=encoding, dates=dates, ids=ids)
     urls, bad_entries = read_subscriptions(feeds)
     run = Run(settings)
     with run.logged(service=not once), ExitStack() as stack:

@@ -61,6 +61,9 @@ EncodingOption = Annotated[
 DatesOption = Annotated[
     model.Dates | None, _flag("--dates", "The order in dates such as 03/05/24.")
 ]
+IdsOption = Annotated[
+    model.Ids | None, _flag("--ids", "With ignore, only the text tells a duplicate.")
+]
 
 # By the name of the setting that each one gives.
 _READING_FLAGS: dict[str, Any] = {
@@ -81,6 +84,7 @@ _STORING_FLAGS: dict[str, Any] = {
         str | None, _flag("--date-field", "The field or column with the date.", "NAME")
     ],
     "dates": DatesOption,
+    "ids": IdsOption,
     "source": Annotated[
         str | None, _flag("--source", "The source of documents that name none.", "NAME")
     ],
@@ -90,10 +94,10 @@ _STORING_FLAGS: dict[str, Any] = {
 class Inputs:
     """A command's files and reading flags, and the count of what it refused."""
 
-    def __init__(self, files: list[str] | None, flags: dict[str, Any], *, stores: bool) -> None:
+    def __init__(self, files: list[str] | None, flags: dict[str, Any], *, needs_many: bool) -> None:
         self._paths = files or [STANDARD_INPUT]
         self._flags = flags
-        self._stores = stores
+        self._needs_many = needs_many
         self._warnings = 0
         self._notes: Counter[str] = Counter()
         self._found_nothing = False
@@ -143,7 +147,7 @@ class Inputs:
                 self._say(f"note: {item.place}: {note}")
 
     def _note_on(self, document: Document) -> str | None:
-        if document.note and (self._stores or document.note != ONE_DOCUMENT):
+        if document.note and (self._needs_many or document.note != ONE_DOCUMENT):
             return document.note
         # Looking costs time, and the first documents tell how the rest were written.
         is_early = not self._progress or self._progress.items < _DOCUMENTS_LOOKED_AT
@@ -205,7 +209,7 @@ def _passed_over(files: list[str]) -> str:
 
 
 def reads_documents(
-    *, stores: bool, files: bool = True
+    *, stores: bool, files: bool = True, cuts_long_texts: bool = False
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Gives a command FILE... and the input flags, which reach it as `inputs: Inputs`.
 
@@ -214,12 +218,15 @@ def reads_documents(
     """
     flags = _READING_FLAGS | _STORING_FLAGS if stores else _READING_FLAGS
     fixed = {} if stores else {"dates": "ignore", "keep_empty": True}
+    needs_many = stores and not cuts_long_texts
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(f"input_{name}") for name in flags}
-            inputs = Inputs(arguments.pop("input_files", None), given | fixed, stores=stores)
+            inputs = Inputs(
+                arguments.pop("input_files", None), given | fixed, needs_many=needs_many
+            )
             dictionaries.log.addFilter(inputs._take_over)
             try:
                 command(inputs=inputs, **arguments)

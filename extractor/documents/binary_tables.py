@@ -51,7 +51,8 @@ def read_binary_table(
 def _library(module: str, what: str) -> Iterator[None]:
     if find_spec(module) is None:
         raise Unreadable(
-            f"reading {what} needs the extra `tables`: pip install 'newword-extractor[tables]'"
+            f"reading {what} needs the extra `tables`:"
+            " in the project's folder, pip install '.[tables]'"
         )
     try:
         yield

@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from extractor.documents.markup import hidden_end, to_text
@@ -82,9 +83,13 @@ def _closed_fence(state: "StateBlock", start: int, end: int, silent: bool) -> bo
     if not fence(state, start, end, True):
         return False
     opening = _line(state, start)
-    if CHINESE.search(opening) and (opening[0] == "~" or CHINESE.match(opening.lstrip("` "))):
+    marker = opening[: len(opening) - len(opening.lstrip(opening[0]))]
+    unclosed = state.env.setdefault("unclosed", set())  # Looking again would take quadratic time.
+    if (marker[0] == "~" and CHINESE.search(opening)) or (marker, end) in unclosed:
         return False
-    if not any(_line(state, n).startswith(opening[:3]) for n in range(start + 1, end)):
+    later = (_line(state, number).rstrip() for number in range(start + 1, end))
+    if not any(line.startswith(marker) and not line.strip(marker[0]) for line in later):
+        unclosed.add((marker, end))
         return False
     return fence(state, start, end, silent)
 
@@ -111,11 +116,11 @@ def _line(state: "StateBlock", number: int) -> str:
 
 def _inline_lines(token: "Token") -> Iterator[list["Token"]]:
     parts: list[Token] = []
-    for child in token.children or ():
+    for before, child in pairwise([token, *(token.children or ())]):
         if child.type in ("softbreak", "hardbreak"):
             yield parts
             parts = []
-        else:
+        elif not (before.type == "link_open" and before.markup == "autolink"):
             parts.append(child)
     yield parts
 

@@ -50,9 +50,10 @@ _HIDING = re.compile(
 # The `<` of x<y, which would take what follows it for attributes.
 _NO_TAG = re.compile(
     rf"""<(?=[A-Za-z/?]|!(?!--))(?=[^<>]*?[<{HAN}])"""
-    rf"""(?!{_KNOWN}(?:\s+[\w:-]+)+\s*=|[\w:?!-]+(?:\s+[\w:-]+)+\s*=\s*["'])""",
+    rf"""(?!{_KNOWN}(?:\s+[\w:-]+)+\s*=[^<>]*>|[\w:?!-]+(?:\s+[\w:-]+)+\s*=\s*["'])""",
     re.I | re.A,
 )
+_OPEN_QUOTE = re.compile(r'(<\w+(?: [\w-]+="[^"<>]*")* [\w-]+="[^"<>]*)>(?=[^"<]*(?:<|\Z))', re.A)
 _TAG_WITHOUT_TEXT = re.compile(r"<[!-;=?-~ ]*>|\s+")
 _CODE = re.compile(f"[^{HAN}]*[=({{]")
 _JUDGED_LENGTH = 10_000
@@ -160,6 +161,7 @@ def _escape_prose(body: str) -> str:
     """Escapes each `<` that belongs to the prose, where a parser would drop the text after it."""
     if "<![CDATA[" in body:
         body = _CDATA.sub("", body)
+    body = _OPEN_QUOTE.sub(r'\1">', body)
     is_markup = _opens_with_markup(body)
     pieces: list[str] = []
     copied = position = 0

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from extractor.folding import HAN
 
 _HAN = re.compile(f"[{HAN}]")
-# [微笑], [笑cry], and with the name of a set, [小电视_微笑].
-_CODE = r"\[(?:[^\W_]{1,10}_)?[^\W_]{1,7}\]"
+# [微笑], [笑cry], and with the name of a set, [小电视_微笑]. Not a wiki's [[link]].
+_CODE = r"\[(?<!\[\[)(?:[^\W_]{1,10}_)?[^\W_]{1,7}\]"
 # The end of a handle is sure only before a space or a colon. A long run up to a comma is a clause.
 _HANDLE = r"[@＠](?:[\w·-]{2,30}(?=[ \u3000:：@＠])|(?<![A-Za-z].)[\w·-]{2,12}(?![\w·-]))"
 _MARK = re.compile(f"{_CODE}|{_HANDLE}")

@@ -19,6 +19,7 @@ CHINESE = re.compile(f"[{HAN}]")
 InputFormat = Literal["text", "markdown", "html", "json", "csv", "tsv", "feed", "xml"]
 Split = Literal["file", "paragraph", "line"]
 Dates = Literal["auto", "ymd", "dmy", "mdy", "ignore"]
+Ids = Literal["auto", "ignore"]
 Markup = Literal["auto", "html", "none"]
 
 
@@ -109,6 +110,7 @@ class InputSettings:
     text_field: str | None = None
     date_field: str | None = None
     dates: Dates = "auto"
+    ids: Ids = "auto"
     timezone: Zone = "Asia/Shanghai"
     markup: Markup = "auto"
     source: str | None = None

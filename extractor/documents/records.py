@@ -108,7 +108,8 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
         url, source = url or source, host
     source = source or settings.source or host_of(url or "")
     published, warning = _date(record, fields, settings)
-    document = Document(text, _label(record, fields.id), title, url, source, published, place)
+    given_id = None if settings.ids == "ignore" else _label(record, fields.id)
+    document = Document(text, given_id, title, url, source, published, place)
     document.warning, document.verbatim = warning, settings.markup == "none"
     if document.id and _ROUNDED.fullmatch(document.id):
         document.id, document.note = None, ROUNDED_ID

@@ -1,5 +1,6 @@
 """What a source hands to the loop. A source is any iterator of batches."""
 
+import logging
 import queue
 import sys
 import threading
@@ -8,6 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from extractor.documents import Document, Refusal
+
+log = logging.getLogger(__name__)
 
 Item = Document | Refusal
 
@@ -37,6 +40,16 @@ class Tally:
     documents: int = 0
     duplicates: int = 0
     refused: int = 0
+
+
+def warn_of_reused_ids(count: int) -> None:
+    if count:
+        log.warning(
+            "%s of the duplicates had a known id but another text; if those are no edits,"
+            " read them again with --ids ignore (setting input.ids) to keep them",
+            f"{count:,}",
+            extra={"event": "reused_ids", "documents": count},
+        )
 
 
 def length(item: Item) -> int:

@@ -22,7 +22,7 @@ from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import identify
 from extractor.results import Feedback
 from extractor.stream.analysing import analyse_texts, checked_jobs, failure
-from extractor.stream.batches import Item, Tally, batched, parts
+from extractor.stream.batches import Item, Tally, batched, parts, warn_of_reused_ids
 from extractor.stream.given import Texts, log_refusal, read_given
 from extractor.stream.passages import in_passages
 from extractor.stream.settings import WorkerSettings
@@ -73,7 +73,7 @@ class Discovery:
         self._candidates: OrderedDict[str, StoredEntry] = OrderedDict()
         self._seen: set[int] = set()
         self._seen_before: set[int] = set()
-        self._batches = 0
+        self._batches = self._reused_ids = 0
 
     def read(self, items: Iterable[Item], jobs: int, on_failure: Callable[[Refusal], None]) -> None:
         """As a worker does, it judges one part on a second thread while it analyses the next."""
@@ -89,6 +89,7 @@ class Discovery:
                 taken += len(batch.items)
             if pending:
                 pending.result()
+        warn_of_reused_ids(self._reused_ids)
 
     def words(self, wanted: Filter) -> list[Entry]:
         entries = [
@@ -121,6 +122,7 @@ class Discovery:
     def _is_new(self, document: Document) -> bool:
         own = [int(identity, 16) for identity in identify(document).stored]
         if not (self._seen.isdisjoint(own) and self._seen_before.isdisjoint(own)):
+            self._reused_ids += own[0] not in self._seen and own[0] not in self._seen_before
             return False
         if len(self._seen) >= self._limits.max_identities:
             self._seen, self._seen_before = set(), self._seen

@@ -28,7 +28,8 @@ def in_passages(items: Iterable[Item]) -> Iterator[Item]:
 
 def _passages(document: Document) -> Iterator[Document]:
     """Only the first has the title and the id."""
-    text, start = document.text, 0
+    # As it is analysed, so that no passage ends inside a wrapped line's word.
+    text, start = document.content[-len(document.text) :], 0
     length = min(max(len(text) // _PASSAGES, _SHORTEST), _LONGEST)
     while start < len(text):
         ends = (pattern.search(text, start + length, start + 2 * length) for pattern in _ENDS)

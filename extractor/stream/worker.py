@@ -25,7 +25,7 @@ from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Analysed, Origin, Prepared, Writer, Written
 from extractor.results import Feedback
 from extractor.stream.analysing import analyse_texts, failure
-from extractor.stream.batches import Batch, Item, Tally, parts
+from extractor.stream.batches import Batch, Item, Tally, parts, warn_of_reused_ids
 from extractor.stream.outage import Outage
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class Worker:
         self._durability = Durability(store.connection, store.keys.prefix)
         self._heartbeats = heartbeats.Heartbeats(store.connection, store.keys.prefix)
         self._pending: Future[tuple[Written, Feedback | None]] | None = None
-        self._taken = 0
+        self._taken = self._reused_ids = 0
         self._mostly_duplicates = False
         self._feedback_due = self._heartbeat_due = 0.0
 
@@ -85,7 +85,7 @@ class Worker:
         """Works until the source ends or `stop` is set. What was taken is always finished."""
         for risk in self._durability.risks():
             log.warning("%s", risk, extra={"event": "risk"})
-        self.tally, self._feedback_due = Tally(), 0.0
+        self.tally, self._feedback_due, self._reused_ids = Tally(), 0.0, 0
         self._background = ThreadPoolExecutor(1, "redis")
         try:
             for batch in source:
@@ -93,6 +93,7 @@ class Worker:
                 if self._stop.is_set():
                     break
             self._finish()
+            warn_of_reused_ids(self._reused_ids)
         except BaseException:
             self._stop.set()  # Or the other thread might wait for Redis for ever.
             raise
@@ -111,6 +112,8 @@ class Worker:
             written = self._patiently(lambda: self._write(prepared))
             # 2. The entries. If another worker holds the lease, it does this from the journal.
             self._catch_up(_MAX_BACKLOG, prepared.entry)
+            if written.duplicates:
+                self._reused_ids += self._patiently(lambda: self._writer.count_reused_ids(prepared))
             return written, self._patiently(self._check_in)
 
         if not batch.items:

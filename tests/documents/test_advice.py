@@ -97,8 +97,20 @@ def test_giving_the_order_of_dates_works(saved, ingest):
 def test_a_file_of_many_documents_ends_with_the_way_to_split_it(saved, ingest, line, count):
     path = saved("a.txt", "".join(map(line.format, range(count))))
     flag = _FLAG.findall(ingest(path).stderr.splitlines()[-1])[0]
+    assert "--split" not in newwords("discover", path).stderr  # It cuts long texts itself.
     result = ingest(path, *flag.split())
     assert f"{count} documents," in result.stderr and "note" not in result.stderr
+
+
+def test_ids_that_return_with_other_texts_can_be_ignored(saved, ingest):
+    first = saved("a.csv", "id,text\n1,夜校开学\n2,航线开通\n2,食堂开门\n2,航线开通\n")
+    assert "warning: 1 of the duplicates" in ingest(first).stderr
+    assert "warning: 1 of the duplicates" in newwords("discover", first).stderr
+    later = saved("b.csv", "id,text\n1,夜校开学\n1,木工课满了\n2,药品送到了\n")
+    (warning,) = [line for line in ingest(later).stderr.splitlines() if "warning" in line]
+    assert "2 of the duplicates" in warning
+    result = ingest(first, later, *_FLAG.findall(warning)[0].split())
+    assert "3 documents, 4 duplicates" in result.stderr and "warning" not in result.stderr
 
 
 def test_a_short_article_needs_no_advice(saved, ingest):

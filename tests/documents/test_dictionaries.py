@@ -104,6 +104,7 @@ def test_faults_of_the_whole_file(words_of, tmp_path):
         "#@/db_type\tuserdb\n"
         "mu gong ye xiao \t木工夜校\tc=5 d=0.9 t=2\nqing he \t青禾\tc=1 d=1 t=2",
         "# Gboard Dictionary version:1\nmgyx\t木工夜校\tzh-CN\nqh\t青禾\tzh-CN",
+        "mu gong ye xiao,木工夜校,3\n青禾=qing'he",
         "says 木工夜校\ngett 青禾",
         "木工夜校\t3\tmu gong ye xiao\n青禾\t1\tqing he",
         "木工夜校 mu'gong'ye'xiao -0.5\n青禾 qing'he 0",
@@ -119,7 +120,7 @@ def test_the_exports_of_input_methods(words_of, export):
 
 
 def test_a_latin_part_of_a_word_is_no_code(words_of):
-    assert words_of("app 商店 5\n木工夜校\n打call\n") == ["app 商店", "木工夜校", "打call"]
+    assert words_of("mini 电脑 5\n木工夜校\n打call\n") == ["mini 电脑", "木工夜校", "打call"]
 
 
 @pytest.mark.parametrize("header", [b"\x40\x15\0\0DCS\x01", b"\x40\x15\0\0ECS\x01"])

@@ -96,6 +96,8 @@ def test_the_shortcut_agrees_with_the_parser():
         ("甲<br>以<script>开头，以</script>结尾", "甲\n以<script>开头，以结尾"),
         ("<p>讲<script>标签</p><script>f('广告')</script>", "讲<script>标签"),
         ("甲<br><script>document.write('本文来自某某网站')</script>乙", "甲\n乙"),
+        ("甲<br>若a<b c=3 则乙", "甲\n若a<b c=3 则乙"),
+        ('<p><a href="/x>甲</a></p><p class="b">乙</p>', "甲\n乙"),
         ("<p>甲</p><script>var cut = ", "甲"),
         ("<p><![CDATA[甲]]></p><img alt=美丽 的 风景><noscript>请开启脚本</noscript>", "甲"),
     ],

@@ -95,7 +95,7 @@ def test_a_damaged_table_is_refused(read, suffix):
 @pytest.mark.parametrize("suffix", TABLES)
 def test_without_the_libraries_the_extra_is_named(read, suffix, monkeypatch):
     monkeypatch.setattr(binary_tables, "find_spec", lambda name: None)
-    assert "newword-extractor[tables]" in read(TABLES[suffix], suffix).refusals[0]
+    assert ".[tables]" in read(TABLES[suffix], suffix).refusals[0]
 
 
 @pytest.mark.parametrize("rounded", ["4.75E+15", "4,75123E+15", "5e+15", "4750000000000000.0"])

@@ -2,7 +2,7 @@
 
 import hashlib
 
-from extractor.documents import Document
+from extractor.documents import Document, read_documents
 from extractor.lexicon.storage.identities import identify
 
 NOTICE = "点击查看全文"
@@ -34,3 +34,9 @@ def test_what_release_0_1_stored_is_not_counted_again():
 
 def test_a_stored_notice_no_longer_swallows_items_with_their_own_ids():
     assert not is_copy(Document(NOTICE, "2", "夜校开课"), stored_by_release_0_1(NOTICE, "1"))
+
+
+def test_markdown_that_release_0_1_stored_with_its_marks_is_not_counted_again(tmp_path):
+    (tmp_path / "a.md").write_text(f"# 航线\n\n**{STORY}**[鼓掌]\n", encoding="utf-8")
+    (document,) = read_documents([tmp_path])
+    assert is_copy(document, stored_by_release_0_1(f"#航线**{STORY}**[鼓掌]"))

@@ -3,7 +3,7 @@
 import secrets
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from extractor.acceptance.batch import AnalysedBatch
@@ -83,6 +83,11 @@ class Writer:
             prepared.taken.update(reply["taken"])
             self._encode(prepared)
         return Written(**reply)
+
+    def count_reused_ids(self, prepared: Prepared) -> int:
+        """How many documents of a written batch were duplicates by their id alone."""
+        documents = (item[0] for item in prepared.items if not isinstance(item, Refusal))
+        return sum(self.unseen([replace(each, id=None) for each in documents if each.id]))
 
     def _encode(self, prepared: Prepared) -> None:
         new: list[Any] = []
