@@ -22,7 +22,7 @@ _LONGEST_LINE = 100_000
 
 _WORD_COLUMNS = {"word", "words", "term", "词", "词语", "词条", "词汇", "单词", "新词", "词组"}
 # Nearly every line of a large dictionary is of this form, and needs no closer look.
-_SIMPLE_LINE = re.compile(f"([{HAN}]{{1,{MAX_WORD_LENGTH}}})(?:[ \t][ \t0-9A-Za-z]*)?")
+_SIMPLE_LINE = re.compile(f"([{HAN}]{{1,{MAX_WORD_LENGTH}}})(?:[ \t][ \t0-9A-Za-z]*| \\d+\\.\\d+)?")
 _TOTAL_ROWS = {"total", "总计：", "合计："}
 _CONTROL = re.compile("[\\x00-\\x1f\\x7f\\ud800-\\udfff]")
 _CEDICT = re.compile(r"(\S+)\s+(\S+)\s+\[\[?[^\[\]]*\]\]?\s*/.*")
@@ -173,8 +173,6 @@ def _parse_coded_line(line: str) -> list[str]:
 
 def _parse_line(line: str) -> list[str]:
     line = line.strip()
-    if word := input_methods.word_beside_code(line, codes_first=False):
-        return [word]
     if line.startswith(('{"', '["')) or (
         line.startswith("{") and line.endswith("}") and ":" in line
     ):
@@ -184,6 +182,8 @@ def _parse_line(line: str) -> list[str]:
             return list(dict.fromkeys(entry.groups()))
         if (tagged := re.fullmatch(f"(\\S*[{HAN}])/[a-z]{{1,4}}", line)) is not None:
             return [tagged[1]]
+    if word := input_methods.word_beside_code(line, codes_first=False):
+        return [word]
     if "#" in line or "//" in line:
         line = _COMMENT.sub("", line).strip()
     if "\t" in line:

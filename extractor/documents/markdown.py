@@ -7,7 +7,8 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from extractor.documents.markup import hidden_end, to_text
+from extractor.documents.html_tags import hidden_end
+from extractor.documents.markup import to_text
 from extractor.documents.model import CHINESE, InputSettings
 from extractor.encoding_detection import UNDECODED
 
