@@ -178,7 +178,7 @@ def test_a_feed_that_redirects_to_a_private_host_does_not_open_it(site, public_s
 
 
 def test_a_private_feed_may_link_to_its_own_host_at_any_of_its_addresses(site, names, texts):
-    names["intranet.test"] = ["127.0.0.2", "127.0.0.1"]
+    names["intranet.test"] = ["::1", "127.0.0.2", "127.0.0.1"]
     site.serve("/1", page(1))
     assert texts(named(site.serve("/feed", summaries("/1")), "intranet.test")) == [article(1)]
 

@@ -6,7 +6,8 @@ from itertools import pairwise
 import pytest
 
 from extractor.documents import Document, InputError, InputSettings
-from extractor.stream.feeds.fetching import retry_after
+from extractor.lexicon.storage.identities import identify
+from extractor.stream.feeds.answers import retry_after
 from extractor.stream.feeds.memory import FeedState, digest
 from extractor.stream.feeds.polling import backoff
 from extractor.stream.feeds.subscriptions import read_subscriptions
@@ -55,6 +56,12 @@ def test_the_state_of_release_0_1_still_knows_its_items(site, poll, memory):
     released_id = f"{digest(url.replace('code=1', 'code=***'))}/1"
     memory.save(url, FeedState(seen=[digest(released_id)]))
     assert stories(poll(url)) == [2]
+
+
+def test_without_that_state_the_lexicon_of_release_0_1_still_knows_them(site, poll):
+    (item,) = poll(site.serve("/rss?code=1", summaries("/1", summary=STORIES[1])))
+    (released,) = identify(Document(STORIES[1])).stored
+    assert released in identify(item).all
 
 
 def test_a_notice_under_many_titles_is_no_text(site, poll):

@@ -6,6 +6,9 @@ from typing import NamedTuple
 from extractor.documents import Document
 from extractor.folding import visible
 
+# Begins the id of an item that release 0.1 knew by another: one of a feed with a masked address.
+CHANGED_ID = "masked-feed/"
+
 # In characters. A shorter text may be a notice that many items share, such as "click to read on".
 _SHORT_TEXT = 50
 
@@ -28,9 +31,9 @@ def identify(document: Document) -> Identities:
     own = _squeezed(document.title_and_text) if len(text) < _SHORT_TEXT else text
     by_text = _digest(f"text\0{own}")
     former = [_squeezed(document.former_text)] if document.former_text else []
-    # Release 0.1 stored a short text without its title. Only an id can tell that document
-    # from a new one with the same text.
-    if document.id is None and own != text:
+    # Release 0.1 stored a short text without its title. Only the id that it stored can tell
+    # that document from a new one with the same text.
+    if own != text and (document.id is None or document.id.startswith(CHANGED_ID)):
         former.append(text)
     looked_up = tuple(_digest(f"text\0{each}") for each in former if each != own)
     if document.id is None:

@@ -2,12 +2,9 @@
 
 import asyncio
 import threading
-import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from concurrent.futures import Future
 from contextlib import aclosing, asynccontextmanager, suppress
-from datetime import UTC
-from email.utils import parsedate_to_datetime
 from http.cookiejar import CookieJar, DefaultCookiePolicy
 from importlib.metadata import version
 from typing import Any, NamedTuple, Self, TypeVar
@@ -15,9 +12,7 @@ from weakref import WeakValueDictionary
 
 import httpx
 
-from extractor.documents import InputSettings
-from extractor.documents.files import GZIP_MAGIC, gunzip
-from extractor.documents.model import Unreadable
+from extractor.stream.feeds.answers import Answer, FeedError, receive
 from extractor.stream.feeds.routing import PEER_ADDRESS, PINNED_ADDRESS, Router
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import is_web_address
@@ -31,45 +26,6 @@ _FEED_TYPES = (
     " application/json;q=0.9, */*;q=0.5"
 )
 _PAGE_TYPES = "text/html, application/xhtml+xml, */*;q=0.5"
-
-
-class FeedError(Exception):
-    """Why a request failed, and how long the server asked us to stay away."""
-
-    def __init__(
-        self, reason: str, retry_after: float = 0.0, *, status: int = 0, unreachable: bool = False
-    ) -> None:
-        super().__init__(reason)
-        self.retry_after = retry_after
-        self.status = status
-        self.is_unreachable = unreachable
-        self.url: httpx.URL | None = None
-        """Where it failed, after any redirects."""
-
-
-class Answer(NamedTuple):
-    body: bytes
-    """As it came, so perhaps gzipped."""
-    url: str
-    media_type: str
-    charset: str | None
-    conditions: dict[str, str]
-    """The headers that ask whether the feed has changed since."""
-    peer: str | None = None
-    """For a feed, the address that its own host answered from, if no proxy hides that."""
-
-    def unpacked(self, options: InputSettings, settings: FeedSettings) -> bytes:
-        if not self.body.startswith(GZIP_MAGIC):
-            return self.body
-        unpacked = bytearray()
-        try:
-            for chunk in gunzip([self.body], options):
-                unpacked += chunk
-                if len(unpacked) > settings.max_bytes:
-                    raise _too_large(settings)
-        except Unreadable as error:
-            raise FeedError(str(error)) from error
-        return bytes(unpacked)
 
 
 class _Reply(NamedTuple):
@@ -182,7 +138,9 @@ class Fetcher:
             async with aclosing(await _send(client, request, addresses or [])) as response:
                 peer = response.extensions.get(PEER_ADDRESS)
                 if not response.has_redirect_location:
-                    answer = await self._answer(response, asked_if_changed=bool(conditions))
+                    answer = await receive(
+                        response, self._settings, asked_if_changed=bool(conditions)
+                    )
                     return _Reply(answer, None, peer)
                 target = url.join(response.headers["Location"])
             if not is_web_address(str(target)):
@@ -206,39 +164,6 @@ class Fetcher:
         failure.url = url
         raise failure
 
-    async def _answer(self, response: httpx.Response, *, asked_if_changed: bool) -> Answer | None:
-        if response.status_code == httpx.codes.NOT_MODIFIED and asked_if_changed:
-            return None
-        if response.status_code != httpx.codes.OK:
-            status = f"{response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
-            wait = min(
-                retry_after(response.headers.get("Retry-After")), self._settings.max_retry_after
-            )
-            raise FeedError(
-                f"the server answered {status.strip()}", wait, status=response.status_code
-            )
-        if (coding := response.headers.get("Content-Encoding", "")) in ("br", "zstd", "deflate"):
-            raise FeedError(f"the server compressed with {coding}, though asked for gzip")
-        if int(response.headers.get("Content-Length", 0)) > self._settings.max_bytes:
-            raise _too_large(self._settings)
-        body = bytearray()
-        async for chunk in response.aiter_raw():
-            body += chunk
-            if len(body) > self._settings.max_bytes:
-                raise _too_large(self._settings)
-        sent = {name.lower(): value.decode("latin-1") for name, value in response.headers.raw}
-        conditions = {
-            condition: sent[name]
-            for name, condition in (
-                (b"etag", "If-None-Match"),
-                (b"last-modified", "If-Modified-Since"),
-            )
-            if sent.get(name)
-        }
-        url = str(response.url.copy_with(userinfo=b"", query=None))
-        media_type = response.headers.get("Content-Type", "").partition(";")[0].strip().lower()
-        return Answer(bytes(body), url, media_type, response.charset_encoding, conditions)
-
 
 async def _send(
     client: httpx.AsyncClient, request: httpx.Request, addresses: list[str]
@@ -251,20 +176,3 @@ async def _send(
     if addresses:
         request.extensions[PINNED_ADDRESS] = addresses[-1]
     return await client.send(request, stream=True)
-
-
-def _too_large(settings: FeedSettings) -> FeedError:
-    return FeedError(f"it has more than {settings.max_bytes:,} bytes (setting feeds.max_bytes)")
-
-
-def retry_after(header: str | None) -> float:
-    """The header's wait in seconds; 0 if it is missing, past or unreadable."""
-    if not header:
-        return 0.0
-    if header.strip().isdecimal():
-        return float(header)
-    try:
-        moment = parsedate_to_datetime(header)
-        return max(moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() - time.time(), 0.0)
-    except (ValueError, OverflowError):
-        return 0.0

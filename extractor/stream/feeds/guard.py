@@ -6,7 +6,7 @@ from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 import httpx
 
-from extractor.stream.feeds.fetching import FeedError
+from extractor.stream.feeds.answers import FeedError
 
 _NAT64 = ip_network("64:ff9b::/96")
 

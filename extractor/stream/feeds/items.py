@@ -14,8 +14,9 @@ from extractor.documents.model import Unreadable
 from extractor.documents.records import documents_in, host_of, unwrap
 from extractor.documents.syndication import is_feed, read_feed
 from extractor.encoding_detection import UNDECODED
+from extractor.lexicon.storage.identities import CHANGED_ID
 from extractor.stream.batches import Item
-from extractor.stream.feeds.fetching import Answer, FeedError
+from extractor.stream.feeds.answers import Answer, FeedError
 from extractor.stream.feeds.memory import digest
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import public_name
@@ -101,17 +102,18 @@ def memory_key(item: Item, name: str) -> str:
 
 def set_apart(documents: list[Document], address: str) -> None:
     """Changes what would make the lexicon take one of a feed's items for a copy of another."""
+    # Ids take the whole address, since a masked parameter may be all that tells two feeds apart.
+    mark = "" if public_name(address) == address else CHANGED_ID
     titles = defaultdict(set)
     for document in documents:
         titles[document.text].add(document.title)
     for document in documents:
-        # The whole address, since a masked parameter may be all that tells two feeds apart.
-        document.id = document.id and _within(address, document.id)
+        document.id = document.id and _within(address, document.id, mark)
         is_repeated = len(titles[document.text]) >= _TITLES_OF_A_NOTICE
         if is_repeated and document.title and len(document.text) <= _LONGEST_NOTICE:
             document.text = ""
 
 
-def _within(feed: str, item_id: str) -> str:
+def _within(feed: str, item_id: str, mark: str = "") -> str:
     """An id such as "7" is unique only within its feed, and one site may have several feeds."""
-    return item_id if "://" in item_id else f"{digest(feed)}/{item_id}"
+    return item_id if "://" in item_id else f"{mark}{digest(feed)}/{item_id}"

@@ -13,7 +13,8 @@ from extractor.documents import InputSettings
 from extractor.documents.charsets import UNDECODED_REASON
 from extractor.encoding_detection import UNDECODED
 from extractor.stream.feeds import guard
-from extractor.stream.feeds.fetching import AGENT, Answer, FeedError, Fetcher
+from extractor.stream.feeds.answers import Answer, FeedError
+from extractor.stream.feeds.fetching import AGENT, Fetcher
 from extractor.stream.feeds.items import decode_answer
 from extractor.stream.feeds.settings import FeedSettings
 from extractor.stream.feeds.subscriptions import is_web_address

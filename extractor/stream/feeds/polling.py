@@ -15,7 +15,8 @@ import httpx
 
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.stream.batches import Batch, Item
-from extractor.stream.feeds.fetching import Answer, FeedError, Fetcher
+from extractor.stream.feeds.answers import Answer, FeedError
+from extractor.stream.feeds.fetching import Fetcher
 from extractor.stream.feeds.items import memory_key, read_answer, set_apart
 from extractor.stream.feeds.memory import FeedState, Memory, digest
 from extractor.stream.feeds.settings import FeedSettings
