@@ -70,6 +70,7 @@ def read(source, before_first_commit=lambda: None):
             before_first_commit()
         items += batch.items
         if batch.done:
+            batch.keep_refused()
             batch.done()
     source.close()
     return [item.id if isinstance(item, Document) else None for item in items]
