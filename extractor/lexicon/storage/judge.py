@@ -24,6 +24,7 @@ from extractor.lexicon.storage.store import Store, as_json
 
 # For this long after a judge has died or stalled, batches wait.
 LEASE_SECONDS = 5.0
+_MAX_EXAMPLES_A_BATCH = 100
 
 
 class JournalEntry(NamedTuple):
@@ -187,7 +188,7 @@ class Judge:
 def _examples(mentions: list[Mention], room: int) -> list[Mention]:
     """As many as the word has room for, or else its latest."""
     mentions = sorted(mentions)
-    return mentions[: max(min(room, len(mentions)) - 1, 0)] + mentions[-1:]
+    return mentions[: max(min(room, len(mentions), _MAX_EXAMPLES_A_BATCH) - 1, 0)] + mentions[-1:]
 
 
 def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
