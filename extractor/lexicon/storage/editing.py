@@ -17,7 +17,7 @@ Hash = dict[str, Any]
 Outcome = Literal["stored", "conflict", "deposed"]
 
 # Entries kept in memory between two edits, at about 1 KB each.
-_MAX_REMEMBERED = 30_000
+_MAX_REMEMBERED = 20_000
 # Each index, and the field that orders it. The index `spelling` has the same score for all.
 _ORDERS = {
     "score": "score",
