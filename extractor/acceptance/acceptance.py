@@ -12,7 +12,8 @@ from extractor.results import KINDS
 
 # A batch of an archive may span weeks. It is judged a few days at a time, so that a word is not
 # accepted on an early day for evidence that came later. Each step costs a few milliseconds.
-_MAX_STEPS = 8
+# A step has this share of all the text so far, up to a limit.
+_STEP_SHARE, _MAX_STEP_CHARACTERS = 1 / 32, 64_000
 
 
 class Acceptance:
@@ -20,23 +21,28 @@ class Acceptance:
 
     def __init__(self, core: Core) -> None:
         self._core = core
+        self._characters = 0
 
     def judge(self, batch: AnalysedBatch) -> dict[str, Record]:
         """A record, by its folded form, for each string that is reported or may be a word."""
         records: dict[str, Record] = defaultdict(Record)
         _add_reports(records, batch)
-        for first, step in batch.by_day(len(batch.text) // _MAX_STEPS):
+        self._characters += len(batch.text)
+        size = min(int(_STEP_SHARE * self._characters), _MAX_STEP_CHARACTERS)
+        for first, step in batch.by_day(size):
             for finding in self._core.read(step):
                 _add_finding(records[finding.word], finding, batch, first)
         return dict(records)
 
     def arrays(self) -> Arrays:
         """All the evidence so far, to be saved before the next batch changes it."""
-        return self._core.arrays()
+        return {**self._core.arrays(), "characters": np.array(self._characters)}
 
     def load(self, arrays: Arrays | None) -> None:
         """Goes on from saved arrays, or with None from nothing."""
-        self._core.load(arrays)
+        evidence = dict(arrays or {})
+        self._characters = int(evidence.pop("characters", 0))
+        self._core.load(evidence or None)
 
 
 def _add_reports(records: dict[str, Record], batch: AnalysedBatch) -> None:

@@ -54,6 +54,16 @@ class Update:
     checks: str | None = None
     restarts_curve: bool = False
 
+    def after(self, earlier: "Update | None") -> Self:
+        """Takes in what an earlier update brought for the curve and the checks."""
+        if earlier:
+            self.checks = self.checks or earlier.checks
+            if not self.restarts_curve:
+                self.restarts_curve = earlier.restarts_curve
+                for day, documents in earlier.days.items():
+                    self.days[day] = self.days.get(day, 0) + documents
+        return self
+
 
 @dataclass(slots=True)
 class StoredEntry:

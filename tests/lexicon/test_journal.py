@@ -1,6 +1,7 @@
 """All workers share the evidence, whatever happens to them or to Redis."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -212,3 +213,22 @@ def test_a_snapshot_is_kept_in_pieces_and_replaced_whole(
     sizes = [client.strlen(key) for key in client.keys(writer.keys("snapshot*"))]
     assert max(sizes) == 2000
     assert len(sizes) == int(client.hget(writer.keys.meta, "snapshot_pieces")) > 3
+
+
+@pytest.mark.parametrize("feedback", [True, False])
+def test_batches_that_are_stored_together_give_the_same_entries(
+    open_writer, redis_url, newsroom, limit, feedback
+):
+    items = newsroom.stories(f"[岑望舒 person] : {TERM}", 9) + newsroom.stories("[潮汐电池]", 2)
+    results = []
+    for together in (False, True):
+        limit(namespace=f"run{together}")
+        writer = open_writer(feedback=feedback)
+        for item in items:
+            (writer.write if together else writer.finish)(writer.prepare([item]))
+        writer.judge.catch_up()
+        with Lexicon.open(redis_url) as lexicon:
+            shown = [lexicon.show(word) for word in ("岑望舒", "潮汐电池")]
+            ends = [replace(s, examples=(s.examples[0], s.examples[-1])) for s in shown]
+            results.append((ends, lexicon.growth()))
+    assert results[0] == results[1]

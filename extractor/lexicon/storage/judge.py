@@ -25,6 +25,7 @@ from extractor.lexicon.storage.store import Store, as_json
 # For this long after a judge has died or stalled, batches wait.
 LEASE_SECONDS = 5.0
 _MAX_EXAMPLES_A_BATCH = 100
+_CHARACTERS_A_WRITE = 250_000
 
 
 class JournalEntry(NamedTuple):
@@ -36,6 +37,12 @@ class JournalEntry(NamedTuple):
 
     def pack(self) -> bytes:
         return pack({**self.batch.arrays(), "feedback": np.array(self.feedback)})
+
+
+class _Judged(NamedTuple):
+    number: int
+    entry: JournalEntry
+    records: dict[str, Record]
 
 
 class Progress(NamedTuple):
@@ -96,37 +103,41 @@ class Judge:
 
     def _judge_all(self, progress: Progress, own: JournalEntry | None) -> None:
         self._recall(progress)
+        waiting: list[_Judged] = []
+        judge = self._credentials()
         for number in range(progress.judged + 1, progress.batches + 1):
             entry = self._fetch(number, progress, own)
-            judged = {"batch": number, "token": entry.token, "judge": self._credentials()}
             # From here until Redis has the entries, the evidence is ahead of it.
             self._evidence_as_of = None
-            records = self._acceptance.judge(entry.batch)
-            while not self._store_records(records, entry, judged, progress):
-                pass
-            self._evidence_as_of = entry.token
+            waiting.append(_Judged(number, entry, self._acceptance.judge(entry.batch)))
+            # Small batches are stored together, so that a word that they share is written once.
+            characters = sum(len(each.entry.batch.text) for each in waiting)
+            if number == progress.batches or characters >= _CHARACTERS_A_WRITE:
+                while not self._store_records(waiting, judge, progress):
+                    pass
+                self._evidence_as_of = entry.token
+                waiting, judge = [], self._credentials()
         if progress.journal_bytes >= self._store.settings.max_journal_bytes:
             self._save()
 
     def _store_records(
-        self,
-        records: dict[str, Record],
-        source: JournalEntry,
-        judged: dict[str, Any],
-        progress: Progress,
+        self, batches: list[_Judged], judge: dict[str, Any], progress: Progress
     ) -> bool:
         """False if a person has decided on something meanwhile."""
-        edit, batch, number = self._editor.begin(records), source.batch, judged["batch"]
-        for word, record in records.items():
-            entry = edit.entries[word]
-            if number <= progress.format_1_batches:
-                record = _not_yet_counted(record, entry)
-            room = self._store.settings.max_examples - entry.documents
-            update = entry.absorb(record, batch.text, number, feedback=source.feedback)
-            edit.updates[word] = update
-            if update.mentions:
-                chosen = _examples(update.mentions, room)
-                edit.examples[word] = [as_json(batch.example(mention)) for mention in chosen]
+        edit = self._editor.begin({word: None for each in batches for word in each.records})
+        for number, (_, batch, feedback), records in batches:
+            for word, record in records.items():
+                entry = edit.entries[word]
+                if number <= progress.format_1_batches:
+                    record = _not_yet_counted(record, entry)
+                room = self._store.settings.max_examples - entry.documents
+                update = entry.absorb(record, batch.text, number, feedback=feedback)
+                if update.mentions:
+                    chosen = map(batch.example, _examples(update.mentions, room))
+                    edit.examples.setdefault(word, []).extend(map(as_json, chosen))
+                edit.updates[word] = update.after(edit.updates.get(word))
+        last = batches[-1]
+        judged = {"batch": last.number, "token": last.entry.token, "judge": judge}
         outcome = self._editor.commit(edit, judged)
         if outcome == "deposed":
             raise Deposed
