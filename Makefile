@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-exports lint model constraints
+.PHONY: demo install test test-exports lint model held-out acceptance constraints
 
 demo: install
 	rm -rf build/demo
@@ -28,9 +28,17 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-model: $(VENV)/.installed-train
-	$(BIN)/python -m extractor.training.shipped
-	$(BIN)/python -m extractor.training.phrases
+# TEXT is a folder of raw text; see docs/training.md. Without it, the model knows only 1998.
+model: $(VENV)/.installed-$(if $(TEXT),teach,train)
+	$(BIN)/python -m extractor.training.shipped $(TEXT)
+
+held-out: $(VENV)/.installed-teach
+	$(BIN)/python -m extractor.training.shipped $(TEXT) --held-out build/held-out
+
+# WORDS names one or more lists of real words. Run `make held-out` first.
+acceptance: $(VENV)/.installed-train
+	$(BIN)/newwords train-acceptance $(TEXT) $(addprefix --words ,$(WORDS)) \
+		--decisions training/decisions.txt --held-out build/held-out --out extractor/models/default
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints:

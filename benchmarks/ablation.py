@@ -11,8 +11,9 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.accuracy import report
-from extractor.analysis import Analyzer, evidence
-from extractor.analysis.chunker.features import FIRST_ROWS, TEMPLATES
+from extractor.analysis import Analyzer
+from extractor.analysis.chunker.templates import FIRST_ROWS, Template
+from extractor.analysis.clue_names import WIDTH, Clue
 from extractor.analysis.full_method import FullMethod
 from extractor.analysis.rulebook import Morphology
 from extractor.analysis.scorer import Perceptron
@@ -28,10 +29,10 @@ BOOK = load_rules()
 NO_DISCRIMINATORS = {"discriminators": replace(BOOK.discriminators, min_matches=10**9)}
 NO_GRAMMAR = {"grammar": replace(BOOK.grammar, rules={})}
 NO_MORPHOLOGY = {"morphology": Morphology()}
-READINGS = ["personal name", "transliteration", "affix"]
-REPEATS = ["cohesion", "repeat start", "repeat end"]
-LISTED = ["listed matches", "listed start", "listed end"]
-READING_COLUMNS = list(range(evidence.RULES, evidence.RULES + 4))
+READINGS = [Template.PERSONAL_NAME, Template.TRANSLITERATION, Template.AFFIX]
+REPEATS = [Template.COHESION, Template.REPEAT_START, Template.REPEAT_END]
+LISTED = [Template.LISTED_MATCHES, Template.LISTED_START, Template.LISTED_END]
+READING_COLUMNS = list(range(Clue.READING, Clue.MERGED_BY))
 
 # For each part: the changes to the rules, the chunker's templates, and the scorer's columns.
 PARTS = {
@@ -40,13 +41,14 @@ PARTS = {
     "merging": (NO_GRAMMAR, [], []),
     "morphology": (NO_MORPHOLOGY, READINGS, READING_COLUMNS),
     "all-three": (NO_DISCRIMINATORS | NO_GRAMMAR | NO_MORPHOLOGY, READINGS, READING_COLUMNS),
-    "repeats": ({}, REPEATS, list(range(evidence.REPEATS, evidence.SHAPE))),
-    "word-list": ({}, LISTED, [evidence.DICTIONARY, evidence.DICTIONARY + 1]),
+    "repeats": ({}, REPEATS, list(range(Clue.RARITY, Clue.LENGTH))),
+    "word-list": ({}, LISTED, [Clue.IN_WORD_LIST, Clue.WORD_LIST_RANK]),
+    "habits": ({}, [Template.PAIR_HABIT], [Clue.FEWEST_JOINS_INSIDE, Clue.MOST_CUTS_INSIDE]),
 }
 
 
 def trained_without(passages, book, templates, columns):
-    blanked = [list(TEMPLATES).index(name) for name in templates]
+    blanked = list(map(int, templates))
 
     class BlindTrainer(ChunkerTrainer):
         def _examples(self):
@@ -73,8 +75,8 @@ def trained_without(passages, book, templates, columns):
 
 def marginals_alone():
     """A scorer that passes on the chunker's own probability."""
-    weights = np.zeros((2, evidence.WIDTH), np.float32)
-    weights[:, evidence.CHUNKER] = 1, -1
+    weights = np.zeros((2, WIDTH), np.float32)
+    weights[:, Clue.BEST_ODDS] = 1, -1
     return Perceptron(weights, np.zeros(2, np.float32), np.float32([[1], [-1], [0]]))
 
 

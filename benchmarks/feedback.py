@@ -20,7 +20,7 @@ from extractor.lexicon.storage.store import Store
 from extractor.stream.batches import batched
 from extractor.stream.worker import Worker
 from extractor.training.corpus import read_corpus
-from extractor.training.evaluation import Tally
+from extractor.training.evaluation import Score
 
 
 def stream(analyzer, analysis, texts, *, feedback, batch):
@@ -56,7 +56,7 @@ def score(analyzer, passages, results):
             and could_be_word(normalize(word).classes, 0, len(word))
         }
 
-    tally = Tally()
+    tally = Score()
     for passage, words in zip(passages, results, strict=True):
         gold = {word.text for line in passage for word in line}
         tally.compare(new(word.word for word in words), new(gold))

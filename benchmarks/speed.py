@@ -6,21 +6,15 @@ python -m benchmarks.speed FILE... [--runs N]
 import argparse
 import subprocess
 import time
-from importlib import import_module
-from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
+from benchmarks.peers import load_peers
 from benchmarks.services import NEWWORDS, report_load
 from extractor import Extractor
 from extractor.documents import Document, read_documents
 from extractor.resources import SHIPPED_MODEL
 
-PEERS = {
-    "jieba": lambda jieba: jieba.lcut,
-    "rjieba": lambda rjieba: rjieba.cut,
-    "wapic": lambda wapic: wapic.Segmenter().segment,
-}
 TURN = 500
 
 
@@ -39,7 +33,7 @@ def compare(texts):
         "newwords segment": extractor.segment,
         "newwords extract, rules": Extractor(method="rules").extract,
     }
-    programs |= {name: load(import_module(name)) for name, load in PEERS.items() if find_spec(name)}
+    programs |= load_peers("jieba", "rjieba", "wapic")
     spent = dict.fromkeys(programs, 0.0)
     for function in programs.values():
         function(texts[0])

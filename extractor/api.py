@@ -1,5 +1,6 @@
 """`Extractor`, the library's way in, and the loading that it shares with the commands."""
 
+import logging
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from extractor.analysis import AnalysisSettings, Analyzer
 from extractor.analysis.model import ModelError
+from extractor.analysis.rulebook import Terms
 from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import Settings
 from extractor.documents import read_dictionary
@@ -19,6 +21,8 @@ from extractor.results import NewWord
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
     from extractor.lexicon import Lexicon
+
+log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 
@@ -56,6 +60,8 @@ def load_analyzer(settings: AnalysisSettings) -> Analyzer:
     analyzer = Analyzer(method, vocabulary)
     if settings.dictionary:
         analyzer.replace_dictionary(read_dictionary(Path(settings.dictionary)))
+    if settings.known == "modern":
+        analyzer.know_modern_words()
     for path in settings.add_dictionary:
         analyzer.extend_dictionary(read_dictionary(Path(path)))
     return analyzer
@@ -66,16 +72,23 @@ def load_acceptance(
 ) -> "Acceptance":
     """Acceptance without any evidence yet, for an analyzer that has had no feedback yet."""
     from extractor.acceptance.acceptance import Acceptance
-    from extractor.acceptance.checks import AcceptanceSettings
     from extractor.acceptance.core import Core
-    from extractor.acceptance.roles import TermRules
+    from extractor.acceptance.parts import describe_parts
+    from extractor.acceptance.settings import AcceptanceSettings
     from extractor.lexicon.settings import LexiconSettings
+    from extractor.models.forests import load_forests
 
     limits = settings.section("acceptance", AcceptanceSettings)
+    terms = load_rules(Path(analysis.rules) if analysis.rules else None).terms
+    unused = ["acceptance.word_weights"] * bool(limits.word_weights)
+    unused += ["acceptance.term_weights"] * bool(limits.term_weights)
+    unused += [f"the word lists in {analysis.rules}/terms.yaml"] * (terms != Terms(terms.roles))
+    if unused:
+        advice = "acceptance is now learned, and `newwords train-acceptance` adapts it"
+        log.warning("%s no longer have an effect: %s", " and ".join(unused), advice)
+    known, forests = describe_parts(analyzer.vocabulary, terms), load_forests(analysis.model)
     max_strings = settings.section("lexicon", LexiconSettings).max_strings
-    return Acceptance(
-        Core(analyzer.vocabulary, limits, TermRules.load(analysis.rules), max_strings)
-    )
+    return Acceptance(Core(known, limits, forests, max_strings))
 
 
 class Extractor:
@@ -98,6 +111,8 @@ class Extractor:
         min_confidence: float | None = None,
         lexicon: "Lexicon | PathLike | None" = None,
         config: PathLike | None = None,
+        known: str | None = None,
+        no_terms: bool = False,
     ) -> None:
         settings = analysis_settings(
             Settings(config),
@@ -108,15 +123,16 @@ class Extractor:
             rules=rules,
             priority=priority,
             min_confidence=min_confidence,
+            known=known,
         )
         self._analyzer = load_analyzer(settings)
         if isinstance(lexicon, str | os.PathLike):
             from extractor.lexicon import Lexicon
 
             with Lexicon.open(lexicon, config=config, create=False) as opened:
-                self._analyzer.learn(opened._feedback())
+                self._analyzer.learn(opened._feedback(), join_terms=not no_terms)
         elif lexicon is not None:
-            self._analyzer.learn(lexicon._feedback())
+            self._analyzer.learn(lexicon._feedback(), join_terms=not no_terms)
 
     def extract(self, text: str) -> list[NewWord]:
         """The words of `text` that the dictionary lacks, in the order of their first occurrence."""

@@ -7,8 +7,8 @@ import extractor
 
 PACKAGE = Path(extractor.__file__).parent
 # From the top down. Packages of one layer do not import each other.
-LAYERS = ["cli", "web", "stream", "training", "api", "lexicon", "acceptance"]
-LAYERS += ["models methods", "analysis documents"]
+LAYERS = ["cli", "web", "training", "stream", "api", "lexicon"]
+LAYERS += ["models methods", "acceptance", "analysis documents"]
 DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
 

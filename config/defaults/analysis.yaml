@@ -6,6 +6,8 @@ model: null
 method: null
 # A file of known words that replaces the default dictionary: whatever it lacks is new.
 dictionary: null
+# modern also takes the words that the model learned from recent text for known.
+known: default
 # Files of further known words.
 add_dictionary: []
 # A folder with edited copies of any of the files in rules/.

@@ -1,132 +1,74 @@
-"""The section `acceptance` of the settings, and the checks that it makes of a string's figures."""
+"""The checks that a string's figures must pass, each against a threshold of the settings."""
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from extractor.acceptance.measures import Figures
-from extractor.errors import ConfigError
-from extractor.schema import Count, Positive, Share
+from extractor.acceptance.figures import Figures
+from extractor.acceptance.settings import AcceptanceSettings
 
 # At each of these numbers of documents, one more neighbour is needed.
 _VARIETY_STEPS = (16, 32, 64)
 
 
-@dataclass(frozen=True)
-class AcceptanceSettings:
-    min_documents: Positive
-    min_term_documents: Positive
-    extra_documents_without_spread: Count
-    min_variety: Count
-    max_neighbour_share: Share
-    max_after_number: Share
-    max_inside_share: Share
-    min_whole_share: Share
-    min_confidence: Share
-    min_cut_share: Share
-    min_cohesion: float
-    min_word_strength: Share
-    min_term_strength: Share
-    slack: Share
-    word_weights: dict[str, float]
-    term_weights: dict[str, float]
-
-
-class Check(NamedTuple):
-    """One figure of many strings. The threshold is one number, or one for each string."""
+class Threshold(NamedTuple):
+    """One figure of many strings. The last three fields are one value, or one for each string."""
 
     name: str
     values: np.ndarray
     sense: str
-    threshold: Any
-    withdraws: Any
+    limit: Any
+    withdraws: Any = False
     """Failing it speaks against a word. Failing another shows only a lack of evidence."""
+    applies: Any = True
 
-    def passes(self, slack: Any = 0) -> np.ndarray:
-        if self.sense == ">=":
-            return self.values >= self.threshold - slack
-        return self.values <= self.threshold + slack
-
-
-class Trial(NamedTuple):
-    """The checks of many strings, all as words or all as terms."""
-
-    gates: list[Check]
-    strength: Check
-    applies: np.ndarray
-    """False for a string that was not cut in this way, and so has no strength."""
-
-    def qualifies(self) -> np.ndarray:
-        return self.applies & np.all([gate.passes() for gate in self.gates], axis=0)
-
-    def refutes(self, slack: float) -> np.ndarray:
-        failed = [gate.withdraws & ~gate.passes(slack) for gate in self.gates]
-        return np.any(failed, axis=0) | (self.applies & ~self.strength.passes(slack))
-
-    def as_json(self, chosen: np.ndarray) -> list[str]:
-        """Each check's value, sense and threshold, for each of the chosen strings."""
-        checks = [*self.gates, self.strength]
-        template = "{" + ",".join(f'"{c.name}":[%g,"{c.sense}",%g]' for c in checks) + "}"
-        columns = np.empty((2 * len(checks), len(self.applies)))
-        for number, check in enumerate(checks):
-            columns[2 * number], columns[2 * number + 1] = check.values, check.threshold
-        return [template % tuple(row) for row in columns[:, chosen].T.tolist()]
+    def passes(self, slack: float = 0) -> np.ndarray:
+        margin = self.values - self.limit if self.sense == ">=" else self.limit - self.values
+        return (margin >= -slack) | np.logical_not(self.applies)
 
 
-def as_word(figures: Figures, limits: AcceptanceSettings) -> Trial:
-    gates = [
-        *_common(figures, limits, limits.min_documents),
-        _check(figures, "confidence", ">=", limits.min_confidence),
-        _check(figures, "cut_share", ">=", limits.min_cut_share),
-    ]
-    applies = figures["votes"] > 0
-    strength = _strength(figures, limits.word_weights, applies, limits.min_word_strength)
-    return Trial(gates, strength, applies)
+def is_compound(figures: Figures, limits: AcceptanceSettings) -> np.ndarray:
+    """Whether each string is judged as a term, since the analysis does not take it for a word."""
+    is_cut = figures["confidence"].round(3) >= limits.min_confidence
+    is_cut &= figures["cut_share"].round(3) >= limits.min_cut_share
+    return (figures["tokens"] > 1) & ~(is_cut & (figures["confidence"] > 0))
 
 
-def as_term(figures: Figures, limits: AcceptanceSettings) -> Trial:
-    gates = [
-        *_common(figures, limits, limits.min_term_documents),
-        _check(figures, "cohesion", ">=", limits.min_cohesion),
-    ]
-    applies = (figures["tokens"] > 1) & ~figures["old"]
-    strength = _strength(figures, limits.term_weights, applies, limits.min_term_strength)
-    return Trial(gates, strength, applies)
+def thresholds(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
+    """All but the strength's, which is worked out only where it can matter."""
 
+    def of(name: str, *rest: Any, **options: Any) -> Threshold:
+        # Rounded before it is compared, so that what `show` prints is what decided.
+        return Threshold(name, figures[name].astype(float).round(3), *rest, **options)
 
-def _common(figures: Figures, limits: AcceptanceSettings, documents: int) -> list[Check]:
-    is_ample = figures["documents"] >= documents + limits.extra_documents_without_spread
+    as_term = is_compound(figures, limits)
+    as_word = ~as_term & (figures["latin_ends"] < 2)
+    needed = np.where(as_term, limits.min_term_documents, limits.min_documents)
+    is_ample = figures["documents"] >= needed + limits.extra_documents_without_spread
     # Two neighbours are much for three documents, and little for a hundred.
     more = np.digitize(figures["documents"], _VARIETY_STEPS) * (limits.min_variety > 0)
     return [
-        _check(figures, "documents", ">=", documents),
-        _check(figures, "spread", ">=", np.where(is_ample, 1, 2)),
-        _check(figures, "glued", "<=", 0, withdraws=True),
-        _check(figures, "inside_share", "<=", limits.max_inside_share, withdraws=True),
-        _check(figures, "after_number", "<=", limits.max_after_number, withdraws=True),
-        _check(figures, "neighbour_share", "<=", limits.max_neighbour_share, withdraws=True),
-        _check(figures, "whole_share", ">=", limits.min_whole_share, withdraws=True),
-        _check(figures, "left_variety", ">=", limits.min_variety + more, withdraws=more > 0),
-        _check(figures, "right_variety", ">=", limits.min_variety + more, withdraws=more > 0),
+        of("documents", ">=", needed),
+        of("spread", ">=", np.where(is_ample, 1, 2)),
+        of("inside_share", "<=", limits.max_inside_share, withdraws=True),
+        of("after_number", "<=", limits.max_after_number, withdraws=True),
+        of("neighbour_share", "<=", limits.max_neighbour_share, withdraws=True),
+        of("whole_share", ">=", limits.min_whole_share, withdraws=True),
+        of("left_variety", ">=", limits.min_variety + more, withdraws=more > 0),
+        of("right_variety", ">=", limits.min_variety + more, withdraws=more > 0),
+        of("confidence", ">=", limits.min_confidence, applies=as_word),
+        of("cut_share", ">=", limits.min_cut_share, applies=as_word),
+        of("cohesion", ">=", limits.min_cohesion, applies=as_term),
     ]
 
 
-def _check(
-    figures: Figures, name: str, sense: str, threshold: Any, *, withdraws: Any = False
-) -> Check:
-    # Rounded before it is compared, so that what `show` prints is what decided.
-    return Check(name, figures[name].astype(float).round(3), sense, threshold, withdraws)
-
-
-def _strength(
-    figures: Figures, weights: dict[str, float], applies: np.ndarray, threshold: float
-) -> Check:
-    total = np.full(len(applies), weights.get("bias", 0.0))
-    for name, weight in weights.items():
-        if name in figures:
-            total += weight * figures[name]
-        elif name != "bias":
-            raise ConfigError(f"acceptance: {name} has a weight, but there is no such figure")
-    strength = applies / (1 + np.exp(-np.clip(total, -30, 30)))
-    return Check("strength", np.minimum(strength.round(3), 0.999), ">=", threshold, True)
+def as_json(checks: list[Threshold], chosen: np.ndarray) -> list[str]:
+    """For each of the chosen strings, the value, sense and limit of each check that applies."""
+    columns = []
+    for check in checks:
+        rows = (each[chosen].tolist() for each in np.broadcast_arrays(*check[1::2]))
+        template = f'"{check.name}":[%g,"{check.sense}",%g]'
+        columns.append(
+            [template % (a, b) if used else "" for a, b, used in zip(*rows, strict=True)]
+        )
+    return ["{" + ",".join(filter(None, row)) + "}" for row in zip(*columns, strict=True)]

@@ -1,23 +1,22 @@
 """Counts a batch into the evidence table, and judges the strings of which there is news."""
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from extractor.acceptance import table as tables
 from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays, iso_day
-from extractor.acceptance.checks import AcceptanceSettings
 from extractor.acceptance.counting import count
-from extractor.acceptance.judge import Judge
-from extractor.acceptance.lore import gather_lore
-from extractor.acceptance.passage import DAY_ZERO, as_passage
+from extractor.acceptance.figures import Figures, measure
+from extractor.acceptance.parts import Parts
 from extractor.acceptance.records import Unreported, Verdict
-from extractor.acceptance.roles import TermRules
-from extractor.acceptance.table import ACCEPTED, LISTED, REPORTED
-from extractor.acceptance.text import read
+from extractor.acceptance.settings import AcceptanceSettings
+from extractor.acceptance.table import NOMINATED, REPORTED
+from extractor.acceptance.text import DAY_ZERO, BatchText, read
+from extractor.acceptance.trees import Forests
+from extractor.acceptance.verdicts import Verdicts, judge
 from extractor.analysis.normalize import spell
-from extractor.analysis.vocabulary import Vocabulary
 
 _BLANK = AnalysedBatch(
     "\n", np.ones(1, bool), np.zeros(1, DOCUMENT), np.zeros(0, REPORT), [""], [None], [None]
@@ -38,11 +37,9 @@ class Finding(NamedTuple):
 
 class Core:
     def __init__(
-        self, vocabulary: Vocabulary, limits: AcceptanceSettings, rules: TermRules, max_strings: int
+        self, known: Parts, limits: AcceptanceSettings, forests: Forests, max_strings: int
     ) -> None:
-        self._lore = gather_lore(vocabulary, rules)
-        self._entry_roles = self._lore.words["role"].copy()
-        self._judge = Judge(limits, self._lore)
+        self._known, self._limits, self._forests = known, limits, forests
         self._max_strings = max_strings
         self._table = tables.empty_table(tables.WAYS)
         self.read(_BLANK)  # Compiles the kernels.
@@ -59,37 +56,44 @@ class Core:
             self._table = tables.resized(tables.Table(**arrays), self._max_strings)
 
     def read(self, batch: AnalysedBatch) -> list[Finding]:
-        passage = as_passage(batch, self._lore.trie, self._entry_roles)
-        text, rows = read(passage), self._table.rows
-        sightings = count(self._table, passage, text)
-        was_accepted = set(
-            sightings["slot"][rows["flags"][sightings["slot"]] & ACCEPTED > 0].tolist()
-        )
-        rulings = {each.slot: each for each in self._judge.rule(self._table, text, sightings)}
+        text, rows, limits = read(batch, self._known), self._table.rows, self._limits
+        fewest = min(limits.min_documents, limits.min_term_documents)
+        sightings = count(self._table, text, fewest, limits.latin_words)
+        slots = sightings["slot"]
+        # The last sighting of each string that has enough news to be judged again.
+        due = np.flatnonzero(rows["documents"][slots] >= rows["due"][slots].clip(min(2, fewest)))
+        latest = sightings[due[::-1][np.unique(slots[due[::-1]], return_index=True)[1]]]
+        verdicts = self._judge(text, latest, measure(self._table, text, self._known, latest))
+        with_entry = sightings[rows["flags"][slots] & (REPORTED | NOMINATED) > 0]
+        return self._findings(batch, spell(text.codes), with_entry, verdicts)
+
+    def _judge(self, text: BatchText, sightings: np.ndarray, figures: Figures) -> Verdicts:
+        return judge(self._table.rows, sightings["slot"], figures, self._limits, self._forests)
+
+    def _findings(
+        self, batch: AnalysedBatch, folded: str, sightings: np.ndarray, verdicts: Verdicts
+    ) -> list[Finding]:
+        judged = {slot: rest for slot, *rest in zip(*verdicts, strict=True)}
+        is_news = sightings["unreported"] | np.isin(sightings["slot"], verdicts.slots)
+        is_news |= self._table.rows["unreported_documents"][sightings["slot"]] > 0
         by_slot = defaultdict(list)
-        for slot, *sighting in sightings[
-            rows["flags"][sightings["slot"]] & (REPORTED | LISTED) > 0
-        ].tolist():
+        for slot, *sighting in sightings[is_news].tolist():
             by_slot[slot].append(sighting)
-        folded, times = spell(text.codes), batch.documents["time"].tolist()
-        names = "flags", "term_documents", "term_occurrences", "first_seen", "early_days"
-        slots = np.array(list(by_slot), int)
-        columns = (rows[name][slots].tolist() for name in names)
-        findings = []
-        for (slot, own), flags, documents, occurrences, first_seen, days in zip(
+        names = "unreported_documents", "unreported_occurrences", "first_seen", "early_days"
+        columns = (self._table.rows[name][list(by_slot)].tolist() for name in names)
+        times, findings = batch.documents["time"].tolist(), []
+        for (slot, own), documents, occurrences, first_seen, days in zip(
             by_slot.items(), *columns, strict=True
         ):
             total = verdict = None
             if documents:
                 first_days = [iso_day(day + DAY_ZERO) for day in days[:documents]]
                 total = Unreported(documents, occurrences, first_seen, first_days)
-            if ruling := rulings.get(slot):
-                tipping = next((s for s in own if s[3] >= ruling.documents_needed), own[-1])[0]
-                status: Any = ruling.verdict or None
-                is_open = ruling.kind == "term" or not flags & REPORTED
-                kind: Any = ruling.kind if is_open and slot not in was_accepted else None
+            if slot in judged:
+                probability, status, kind, checks, needed = judged[slot]
+                tipping = next((s for s in own if s[3] >= needed), own[-1])[0]
                 when = times[tipping], batch.days[tipping]
-                verdict = Verdict(ruling.probability, status, kind, ruling.checks, *when)
-            unreported = [(number, start, end) for number, start, end, _, as_term in own if as_term]
+                verdict = Verdict(probability, status or None, kind or None, checks, *when)
+            unreported = [(number, start, end) for number, start, end, _, is_so in own if is_so]
             findings.append(Finding(folded[own[0][1] : own[0][2]], unreported, total, verdict))
         return findings

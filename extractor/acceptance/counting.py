@@ -1,55 +1,42 @@
-"""Reads a passage into the table."""
+"""Reads a batch into the table."""
 
 import numpy as np
 
-from extractor.acceptance.passage import Passage
-from extractor.acceptance.roles import (
-    MARK,
-    PERSON,
-)
-from extractor.acceptance.shapes import (
-    is_enumerated,
-    is_quoted,
-    quotation_end,
-    term_lengths,
-    token_end,
-)
+from extractor.acceptance.batch import REPORT
+from extractor.acceptance.parts import MARK
+from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
 from extractor.acceptance.table import (
     ACCEPTED,
     BATCH_START,
     DOCUMENTS,
-    LISTED,
-    MISSING,
-    NAME,
+    FRESH_HERE,
+    NOMINATED,
     REPORTED,
     REPORTED_HERE,
-    SIGHTED_HERE,
+    SEEN_HERE,
     TOKENS,
+    VOTED_KINDS,
     Table,
     admit,
+    bucket_of,
     find,
     head_of,
+    place_of,
 )
 from extractor.acceptance.tallies import (
     count_cut,
     count_fresh_document,
-    count_left,
-    count_occurrence,
-    count_right,
-    count_term_document,
+    count_unreported_document,
+    count_use,
+    count_vote,
     enter,
 )
-from extractor.acceptance.text import (
-    IN_BRIEF,
-    IN_HEADLINE,
-    MAX_LENGTH,
-    Text,
-    key_of,
-    mark_fresh,
-)
+from extractor.acceptance.text import MAX_LENGTH, BatchText, key_of, mark_fresh, token_end
 from extractor.analysis.compiled import helper, kernel
+from extractor.analysis.prefetch import prefetch
+from extractor.analysis.tables import MISSING
 
-# The first time in a document that a string was reported, or stood as whole tokens.
+# The first place in a document where a string that may matter stood as whole tokens.
 SIGHTING = np.dtype(
     [
         ("slot", "<i4"),
@@ -57,150 +44,182 @@ SIGHTING = np.dtype(
         ("start", "<i4"),
         ("end", "<i4"),
         ("documents", "<i4"),  # The row's count by then.
-        ("as_term", "?"),
+        ("unreported", "?"),
     ]
 )
-
+# A string to look up: where it stands, and whether it may earn a row.
+_STRING = np.dtype([("key", "<i8"), ("start", "<i4"), ("end", "<i4"), ("is_run", "?")], align=True)
+_NO_REPORT = np.zeros(1, REPORT)
+_COMMON_WORD, _NAME = VOTED_KINDS.index("word"), VOTED_KINDS.index("name")
 # Frequencies are halved at this many tokens, so that they stay comparable with a new string's.
 _FADE_AT = 4_000_000
+_STRINGS_AT_ONCE = 256
 
 
-def count(table: Table, passage: Passage, text: Text) -> np.ndarray:
-    """Updates the table. Returns the sightings of strings that have been seen before."""
+def count(table: Table, text: BatchText, fewest: int, latin: bool) -> np.ndarray:
+    """Updates the table. An unreported string has sightings from its `fewest`th document on."""
     if table.clock[TOKENS] >= _FADE_AT:
         table.frequencies[:] /= 2
         table.rows["frequency"] /= 2
         table.clock[TOKENS] //= 2
     table.clock[BATCH_START] = table.clock[DOCUMENTS] + 1
-    sightings = np.empty(len(text.codes), SIGHTING)
-    return sightings[: _count_all(table, text, passage.documents, passage.reports, sightings)]
+    # Where no report starts, the last one of these stands in, and matches no string.
+    reports = np.append(text.reports, _NO_REPORT)
+    report_at = np.full(len(text.codes), -1, np.int32)
+    report_at[text.reports["start"]] = np.arange(len(text.reports))
+    fresh, strings = np.zeros(len(text.codes), np.uint8), np.empty(_STRINGS_AT_ONCE, _STRING)
+    sightings = np.empty(2 * len(text.codes), SIGHTING)
+    text = text._replace(reports=reports)
+    return sightings[: _count_all(table, text, report_at, fresh, strings, sightings, fewest, latin)]
 
 
 @kernel
 def _count_all(
-    table: Table, text: Text, documents: np.ndarray, reports: np.ndarray, sightings: np.ndarray
+    table: Table,
+    text: BatchText,
+    report_at: np.ndarray,
+    fresh: np.ndarray,
+    strings: np.ndarray,
+    sightings: np.ndarray,
+    fewest: int,
+    latin: bool,
 ) -> int:
-    size = len(text.codes)
-    fresh = np.zeros(size, np.uint8)
-    report_at = np.full(size, MISSING, np.int32)
-    for number in range(len(reports)):
-        report_at[reports[number].start] = number
     sighted = 0
-    for number in range(len(documents)):
-        start = documents[number].start
-        end = documents[number + 1].start if number + 1 < len(documents) else size
+    for document, stamp in enumerate(text.stamps):
+        at, end = text.starts[document], text.starts[document + 1]
         table.clock[DOCUMENTS] += 1
-        mark_fresh(text, start, end, table.clauses, fresh)
-        _watch_new(table, text, start, end, reports, report_at)
-        sighted = _count_document(
-            table, text, documents, number, end, fresh, reports, report_at, sightings, sighted
-        )
+        table.stamps[table.clock[DOCUMENTS] % len(table.stamps)] = stamp
+        mark_fresh(text, at, end, table.clauses, fresh)
+        _watch_new(table, text, at, end, report_at)
+        accepted_until = 0
+        while at < end - 1:
+            at, listed = _list_strings(table, text, at, end, fresh, latin, strings)
+            for number in range(listed):
+                start, stop = strings[number].start, strings[number].end
+                slot = _slot_of(table, strings[number], fresh[start] > 0)
+                if slot == MISSING:
+                    continue
+                row, whole = table.rows[slot], text.roles[start] != 0 and text.roles[stop] != 0
+                enter(row, table.clock[DOCUMENTS])
+                if fresh[start]:
+                    count_use(row, text, start, stop, fresh[start], stop <= accepted_until)
+                    count_cut(row, text.roles, start, stop, text.reports[report_at[start]])
+                    if strings[number].is_run and not (row.seams or row.flags & FRESH_HERE):
+                        # A Latin word, which the analysis gives no kind.
+                        count_vote(row, _NAME if text.capitals[start] else _COMMON_WORD)
+                    if whole:
+                        count_fresh_document(row, stamp)
+                if whole and row.flags & ACCEPTED:
+                    accepted_until = max(accepted_until, stop)
+                unreported = whole and not row.flags & REPORTED_HERE
+                row.unreported_occurrences += unreported
+                # An accepted string is judged again also when it is only a piece of something.
+                if row.flags & SEEN_HERE or not (whole or row.flags & ACCEPTED):
+                    continue
+                row.flags |= SEEN_HERE * whole
+                row.due -= not whole and row.due > 0
+                if unreported:
+                    count_unreported_document(row, stamp)
+                is_due = row.documents >= max(row.due, fewest)
+                if (is_due or row.flags & (REPORTED | NOMINATED)) and sighted < len(sightings):
+                    sighting, sighted = sightings[sighted], sighted + 1
+                    sighting.slot, sighting.document, sighting.start = slot, document, start
+                    sighting.end, sighting.documents = stop, row.documents
+                    sighting.unreported = unreported
     return sighted
-
-
-@kernel
-def _watch_new(
-    table: Table, text: Text, start: int, end: int, reports: np.ndarray, report_at: np.ndarray
-) -> None:
-    """From now on, counts the document's reported and quoted strings wherever they stand."""
-    for at in range(start, end):
-        if report_at[at] != MISSING:
-            report = reports[report_at[at]]
-            flags = (REPORTED | REPORTED_HERE) * report.counted | NAME * (report.role == PERSON)
-            _watch(table, text, at, report.end, flags)
-        elif text.roles[at] == MARK:
-            _watch(table, text, at + 1, quotation_end(text.codes, text.classes, at), 0)
 
 
 @helper
-def _watch(table: Table, text: Text, start: int, end: int, flags: int) -> None:
-    if not 2 <= end - start <= MAX_LENGTH:
-        return
-    key = key_of(text.sums, start, end)
-    slot = find(table.keys, key)
-    if slot == MISSING:
-        slot = admit(table.keys, table.rows, key, table.clock[BATCH_START])
-    if slot != MISSING:
-        row = table.rows[slot]
-        enter(row, table.clock[DOCUMENTS])
-        row.flags |= flags
-        row.head, row.length = head_of(text.codes, start), end - start
-        table.watched[row.head & (len(table.watched) - 1)] |= 1 << (end - start - 1)
+def _watch_new(table: Table, text: BatchText, start: int, end: int, report_at: np.ndarray) -> None:
+    """From now on, counts the document's reported and quoted strings wherever they stand."""
+    for at in range(start, end):
+        first, stop, flags = at, 0, 0
+        if report_at[at] >= 0:
+            report = text.reports[report_at[at]]
+            stop, flags = report.end, 0 if report.doubtful else REPORTED | REPORTED_HERE
+        elif text.roles[at] == MARK:
+            first, stop = at + 1, quotation_end(text.codes, text.classes, at)
+        if not 2 <= stop - first <= MAX_LENGTH:
+            continue
+        key = key_of(text.sums, first, stop)
+        slot = find(table.keys, key)
+        slot = _promote(table, key) if slot == MISSING else slot
+        if slot != MISSING:
+            row = table.rows[slot]
+            enter(row, table.clock[DOCUMENTS])
+            row.flags |= flags
+            row.head, row.length = head_of(text.codes, first), stop - first
+            table.watched[row.head & (len(table.watched) - 1)] |= 1 << (stop - first - 1)
 
 
-@kernel
-def _count_document(
+@helper
+def _list_strings(
     table: Table,
-    text: Text,
-    documents: np.ndarray,
-    number: int,
+    text: BatchText,
+    at: int,
     end: int,
     fresh: np.ndarray,
-    reports: np.ndarray,
-    report_at: np.ndarray,
-    sightings: np.ndarray,
-    sighted: int,
-) -> int:
-    keys, rows, watched, frequencies, _, clock = table
-    codes, classes, sums, roles = text
-    document, now, busy_from = documents[number], clock[DOCUMENTS], clock[BATCH_START]
-    accepted_until = 0
-    for at in range(document.start, end - 1):
-        shaped = 0
-        if roles[at] == MARK:
-            continue
-        if roles[at]:
-            shaped = term_lengths(roles, classes, at)
+    latin: bool,
+    strings: np.ndarray,
+) -> tuple[int, int]:
+    """Fills `strings` from `at` on, and fetches their places ahead. Gives both new positions."""
+    roles, watched, listed = text.roles, table.watched, 0
+    while at < end - 1 and listed <= len(strings) - MAX_LENGTH:
+        runs = lengths = 0
+        if roles[at] and roles[at] != MARK:
+            runs = run_lengths(roles, text.classes, at)
+            runs |= latin_length(text.codes, roles, text.classes, at) if latin else 0
             if fresh[at]:
-                frequencies[key_of(sums, at, token_end(roles, at)) % len(frequencies)] += 1
-                clock[TOKENS] += 1
-        lengths = shaped | watched[head_of(codes, at) & (len(watched) - 1)]
-        length = MAX_LENGTH + 1
-        while lengths:
-            length -= 1
-            if not lengths >> (length - 1):
-                continue
-            lengths ^= 1 << (length - 1)
-            stop, is_shaped = at + length, shaped >> (length - 1) & 1
-            if stop >= end:
-                continue
-            key = key_of(sums, at, stop)
-            slot = find(keys, key)
-            if slot == MISSING and is_shaped:
-                slot = admit(keys, rows, key, busy_from)
-            if slot == MISSING:
-                continue
-            row = rows[slot]
-            enter(row, now)
-            whole = roles[at] != 0 and roles[stop] != 0
-            if fresh[at]:
-                count_occurrence(row, whole, stop <= accepted_until)
-                row.quoted += is_quoted(codes, at, stop)
-                row.enumerated += is_enumerated(codes, at, stop)
-                row.headline += fresh[at] == IN_HEADLINE
-                row.brief += fresh[at] == IN_BRIEF
-                is_cut = report_at[at] != MISSING and reports[report_at[at]].end == stop
-                count_cut(row, is_cut, reports[report_at[at]].confidence if is_cut else 0.0)
-                if whole:
-                    count_fresh_document(row, document)
-                is_name = whole and roles[at] == PERSON
-                count_left(row.left, codes, classes, roles, at, is_name)
-                count_right(row.right, codes, classes, roles, stop, is_name)
-            if whole and row.flags & ACCEPTED:
-                accepted_until = max(accepted_until, stop)
-            as_term = whole and not row.flags & REPORTED_HERE
-            row.term_occurrences += as_term
-            # An accepted string is judged again also when it is only a piece of something.
-            if row.flags & SIGHTED_HERE or not (whole or row.flags & ACCEPTED):
-                continue
-            row.flags |= SIGHTED_HERE * whole
-            if as_term:
-                count_term_document(row, document)
-            row.unjudged = min(row.unjudged + 1, 255)
-            has_entry = row.flags & LISTED or (row.flags & REPORTED and row.unjudged > 1)
-            if (has_entry or row.documents > 1) and sighted < len(sightings):
-                sighting = sightings[sighted]
-                sighting.slot, sighting.document, sighting.documents = slot, number, row.documents
-                sighting.start, sighting.end, sighting.as_term = at, stop, as_term
-                sighted += 1
-    return sighted
+                token = key_of(text.sums, at, token_end(roles, at))
+                table.frequencies[token % len(table.frequencies)] += 1
+                table.clock[TOKENS] += 1
+        if roles[at] != MARK:
+            lengths = runs | watched[head_of(text.codes, at) & (len(watched) - 1)]
+        # The longest comes first, so that a string knows if it is inside an accepted one.
+        for length in range(min(MAX_LENGTH, end - 1 - at) if lengths else 0, 1, -1):
+            if lengths >> (length - 1) & 1:
+                string, listed = strings[listed], listed + 1
+                string.key, string.start = key_of(text.sums, at, at + length), at
+                string.end, string.is_run = at + length, runs >> (length - 1) & 1
+                prefetch(table.keys, bucket_of(table.keys, string.key))
+                prefetch(table.traces, place_of(string.key, len(table.traces)))
+        at += 1
+    return at, listed
+
+
+@helper
+def _slot_of(table: Table, string: np.ndarray, fresh: bool) -> int:
+    """The string's row. A run gets one in its second document, and leaves a trace in its first."""
+    key = string["key"]
+    slot = find(table.keys, key)
+    if slot != MISSING or not string["is_run"]:
+        return slot
+    trace, now = table.traces[place_of(key, len(table.traces))], table.clock[DOCUMENTS]
+    if trace.check != _check_of(key):
+        trace.check, trace.occurrences, trace.fresh, trace.document = _check_of(key), 0, False, now
+    if trace.document != now:
+        return _promote(table, key)
+    trace.occurrences, trace.fresh = min(trace.occurrences + 1, 255), trace.fresh or fresh
+    return MISSING
+
+
+@helper
+def _promote(table: Table, key: int) -> int:
+    """A new row, which has the document of the key's trace if there is one."""
+    slot = admit(table.keys, table.rows, key, table.clock[BATCH_START])
+    trace = table.traces[place_of(key, len(table.traces))]
+    age = table.clock[DOCUMENTS] - trace.document
+    if slot != MISSING and trace.check == _check_of(key) and age < len(table.stamps):
+        row, stamp = table.rows[slot], table.stamps[trace.document % len(table.stamps)]
+        count_unreported_document(row, stamp)
+        row.unreported_occurrences, trace.check = trace.occurrences, 0
+        if trace.fresh:
+            count_fresh_document(row, stamp)
+            row.frequency = trace.occurrences
+    return slot
+
+
+@helper
+def _check_of(key: int) -> int:
+    """Sixteen more bits of a key, never 0."""
+    return max(key >> 32 & 0xFFFF, 1)

@@ -7,13 +7,19 @@ from typing import BinaryIO
 import numpy as np
 
 from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays
+from extractor.acceptance.table import ACCEPTED, INHERITED, empty_table
+from extractor.acceptance.text import DAY_ZERO
 from extractor.results import KINDS
 
-# Days were counted from the start of 1900.
-_DAY_ZERO = 693_596
 _CONFIDENCE_IF_FROM_LEXICON = -1
 # A report had the number of a grammatical role in place of its kind.
 _KINDS = {6: "place", 7: "person", 8: "name"}
+_RENAMED = {
+    "brief": "short_item",
+    "unaided": "independent",
+    "term_documents": "unreported_documents",
+    "term_occurrences": "unreported_occurrences",
+}
 
 
 def read_batch(packed: bytes) -> AnalysedBatch:
@@ -23,7 +29,7 @@ def read_batch(packed: bytes) -> AnalysedBatch:
 
     documents = np.zeros(len(old["documents"]), DOCUMENT)
     documents[["start", "time", "day"]] = old["documents"][["start", "time", "day"]]
-    documents["day"] += _DAY_ZERO
+    documents["day"] += DAY_ZERO
     token_starts = old["roles"] > 0
     token_starts[documents["start"] - 1] = True  # The line end after each document.
 
@@ -41,6 +47,21 @@ def read_batch(packed: bytes) -> AnalysedBatch:
 
 
 def read_snapshot(packed: BinaryIO) -> Arrays:
-    """The evidence table, as `Acceptance.load` takes it."""
+    """The evidence table, as `Acceptance.load` takes it. What it did not count starts at zero."""
     with packed, np.load(packed) as archive:
-        return dict(archive)
+        arrays = dict(archive)
+    old, table = arrays.pop("rows"), empty_table(len(arrays["keys"]))
+    _copy_fields(old, table.rows)
+    # The flag that now marks an inherited word then marked a person.
+    is_person, is_accepted = old["flags"] & INHERITED > 0, old["flags"] & ACCEPTED > 0
+    table.rows["flags"] = old["flags"] & ~np.uint8(INHERITED) | INHERITED * is_accepted
+    table.rows["votes"][:, KINDS.index("person")] = is_person & ~is_accepted
+    return table._asdict() | arrays
+
+
+def _copy_fields(old: np.ndarray, new: np.ndarray) -> None:
+    for name in old.dtype.names or ():
+        if old[name].dtype.names:
+            _copy_fields(old[name], new[name])
+        elif _RENAMED.get(name, name) in (new.dtype.names or ()):
+            new[_RENAMED.get(name, name)] = old[name]

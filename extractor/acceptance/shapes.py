@@ -1,75 +1,61 @@
-"""Which strings are worth counting: runs of tokens shaped like a term, and quotations."""
+"""Which strings are counted: runs of tokens, quotations, and Latin words among Chinese ones."""
 
 import numpy as np
 
-from extractor.acceptance.roles import (
-    ADVERB,
-    MARK,
-    NUMBER,
-    NUMERAL,
-    PERSON,
-    VERB,
-)
+from extractor.acceptance.parts import MARK, NUMBER
+from extractor.acceptance.text import MAX_LENGTH, token_end
 from extractor.analysis.compiled import helper
-from extractor.analysis.normalize import HAN, MEASURE
+from extractor.analysis.normalize import HAN, LETTER, MEASURE
 
-# The most characters that a term of two, three and four tokens may have.
-_TERM_LENGTHS = (0, 0, 10, 8, 6)
-_QUOTED_LENGTH = 8
-_OPENING, _CLOSING = ord("“"), ord("”")
-_STRAIGHT = ord('"')
-_LIST_COMMA, _AND_SO_ON = ord("、"), ord("等")
-
-
-@helper
-def token_end(roles: np.ndarray, start: int) -> int:
-    end = start + 1
-    while roles[end] == 0:
-        end += 1
-    return end
+# The most characters that a run of two, three and four tokens may have.
+_RUN_LENGTHS = (0, 0, 10, 10, 8)
+_QUOTED_LENGTH = 10
+_OPENING, _CLOSING = tuple(map(ord, '“"「')), tuple(map(ord, '”"」'))
+_LIST_COMMA, _AND_SO_ON, _SPACE = map(ord, "、等 ")
 
 
 @helper
-def term_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
-    """A bit for the length of each run of tokens from `start` that has the shape of a term."""
+def run_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
+    """A bit for the length of each run of tokens from `start` that has no mark or number."""
     lengths, at, has_han = 0, start, False
-    for tokens in range(1, len(_TERM_LENGTHS)):
-        role = roles[at]
-        if NUMBER <= role <= MARK:
+    for tokens in range(1, len(_RUN_LENGTHS)):
+        if roles[at] in (MARK, NUMBER):
             break
         end = token_end(roles, at)
-        if end - at > 1 and (NUMERAL <= role <= ADVERB or role == PERSON):
-            break
         has_han |= classes[at] == HAN or classes[end - 1] == HAN
-        if tokens > 1:
-            if end - start > _TERM_LENGTHS[tokens]:
-                break
+        if tokens > 1 and end - start <= _RUN_LENGTHS[tokens]:
             lengths |= has_han << (end - start - 1)
-            # A verb and two more words make a clause.
-            if roles[start] == VERB and roles[start + 1] == 0:
-                break
         at = end
     return lengths
 
 
 @helper
+def latin_length(codes: np.ndarray, roles: np.ndarray, classes: np.ndarray, start: int) -> int:
+    """A bit for the length of a Latin word that has Chinese beside it, and no other Latin word."""
+    end = token_end(roles, start)
+    if classes[start] != LETTER or classes[end - 1] <= MEASURE or not 1 < end - start <= MAX_LENGTH:
+        return 0
+    before = classes[start - 1 - (codes[start - 1] == _SPACE)]
+    after = classes[end + (codes[end] == _SPACE)]
+    return (min(before, after) <= MEASURE and LETTER not in (before, after)) << (end - start - 1)
+
+
+@helper
 def is_quoted(codes: np.ndarray, start: int, end: int) -> bool:
-    before, after = codes[start - 1], codes[end]
-    return (before == _OPENING and after == _CLOSING) or before == after == _STRAIGHT
+    return codes[start - 1] in _OPENING and codes[end] in _CLOSING
 
 
 @helper
 def is_enumerated(codes: np.ndarray, start: int, end: int) -> bool:
-    before, after = codes[start - 1], codes[end]
-    return before == after == _LIST_COMMA or (before == _LIST_COMMA and after == _AND_SO_ON)
+    return codes[start - 1] == _LIST_COMMA and codes[end] in (_LIST_COMMA, _AND_SO_ON)
 
 
 @helper
 def quotation_end(codes: np.ndarray, classes: np.ndarray, opening: int) -> int:
     """The end of a few Han characters in quotation marks after `opening`, or `opening`."""
-    if codes[opening] not in (_OPENING, _STRAIGHT):
+    if codes[opening] not in _OPENING:
         return opening
     end = opening + 1
     while end - opening <= _QUOTED_LENGTH and classes[end] <= MEASURE:
         end += 1
-    return end if is_quoted(codes, opening + 1, end) else opening
+    return end if codes[end] in _CLOSING else opening

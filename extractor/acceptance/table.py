@@ -4,26 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from extractor.acceptance.parts import ROLE_GROUPS
+from extractor.acceptance.text import STAMP
 from extractor.analysis.compiled import helper, kernel
+from extractor.analysis.tables import MISSING
+from extractor.results import KINDS
 
 WAYS = 8
 EARLY_DAYS = 5
-MISSING = -1
+# The kinds that the analysis can give a word: all but `term`.
+VOTED_KINDS = KINDS[:-1]
 
 # A row's flags.
 REPORTED = 1  # The analysis has reported it.
-LISTED = 2  # It has an entry as a term.
+NOMINATED = 2  # It has come near enough to acceptance to have an entry without that.
 ACCEPTED = 4
-NAME = 64  # It has been reported as a person.
+INHERITED = 64  # An earlier release accepted it, on evidence that this one cannot weigh.
 AIDED = 128  # The analysis last had it from the lexicon.
 # These three hold for the row's `last_document`.
-REPORTED_HERE = 8
-SIGHTED_HERE = 16
-FRESH_HERE = 32
+REPORTED_HERE, SEEN_HERE, FRESH_HERE = 8, 16, 32
 
 # What stands on one side of a string. `character` leads a running vote by `lead`, and has been
 # seen `hits` times; `role` is that of its token, negative if that has one character.
-SIDE = [("variety", "<u4"), ("marks", "<u2"), ("function_words", "<u2")]
+SIDE = [("variety", "<u4"), ("marks", "<u2"), ("groups", "u1", (len(ROLE_GROUPS),))]
 SIDE += [("character", "<u2"), ("lead", "<u2"), ("hits", "<u2"), ("role", "i1")]
 
 ROW = np.dtype(
@@ -32,41 +35,47 @@ ROW = np.dtype(
         ("length", "u1"),
         ("flags", "u1"),
         ("last_document", "<i4"),
-        ("unjudged", "u1"),  # Documents since it was last judged.
+        ("due", "<u2"),  # It is judged again at this number of `documents`.
         # The rest leaves out boilerplate and copies.
         ("documents", "<u2"),
         ("days", "<u2"),
         ("last_day", "<u2"),
         ("sources", "<u2"),  # A bit for each source.
+        ("votes", "<u2", (len(VOTED_KINDS),)),  # The documents that gave it each kind.
         ("frequency", "<f4"),  # Fades like Table.frequencies.
         # These are halved together from time to time, so that recent documents weigh most.
         ("occurrences", "<u2"),
         ("whole", "<u2"),  # It began and ended where tokens did.
         ("inside", "<u2"),  # It was part of a longer accepted string.
         ("quoted", "<u2"),
+        ("titled", "<u2"),  # It stood in 《》.
         ("enumerated", "<u2"),  # It was a whole item of a list.
         ("repeated", "<u2"),  # The same document had had it already.
         ("headline", "<u2"),
-        ("brief", "<u2"),
+        ("short_item", "<u2"),
         ("left", SIDE),
         ("right", SIDE),
         # These stand still while the analysis has the word from the lexicon.
-        ("unaided", "<u2"),  # Occurrences.
+        ("independent", "<u2"),  # Occurrences.
         ("cut", "<u2"),  # Those that the analysis cut as a word.
         ("confidence", "<f4"),  # The sum over `cut`.
-        # Documents that had it without reporting it, copies included: a term's counts.
-        ("term_documents", "<i4"),
-        ("term_occurrences", "<i4"),
+        ("seams", "<u2"),  # A bit for each place where the analysis last cut it apart.
+        # Documents that had it without reporting it, copies included.
+        ("unreported_documents", "<i4"),
+        ("unreported_occurrences", "<i4"),
         ("first_seen", "<i8"),
         ("early_days", "<u2", (EARLY_DAYS,)),
     ]
 )
+# Most runs of tokens never return. So one document earns a run only this trace, and no row.
+TRACE = np.dtype([("check", "<u2"), ("occurrences", "u1"), ("fresh", "?"), ("document", "<i4")])
 
 # Each document that has a string keeps it in the table for this many more documents.
 _LIFE_A_DOCUMENT = 20_000
 _MOST_CREDIT = 20
 _LIFE_IF_ACCEPTED = 2_000_000
 _WATCH_SIZE = 1 << 19
+_BLANK = np.zeros(1, ROW)
 # The elements of Table.clock.
 DOCUMENTS, TOKENS, BATCH_START = range(3)
 
@@ -75,6 +84,9 @@ class Table(NamedTuple):
     keys: np.ndarray
     """Each row's key, or 0. A key may stand in any of the WAYS rows of its bucket."""
     rows: np.ndarray
+    traces: np.ndarray
+    stamps: np.ndarray
+    """Those of the latest documents, by their number, for the traces."""
     watched: np.ndarray
     """By `head`, a bit for the length of each string that is counted wherever it stands."""
     frequencies: np.ndarray
@@ -89,6 +101,8 @@ def empty_table(size: int) -> Table:
     return Table(
         keys=np.zeros(rows, np.int64),
         rows=np.zeros(rows, ROW),
+        traces=np.zeros(4 * rows, TRACE),
+        stamps=np.zeros(rows // 2, STAMP),
         watched=np.zeros(_WATCH_SIZE, np.uint16),
         frequencies=np.zeros(rows, np.float32),
         clauses=np.zeros(4 * rows, np.int32),
@@ -116,8 +130,19 @@ def rewatch(table: Table) -> None:
 
 
 @helper
+def place_of(key: int, size: int) -> int:
+    """A key's place among so many. It multiplies, since dividing is slow."""
+    return (key & 0xFFFFFFF) * size >> 28
+
+
+@helper
+def bucket_of(keys: np.ndarray, key: int) -> int:
+    return place_of(key, len(keys) // WAYS) * WAYS
+
+
+@helper
 def find(keys: np.ndarray, key: int) -> int:
-    first = _bucket(keys, key)
+    first = bucket_of(keys, key)
     for slot in range(first, first + WAYS):
         if keys[slot] == key:
             return slot
@@ -130,14 +155,14 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
 
     Rows last seen in document `busy_from` or later are still needed, so there may be none.
     """
-    first, victim, shortest = _bucket(keys, key), MISSING, 1 << 62
+    first, victim, shortest = bucket_of(keys, key), MISSING, 1 << 62
     for slot in range(first, first + WAYS):
         if keys[slot] == 0:
             keys[slot] = key
             return slot
     for slot in range(first, first + WAYS):
         row = rows[slot]
-        credit = min(row.documents, _MOST_CREDIT) + (row.flags & REPORTED > 0)
+        credit = min(row.documents, _MOST_CREDIT) + 2 * (row.flags & (REPORTED | NOMINATED) > 0)
         life = row.last_document + _LIFE_A_DOCUMENT * credit
         life += _LIFE_IF_ACCEPTED if row.flags & ACCEPTED else 0
         if life < shortest and row.last_document < busy_from:
@@ -146,14 +171,6 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
         keys[victim] = key
         rows[victim] = _BLANK[0]
     return victim
-
-
-_BLANK = np.zeros(1, ROW)
-
-
-@helper
-def _bucket(keys: np.ndarray, key: int) -> int:
-    return ((key & 0xFFFFFFF) * (len(keys) // WAYS) >> 28) * WAYS
 
 
 @helper

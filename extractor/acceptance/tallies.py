@@ -4,140 +4,97 @@ from typing import Any
 
 import numpy as np
 
-from extractor.acceptance.passage import FROM_LEXICON
-from extractor.acceptance.roles import (
-    BOUND,
-    FUNCTION,
-    MARK,
-    NOUN,
-    PERSON,
-    PLACE,
-    UNLISTED,
-)
-from extractor.acceptance.table import (
-    AIDED,
-    EARLY_DAYS,
-    FRESH_HERE,
-    REPORTED_HERE,
-    SIGHTED_HERE,
-)
+from extractor.acceptance import parts
+from extractor.acceptance.parts import BOUND, GROUP_OF, MARK, NOUN, PERSON
+from extractor.acceptance.shapes import is_enumerated, is_quoted
+from extractor.acceptance.table import AIDED, EARLY_DAYS, FRESH_HERE, REPORTED_HERE, SEEN_HERE
+from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
 from extractor.analysis.compiled import helper
-from extractor.analysis.normalize import DIGIT
-from extractor.analysis.normalize import NUMERAL as NUMERAL_CLASS
+from extractor.analysis.normalize import DIGIT, NUMERAL
 
 # An element of a structured array, whose fields numba reads as attributes.
-Record = Any
+Element = Any
 ANY_NUMBER = ord("0")
-_HALVE_AT = 400
-_MOST = 0xFFFF
+_TITLE_MARKS = tuple(map(ord, "《》"))
+_HALVE_AT, _MOST_IN_BYTE, _MOST = 400, 0xFF, 0xFFFF
+_NAME_GROUP = GROUP_OF[PERSON]
+_FREE_ROLES = parts.FUNCTION, parts.PARTICLE, parts.PREPOSITION
 
 
 @helper
-def enter(row: Record, document: int) -> None:
+def enter(row: Element, document: int) -> None:
     if row.last_document != document:
         row.last_document = document
-        row.flags &= ~(REPORTED_HERE | SIGHTED_HERE | FRESH_HERE)
+        row.flags &= ~(REPORTED_HERE | SEEN_HERE | FRESH_HERE)
 
 
 @helper
-def count_occurrence(row: Record, whole: bool, inside: bool) -> None:
+def count_use(
+    row: Element, text: BatchText, start: int, end: int, place: int, inside: bool
+) -> None:
+    """`place` is what `mark_fresh` says of it."""
     if row.occurrences >= _HALVE_AT:
-        row.occurrences >>= 1
-        row.whole >>= 1
-        row.inside >>= 1
-        row.quoted >>= 1
-        row.enumerated >>= 1
-        row.repeated >>= 1
-        row.headline >>= 1
-        row.brief >>= 1
-        _halve(row.left)
-        _halve(row.right)
+        _halve(row)
+    codes, classes, roles = text.codes, text.classes, text.roles
+    whole = roles[start] != 0 and roles[end] != 0
     row.frequency += whole
     row.occurrences += 1
     row.whole += whole
     row.inside += inside
     row.repeated += row.flags & FRESH_HERE > 0
+    row.quoted += is_quoted(codes, start, end)
+    row.titled += (codes[start - 1], codes[end]) == _TITLE_MARKS
+    row.enumerated += is_enumerated(codes, start, end)
+    row.headline += place == IN_HEADLINE
+    row.short_item += place == IN_SHORT_ITEM
 
-
-@helper
-def _halve(side: Record) -> None:
-    side.marks >>= 1
-    side.function_words >>= 1
-    side.lead >>= 1
-    side.hits >>= 1
-
-
-@helper
-def count_cut(row: Record, is_cut: bool, confidence: float) -> None:
-    """A word never vouches for itself: what the lexicon helped to find is no vote."""
-    if is_cut:
-        row.flags = row.flags | AIDED if confidence == FROM_LEXICON else row.flags & ~AIDED
-    if row.flags & AIDED:
-        return
-    if row.unaided >= _HALVE_AT:
-        row.confidence *= (row.cut >> 1) / max(row.cut, 1)
-        row.cut >>= 1
-        row.unaided >>= 1
-    row.unaided += 1
-    row.cut += is_cut
-    row.confidence += confidence
-
-
-@helper
-def count_fresh_document(row: Record, document: Record) -> None:
-    if not row.flags & FRESH_HERE:
-        row.flags |= FRESH_HERE
-        row.documents = min(row.documents + 1, _MOST)
-        row.days = min(row.days + (row.last_day != document.day), _MOST)
-        row.last_day = document.day
-        row.sources |= document.source
-
-
-@helper
-def count_term_document(row: Record, document: Record) -> None:
-    row.first_seen = min(row.first_seen, document.time) if row.term_documents else document.time
-    if row.term_documents < EARLY_DAYS:
-        row.early_days[row.term_documents] = document.day
-    row.term_documents += 1
-
-
-@helper
-def count_left(
-    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
-) -> None:
-    token = at - 1
+    is_person, token = whole and roles[start] == PERSON, start - 1
     while token >= 0 and roles[token] == 0:
         token -= 1
-    role = MARK if token < 0 else roles[token] if roles[at] else BOUND
-    _count_side(
-        side, codes[at - 1], classes[at - 1], role, token == at - 1 or not roles[at], is_name
-    )
+    role = MARK if token < 0 else roles[token] if roles[start] else BOUND
+    attached = token == start - 1 or not roles[start]
+    _count_side(row.left, codes[start - 1], classes[start - 1], role, attached, is_person)
+    attached = roles[end] == 0 or roles[end + 1] != 0
+    # Before one and the same noun, a supposed name is more likely the start of a compound.
+    is_person = is_person and roles[end] != NOUN
+    _count_side(row.right, codes[end], classes[end], roles[end] or BOUND, attached, is_person)
 
 
 @helper
-def count_right(
-    side: Record, codes: np.ndarray, classes: np.ndarray, roles: np.ndarray, at: int, is_name: bool
-) -> None:
-    attached = roles[at] == 0 or roles[at + 1] != 0
-    # Before one and the same noun, a supposed name is more likely the start of a compound.
-    is_name = is_name and roles[at] != NOUN
-    _count_side(side, codes[at], classes[at], roles[at] or BOUND, attached, is_name)
+def _halve(row: Element) -> None:
+    row.occurrences >>= 1
+    row.whole >>= 1
+    row.inside >>= 1
+    row.quoted >>= 1
+    row.titled >>= 1
+    row.enumerated >>= 1
+    row.repeated >>= 1
+    row.headline >>= 1
+    row.short_item >>= 1
+    for side in (row.left, row.right):
+        side.marks >>= 1
+        side.lead >>= 1
+        side.hits >>= 1
 
 
 @helper
 def _count_side(
-    side: Record, code: int, kind: int, role: int, attached: bool, is_name: bool
+    side: Element, code: int, its_class: int, role: int, attached: bool, is_person: bool
 ) -> None:
     """`role` is the neighbour's. It is `attached` if it has one character, or overlaps."""
+    group = GROUP_OF[role]
+    if side.groups[group] == _MOST_IN_BYTE:
+        for each in range(len(side.groups)):
+            side.groups[each] >>= 1
+    side.groups[group] += 1
     # A title or a verb bounds a name as surely as a comma, even if it is always the same one.
-    if role == MARK or (is_name and not attached and role not in (PERSON, UNLISTED, PLACE)):
+    if role == MARK or (is_person and not attached and group != _NAME_GROUP):
         side.marks += 1
         side.lead -= side.lead > 0
         return
-    character = ANY_NUMBER if kind in (DIGIT, NUMERAL_CLASS) else code & _MOST
+    character = ANY_NUMBER if its_class in (DIGIT, NUMERAL) else code & _MOST
     side.variety |= 1 << (character * 2654435761 >> 16 & 31)
-    if role == FUNCTION:
-        side.function_words += 1
+    if role in _FREE_ROLES:
         side.lead -= side.lead > 0
     elif side.character == character or side.lead == 0:
         side.hits = side.hits + 1 if side.character == character else 1
@@ -145,3 +102,55 @@ def _count_side(
         side.character, side.role = character, -np.int8(role) if attached else np.int8(role)
     else:
         side.lead -= 1
+
+
+@helper
+def count_cut(row: Element, roles: np.ndarray, start: int, end: int, report: Element) -> None:
+    """How the analysis cut it. A word never vouches for itself: the lexicon's help is no vote."""
+    seams = 0
+    for inside in range(start + 1, end):
+        seams |= (roles[inside] != 0) << (inside - start)
+    is_cut = report.start == start and report.end == end and not seams
+    if is_cut:
+        row.flags = row.flags | AIDED if report.from_lexicon else row.flags & ~AIDED
+        if not row.flags & FRESH_HERE and report.kind < len(row.votes):
+            count_vote(row, report.kind)
+    if row.flags & AIDED:
+        return
+    if row.independent >= _HALVE_AT:
+        row.confidence *= (row.cut >> 1) / max(row.cut, 1)
+        row.cut >>= 1
+        row.independent >>= 1
+    row.independent += 1
+    row.cut += is_cut
+    row.confidence += report.confidence * is_cut
+    if seams and roles[start] and roles[end]:
+        row.seams = seams
+
+
+@helper
+def count_vote(row: Element, kind: int) -> None:
+    rival = 0
+    for other in range(len(row.votes)):
+        rival = max(rival, row.votes[other] * (other != kind))
+    if rival and rival - 1 <= row.votes[kind] <= rival:
+        row.due = 0  # The lead is changing, and so may its kind.
+    row.votes[kind] = min(row.votes[kind] + 1, _MOST)
+
+
+@helper
+def count_fresh_document(row: Element, stamp: Element) -> None:
+    if not row.flags & FRESH_HERE:
+        row.flags |= FRESH_HERE
+        row.documents = min(row.documents + 1, _MOST)
+        row.days = min(row.days + (row.last_day != stamp.day), _MOST)
+        row.last_day = stamp.day
+        row.sources |= stamp.source
+
+
+@helper
+def count_unreported_document(row: Element, stamp: Element) -> None:
+    row.first_seen = min(row.first_seen, stamp.time) if row.unreported_documents else stamp.time
+    if row.unreported_documents < EARLY_DAYS:
+        row.early_days[row.unreported_documents] = stamp.day
+    row.unreported_documents += 1

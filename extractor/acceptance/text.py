@@ -1,52 +1,85 @@
-"""A passage as the kernels read it: hashes of its strings, its tokens, and what is boilerplate."""
+"""A batch as the kernels read it: its tokens' roles, its strings' keys, and its boilerplate."""
 
-from collections.abc import Iterable
+import zlib
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from extractor.acceptance.passage import Passage
-from extractor.acceptance.roles import BOUND, MARK, NOUN, NUMBER, PROPER, UNLISTED
+from extractor.acceptance import parts
+from extractor.acceptance.batch import AnalysedBatch
 from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.normalize import DIGIT, HAN, LETTER, SPACE, code_points, normalize
-from extractor.analysis.normalize import MARK as MARK_CLASS
-from extractor.analysis.normalize import MEASURE as MEASURE_CLASS
+from extractor.analysis.normalize import (
+    DIGIT,
+    HAN,
+    LETTER,
+    MARK,
+    MEASURE,
+    SPACE,
+    code_points,
+    normalize,
+)
+from extractor.analysis.tokens import look_up
 
 # Longer strings have counts, but no evidence; only a person can accept one.
 MAX_LENGTH = 16
+# Days are counted from the start of 1900, so that they fit 16 bits. A source is one bit.
+DAY_ZERO = 693_596
+STAMP = np.dtype([("time", "<i8"), ("day", "<u2"), ("source", "<u2")])
 
 # What `mark_fresh` says of a character. A headline is a line of one clause, without a full stop.
-STALE, IN_BODY, IN_HEADLINE, IN_BRIEF = range(4)
+STALE, IN_BODY, IN_HEADLINE, IN_SHORT_ITEM = range(4)
 # A document this short, such as a feed's summary, has little room to repeat a word.
-_BRIEF_LENGTH = 150
-
-_LINE_END = ord("\n")
-_BASE = 0x9E3779B97F4A7C15
-_POWERS = np.array([pow(_BASE, n, 1 << 64) for n in range(MAX_LENGTH + 1)], np.uint64)
-_CLAUSE_ENDS = tuple(map(ord, ",。!?;:\n"))
+_SHORT_ITEM = 150
 # A document is a copy if this share of it was seen before.
 _COPIED_SHARE = 0.75
 
+_LINE_END = ord("\n")
+_POWERS = np.array([pow(0x9E3779B97F4A7C15, n, 1 << 64) for n in range(MAX_LENGTH + 1)], np.uint64)
+_CLAUSE_ENDS = tuple(map(ord, ",。!?;:\n"))
+# The role of an unlisted token, by the kind that the analysis gave it.
+_KIND_ROLES = np.array([*parts.KIND_ROLES, parts.UNLISTED])
 
-class Text(NamedTuple):
+
+class BatchText(NamedTuple):
     codes: np.ndarray
     classes: np.ndarray
+    capitals: np.ndarray
+    """Whether folding changed the character."""
     sums: np.ndarray
     """The hash of all that precedes each character, from which `key_of` gets any string's."""
     roles: np.ndarray
-    """Like `Passage.roles`, with a mark at the end."""
+    """The role of the token that starts at each character; 0 inside a token, a mark at the end."""
+    starts: np.ndarray
+    """Where each document begins, and then where the last one ends."""
+    stamps: np.ndarray
+    reports: np.ndarray
 
 
-def read(passage: Passage) -> Text:
-    codes, classes, _ = normalize(passage.text)
-    roles = np.append(passage.roles, np.uint8(MARK))
-    _settle_roles(classes, roles, passage.reports)
-    return Text(codes, classes, _running_hashes(codes), roles)
+def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
+    codes, classes, _ = normalize(batch.text)
+    bounds = np.append(np.flatnonzero(batch.token_starts), len(codes)).astype(np.int32)
+    roles = np.zeros(len(codes) + 1, np.uint8)
+    entries = np.minimum(look_up(codes, bounds, known.trie), len(known.rows) - 1)
+    roles[bounds[:-1]], roles[-1] = known.rows["role"][entries], parts.MARK
+    _settle_roles(classes, roles)
+    unlisted = batch.reports[roles[batch.reports["start"]] == parts.UNLISTED]
+    roles[unlisted["start"]] = _KIND_ROLES[unlisted["kind"]]
+
+    stamps = np.empty(len(batch.documents), STAMP)
+    stamps["time"], stamps["day"] = batch.documents["time"], batch.documents["day"] - DAY_ZERO
+    bits = {s: 1 << zlib.crc32((s or "").encode(errors="replace")) % 16 for s in set(batch.sources)}
+    stamps["source"] = [bits[source] for source in batch.sources]
+    capitals, starts = code_points(batch.text) != codes, np.array(batch.starts, np.int64)
+    sums = _running_hashes(codes)
+    return BatchText(codes, classes, capitals, sums, roles, starts, stamps, batch.reports.copy())
 
 
-def keys_of(words: Iterable[str]) -> np.ndarray:
-    """The keys of folded words."""
-    return _line_keys(code_points("".join(word[:MAX_LENGTH] + "\n" for word in words)))
+@helper
+def token_end(roles: np.ndarray, start: int) -> int:
+    end = start + 1
+    while roles[end] == 0:
+        end += 1
+    return end
 
 
 @helper
@@ -70,55 +103,44 @@ def _running_hashes(codes: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _line_keys(codes: np.ndarray) -> np.ndarray:
-    sums, ends = _running_hashes(codes), np.flatnonzero(codes == ord("\n"))
-    keys = np.empty(len(ends), np.int64)
-    for line in range(len(ends)):
-        keys[line] = key_of(sums, ends[line - 1] + 1 if line else 0, ends[line])
-    return keys
-
-
-@kernel
-def _settle_roles(classes: np.ndarray, roles: np.ndarray, reports: np.ndarray) -> None:
-    """Gives a role to the tokens whose tag says nothing, by their characters or their kind."""
-    end, kinds = len(classes), 0
+def _settle_roles(classes: np.ndarray, roles: np.ndarray) -> None:
+    """Gives a role to the tokens whose characters say more than their tag."""
+    end, present = len(classes), 0
     for at in range(len(classes) - 1, -1, -1):
-        kinds |= 1 << classes[at]
-        if classes[at] == SPACE or (roles[at] and classes[at] >= MARK_CLASS):
-            roles[at] = MARK
+        present |= 1 << classes[at]
+        if classes[at] == SPACE or (roles[at] and classes[at] >= MARK):
+            roles[at] = parts.MARK
         elif roles[at] == 0:
             continue
-        elif kinds >> LETTER & 1:
-            roles[at] = PROPER
-        elif kinds >> DIGIT & 1 or (roles[at] == UNLISTED and not kinds >> HAN & 1):
-            roles[at] = NUMBER
-        elif roles[at] == UNLISTED and end - at == 1:
-            roles[at] = BOUND
-        elif classes[at] > MEASURE_CLASS:
-            roles[at] = MARK
-        end, kinds = at, 0
-    for report in reports:
-        if roles[report.start] == UNLISTED and report.role != NOUN:
-            roles[report.start] = report.role
+        elif present >> LETTER & 1:
+            roles[at] = parts.PROPER
+        elif roles[at] == parts.UNLISTED and (present >> DIGIT & 1 or not present >> HAN & 1):
+            roles[at] = parts.NUMBER
+        elif roles[at] == parts.UNLISTED and end - at == 1:
+            roles[at] = parts.BOUND
+        elif classes[at] > MEASURE and classes[at] != DIGIT:
+            roles[at] = parts.MARK
+        end, present = at, 0
 
 
-@kernel
-def mark_fresh(text: Text, start: int, end: int, clauses: np.ndarray, fresh: np.ndarray) -> None:
+@helper
+def mark_fresh(text: BatchText, start: int, end: int, seen: np.ndarray, fresh: np.ndarray) -> None:
     """Marks the clauses of a document that were not seen before, figures and spaces aside."""
     value, first, stale = np.uint64(0), start, 0
-    is_brief = end - start <= _BRIEF_LENGTH
     for at in range(start, end):
         if text.classes[at] < DIGIT or text.classes[at] == LETTER:
             value = value * _POWERS[1] + np.uint64(text.codes[at])
         elif text.codes[at] in _CLAUSE_ENDS:
             key = _mixed(value)
-            slot, check = key % len(clauses), key >> 31 & 0x7FFFFFFF
-            is_new = clauses[slot] != check
-            clauses[slot] = check
+            slot, check = key % len(seen), key >> 31 & 0x7FFFFFFF
+            is_new, seen[slot] = seen[slot] != check, check
             in_headline = text.codes[at] == _LINE_END and text.codes[first - 1] == _LINE_END
-            place = IN_BRIEF if is_brief else IN_HEADLINE if in_headline else IN_BODY
-            fresh[first : at + 1] = place if is_new else STALE
+            place = IN_HEADLINE if in_headline else IN_BODY
+            place = IN_SHORT_ITEM if end - start <= _SHORT_ITEM else place
+            for inside in range(first, at + 1):
+                fresh[inside] = place if is_new else STALE
             stale += 0 if is_new else at + 1 - first
             value, first = np.uint64(0), at + 1
     if stale > _COPIED_SHARE * (end - start):
-        fresh[start:end] = STALE
+        for at in range(start, end):
+            fresh[at] = STALE

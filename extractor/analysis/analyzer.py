@@ -16,6 +16,7 @@ from extractor.analysis.vocabulary import (
     ACCEPTED,
     KNOWN,
     LISTED,
+    MODERN,
     OWN,
     PINNED,
     REJECTED,
@@ -51,11 +52,20 @@ class Analyzer:
         self.vocabulary.set_flag(self.vocabulary.add(words), KNOWN | ACCEPTED | PINNED | OWN)
         self._any_pinned = True
 
+    def know_modern_words(self) -> None:
+        """From now on, the words that the model learned from raw text are not new."""
+        self.vocabulary.set_flag(np.flatnonzero(self.vocabulary.entries.flags & MODERN), KNOWN)
+
     def knows(self, word: str) -> bool:
         return self.vocabulary.has(word, KNOWN)
 
-    def learn(self, feedback: Feedback) -> None:
-        """Take in the lexicon's changes."""
+    def learn(self, feedback: Feedback, *, join_terms: bool = True) -> None:
+        """Take in the lexicon's changes. A term that is not joined is left to the chunker."""
+        if not join_terms:
+            terms = {word: kind for word, kind in feedback.pinned.items() if kind == "term"}
+            pinned = {word: kind for word, kind in feedback.pinned.items() if kind != "term"}
+            accepted = feedback.accepted | dict.fromkeys(terms, KINDS[0])
+            feedback = feedback._replace(accepted=accepted, pinned=pinned)
         for words, flag in (
             (feedback.forgotten, 0),
             (feedback.accepted, ACCEPTED),
@@ -161,7 +171,10 @@ class Analyzer:
                 word.from_lexicon = True
                 # Other words keep the method's kind, by which the lexicon corrects its own.
                 if self.vocabulary.entries.flags[entry] & PINNED:
-                    word.kind, word.confidence = self._lexicon_kinds.get(entry, word.kind), 1.0
+                    filed = self._lexicon_kinds.get(entry, word.kind)
+                    # So does a term that the method takes for a name.
+                    is_name = filed == "term" and kind > 0 and tokens.bounds[at + 1] == end
+                    word.kind, word.confidence = word.kind if is_name else filed, 1.0
             found[folded[start:end]] = word
         return list(found.values())
 

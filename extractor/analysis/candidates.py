@@ -7,13 +7,13 @@ import numpy as np
 from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE
 from extractor.analysis.chunker.reading import Reading
 from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.merge import END as STEP_END
+from extractor.analysis.merge import STOP
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import SINGLE, group_of
 from extractor.analysis.segment import END, MATCHED, START
 from extractor.analysis.tables import MISSING
-from extractor.analysis.vocabulary import KNOWN, REJECTED
+from extractor.analysis.vocabulary import KNOWN, MODERN, REJECTED
 
 # Below this probability the context forbids a word, unless the rules merged it.
 POSSIBLE = 0.01
@@ -80,7 +80,7 @@ def _possible_words(
         step, merged_end = -1, 0
         if bounds[atom] == start:
             step, atom = merged[atom], atom + 1
-            merged_end = bounds[steps[step, STEP_END]] if step >= 0 else 0
+            merged_end = bounds[steps[step, STOP]] if step >= 0 else 0
         reaches = chain[start, CUT_BEFORE] * chain[start, BEGINS]
         for end in range(start + 2, min(start + LONGEST_CANDIDATE, len(classes)) + 1):
             if reaches < POSSIBLE and end > merged_end:
@@ -94,8 +94,10 @@ def _possible_words(
                 entry = MISSING
                 if match < len(matches) and matches[match, START] == start:
                     entry = matches[match, MATCHED] if matches[match, END] == end else MISSING
-                is_open = entry == MISSING or not flags[entry] & (KNOWN | REJECTED)
-                if is_open and could_be_word(classes, start, end):
+                flag = 0 if entry == MISSING else flags[entry]
+                is_open = not flag & (KNOWN | REJECTED)
+                # Only the vocabulary tells a word with numerals, such as 95后, from a quantity.
+                if is_open and (flag & MODERN or could_be_word(classes, start, end)):
                     made_by = step if end == merged_end else -1
                     found.append((start, end, entry, made_by, probability))
             reaches *= goes_on

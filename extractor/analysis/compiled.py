@@ -69,5 +69,5 @@ def _version(part: str) -> str:
     checksum = 0
     for folder in sorted({"analysis", part}):
         for path in sorted((_PACKAGE / folder).rglob("*.py")):
-            checksum = zlib.crc32(f"{path.name} {path.stat().st_mtime_ns}".encode(), checksum)
+            checksum = zlib.crc32(path.read_bytes(), checksum)
     return f"{part}-{checksum:08x}"

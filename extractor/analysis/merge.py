@@ -27,7 +27,7 @@ FIRST_GRAMMAR_RULE = len(RULE_NAMES)
 NO_RULE = -1
 # The columns of `Tables.constraints` and of `Merges.steps`.
 FREQUENT, LEFT_GIVEN_RIGHT, RIGHT_GIVEN_LEFT = range(3)
-RULE, FIRST, MIDDLE, END = range(4)
+RULE, FIRST, MIDDLE, STOP = range(4)
 _CHARACTER_SYMBOLS = 1 << 30
 
 
@@ -155,7 +155,7 @@ def merge(
 
     def join(step: int, rule: int, first: int, middle: int, end: int, priority: float) -> None:
         steps[step, RULE], steps[step, FIRST] = rule, first
-        steps[step, MIDDLE], steps[step, END] = middle, end
+        steps[step, MIDDLE], steps[step, STOP] = middle, end
         for inside in range(first + 1, end):
             ends[inside], words[inside] = -1, -1
         ends[first], starts[end], words[first], priorities[step] = end, first, step, priority

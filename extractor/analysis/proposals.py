@@ -16,15 +16,15 @@ from extractor.analysis.segment import Atoms, best_path, characters_of, find_mat
 from extractor.analysis.vocabulary import Entries
 
 
-class Knowledge(NamedTuple):
-    """What the steps need besides the vocabulary."""
+class RuleModel(NamedTuple):
+    """The learned statistics and compiled rules that the steps need, besides the vocabulary."""
 
     detector: Detector
     statistics: Statistics
     tables: Tables
 
     @classmethod
-    def of(cls, model: Model, book: Rulebook, tag_names: list[str]) -> "Knowledge":
+    def of(cls, model: Model, book: Rulebook, tag_names: list[str]) -> "RuleModel":
         return cls(
             Detector.of(model.get("discriminators", Discriminators)),
             model.get("morphology", Statistics),
@@ -45,15 +45,15 @@ class Proposals(NamedTuple):
 
 
 @kernel
-def propose(text: Text, words: Entries, usable: int, knowledge: Knowledge) -> Proposals:
+def propose(text: Text, words: Entries, usable: int, rule_model: RuleModel) -> Proposals:
     """Entries with one of the flags `usable` are the known words."""
     characters = characters_of(text, words.alphabet)
     matches = find_matches(text, words.trie)
     atoms = best_path(text, characters, matches, price_matches(matches, words, usable), words)
-    states = detect(text.classes, atoms, knowledge.detector)
+    states = detect(text.classes, atoms, rule_model.detector)
     readings = read_morphology(
-        text.classes, characters, atoms, states, words.costs, knowledge.statistics
+        text.classes, characters, atoms, states, words.costs, rule_model.statistics
     )
     repeats = count_atoms(text.codes, atoms, states)
-    merges = merge(atoms, states, readings, repeats, knowledge.tables)
+    merges = merge(atoms, states, readings, repeats, rule_model.tables)
     return Proposals(characters, matches, atoms, states, readings, repeats, merges)

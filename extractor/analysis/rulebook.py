@@ -11,6 +11,12 @@ from extractor.schema import Check, Count, Positive, Share
 
 Priority = Literal["co-occurrence", "mi", "vmi", "t-score"]
 Category = Literal["bound", "verb", "noun", "adjective", "other"]
+# Their numbers are stored with a lexicon's evidence, so a new role goes at the end.
+Role = Literal[
+    "noun", "verbal_noun", "verb", "adjective", "attribute", "place", "person", "proper", "idiom",
+    "bound", "numeral", "measure", "adverb", "number", "function", "mark", "unlisted", "particle",
+    "preposition", "organization",
+]  # fmt: skip
 SYMBOLS = ("ms(?)", "ms()", "ps()", "UW")
 MAX_PATTERNS = 64
 MAX_LENGTH = 10
@@ -113,6 +119,17 @@ class Tags:
 
 
 @dataclass(frozen=True)
+class Terms:
+    roles: dict[Role, tuple[str, ...]]
+    # An earlier release had these lists of words. They are still read, and have no effect.
+    function_words: str | None = None
+    reporting_verbs: str | None = None
+    free_endings: str | None = None
+    vague_first: str | None = None
+    vague_last: str | None = None
+
+
+@dataclass(frozen=True)
 class Rulebook:
     """A field for each file."""
 
@@ -120,3 +137,4 @@ class Rulebook:
     morphology: Morphology
     discriminators: Detection
     tags: Tags
+    terms: Terms

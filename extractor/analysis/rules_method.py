@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.merge import END, FIRST, FIRST_GRAMMAR_RULE, RULE, rule_names
+from extractor.analysis.merge import FIRST, FIRST_GRAMMAR_RULE, RULE, STOP, rule_names
 from extractor.analysis.method import Tokens
 from extractor.analysis.model import Model
 from extractor.analysis.morphology import NEVER, PERSONAL_NAME, SURNAME
 from extractor.analysis.normalize import Text, code_points, spell
-from extractor.analysis.proposals import Knowledge, Proposals, propose
+from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED, START, best_path, find_matches, price_matches
 from extractor.analysis.tables import empty_trie, insert_lines
@@ -43,16 +43,16 @@ class Merged(NamedTuple):
 
 
 def merged_words(
-    text: Text, proposals: Proposals, knowledge: Knowledge, split_names: bool
+    text: Text, proposals: Proposals, rule_model: RuleModel, split_names: bool
 ) -> Iterator[Merged]:
     """Each distinct word that the merges made."""
     folded, bounds = spell(text.codes), proposals.atoms.bounds
     merges = proposals.merges
     found: dict[str, Merged] = {}
     for step in merges.steps[merges.words[merges.words >= 0]].tolist():
-        start, end = bounds[step[FIRST]], bounds[step[END]]
+        start, end = bounds[step[FIRST]], bounds[step[STOP]]
         if split_names and step[RULE] == PERSONAL_NAME:
-            whole_atom = knowledge.statistics.roles[proposals.atoms.symbols[step[FIRST]], SURNAME]
+            whole_atom = rule_model.statistics.roles[proposals.atoms.symbols[step[FIRST]], SURNAME]
             start = bounds[step[FIRST] + 1] if whole_atom != NEVER else start + 1
         if end - start > 1:
             word, origin = folded[start:end], min(step[RULE], FIRST_GRAMMAR_RULE)
@@ -67,18 +67,18 @@ class RulesMethod:
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self.rule_names = rule_names(book)
         self._vocabulary = vocabulary
-        self._knowledge = Knowledge.of(model, book, vocabulary.tag_names)
+        self._rule_model = RuleModel.of(model, book, vocabulary.tag_names)
         self._record = model.get("rules", Record)
         self._new_word_cost = book.grammar.new_word_cost
         self._split_names = model.description["split_names"]
         self._kinds = book.tags.kinds_of(vocabulary.tag_names)
 
     def propose(self, text: Text) -> Proposals:
-        return propose(text, self._vocabulary.entries, USABLE, self._knowledge)
+        return propose(text, self._vocabulary.entries, USABLE, self._rule_model)
 
     def cut(self, text: Text) -> Tokens:
         proposals, words = self.propose(text), self._vocabulary.entries
-        merged = list(merged_words(text, proposals, self._knowledge, self._split_names))
+        merged = list(merged_words(text, proposals, self._rule_model, self._split_names))
         lines = code_points("".join(f"{item.word}\n" for item in merged))
         trie = empty_trie(len(lines))
         insert_lines(trie, lines, 0)

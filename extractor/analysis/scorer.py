@@ -7,13 +7,13 @@ import numpy as np
 
 from extractor.analysis.candidates import CANDIDATE, POSSIBLE, Candidates
 from extractor.analysis.chunker.reading import WORD_CLASSES
+from extractor.analysis.clue_names import WIDTH
 from extractor.analysis.compiled import helper, kernel, vector_kernel
-from extractor.analysis.evidence import WIDTH
 from extractor.analysis.merge import claim
 from extractor.analysis.normalize import CUT, GLUED
 from extractor.analysis.segment import END, MATCHED, START, Atoms
 from extractor.analysis.tables import MISSING
-from extractor.analysis.vocabulary import PINNED, TRAINED, Entries
+from extractor.analysis.vocabulary import MODERN, PINNED, TRAINED, Entries
 
 # The context forbids a word where it is less than this share as likely as at its best.
 MIN_SHARE = 0.05
@@ -21,7 +21,7 @@ _COMMON_WORD, _FIRST_COMMON_CLASS = 0, WORD_CLASSES.index("noun")
 
 
 class Perceptron(NamedTuple):
-    """A network of one hidden layer that reads a row of evidence."""
+    """A network of one hidden layer that reads a row of clues."""
 
     weights: np.ndarray
     """`[unit, WIDTH]`."""
@@ -36,41 +36,43 @@ class Scorer(NamedTuple):
 
 
 @vector_kernel
-def apply(perceptron: Perceptron, evidence: np.ndarray) -> np.ndarray:
+def apply(perceptron: Perceptron, clues: np.ndarray) -> np.ndarray:
     """`[candidate, output]`."""
     weights, biases, outputs = perceptron
-    results = np.empty((len(evidence), outputs.shape[1]), np.float32)
-    for row in range(len(evidence)):
+    results = np.empty((len(clues), outputs.shape[1]), np.float32)
+    for row in range(len(clues)):
         for output in range(outputs.shape[1]):
             results[row, output] = outputs[-1, output]
         for unit, activation in enumerate(biases):
             for column in range(WIDTH):
-                activation += evidence[row, column] * weights[unit, column]
+                activation += clues[row, column] * weights[unit, column]
             for output in range(outputs.shape[1]):
                 results[row, output] += outputs[unit, output] * max(activation, np.float32(0))
     return results
 
 
 @kernel
-def judge(
-    evidence: np.ndarray,
+def score(
+    clues: np.ndarray,
     candidates: Candidates,
     words: Entries,
     tag_classes: np.ndarray,
     scorer: Scorer,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each candidate's confidence and kind."""
-    log_odds, votes = apply(scorer.log_odds, evidence), apply(scorer.kinds, evidence)
-    confidences, kinds = np.empty(len(evidence), np.float32), np.zeros(len(evidence), np.uint8)
+    log_odds, votes = apply(scorer.log_odds, clues), apply(scorer.kinds, clues)
+    confidences, kinds = np.empty(len(clues), np.float32), np.zeros(len(clues), np.uint8)
     for row, best in enumerate(candidates.best):
         entry = candidates.occurrences[best, MATCHED]
-        if entry != MISSING and words.flags[entry] & TRAINED:
-            # New to the user's dictionary alone. The scorer never meets such words in training.
-            confidences[row] = candidates.probabilities[best]
+        flags = 0 if entry == MISSING else words.flags[entry]
+        confidences[row] = 1 / (1 + np.exp(-log_odds[row, 0]))
+        if flags & TRAINED:
             word_class = tag_classes[words.tags[entry]]
             kinds[row] = word_class if word_class < _FIRST_COMMON_CLASS else _COMMON_WORD
+            if not flags & MODERN:
+                # New to the user's dictionary alone. The scorer meets no such word in training.
+                confidences[row] = candidates.probabilities[best]
             continue
-        confidences[row] = 1 / (1 + np.exp(-log_odds[row, 0]))
         for kind in range(votes.shape[1]):
             if votes[row, kind] > votes[row, kinds[row]]:
                 kinds[row] = kind

@@ -18,3 +18,4 @@ class AnalysisSettings:
     rules: str | None = None
     priority: Priority | None = None
     min_confidence: Share | None = None
+    known: Literal["default", "modern"] = "default"

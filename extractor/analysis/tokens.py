@@ -5,7 +5,7 @@ import numpy as np
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of
-from extractor.analysis.vocabulary import ACCEPTED, KNOWN, PINNED, REJECTED
+from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED
 
 # The columns of a row of `find_new_words`.
 TOKEN, START, END, LEXICON_ENTRY = range(4)
@@ -56,7 +56,8 @@ def find_new_words(
             entry = entry if pinned == MISSING else pinned
         flag = 0 if entry == MISSING else flags[entry]
         start, end = bounds[token], bounds[following]
-        if not flag & (KNOWN | REJECTED) and (flag & PINNED or could_be_word(classes, start, end)):
+        is_open = not flag & (KNOWN | REJECTED)
+        if is_open and (flag & (PINNED | MODERN) or could_be_word(classes, start, end)):
             rows[found, TOKEN], rows[found, START], rows[found, END] = token, start, end
             rows[found, LEXICON_ENTRY] = entry if flag & (ACCEPTED | PINNED) else MISSING
             found += 1

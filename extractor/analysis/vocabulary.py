@@ -23,6 +23,7 @@ ACCEPTED = 8  # From the lexicon or a user's dictionary.
 PINNED = 16  # Joined wherever it covers whole tokens.
 REJECTED = 32
 OWN = 64  # Put there by a user's dictionary, which the lexicon does not overrule.
+MODERN = 128  # TRAINED, but from raw text alone, and so still new to the user.
 
 # What an entry that the corpus lacks counts as, in occurrences.
 UNSEEN_COUNT = 0.3
@@ -58,6 +59,8 @@ class WordTable(NamedTuple):
     tags: np.ndarray
     listed_tags: np.ndarray
     listed_ranks: np.ndarray
+    modern: np.ndarray
+    """Whether the word was learned from raw text alone."""
 
     def words(self) -> list[str]:
         return self.spellings.tobytes().decode().split("\n")[:-1]
@@ -70,12 +73,11 @@ class Vocabulary:
         self._total = max(1, int(table.counts.sum()))
         self._lines = [code_points(table.spellings.tobytes().decode())]
         self.size = len(table.counts)
-        flags = TRAINED * (table.counts > 0) | LISTED * (table.listed_ranks > 0)
         self.entries = Entries(
             trie=self._build_trie(room=0),
             alphabet=_alphabet(self._lines[0]),
             modelled=int(table.modelled),
-            flags=(flags | KNOWN * (flags > 0)).astype(np.uint8),
+            flags=word_flags(table.counts > 0, table.listed_ranks > 0, table.modern),
             costs=word_costs(table.counts),
             tags=table.tags.copy(),
             listed_tags=table.listed_tags,
@@ -149,6 +151,12 @@ class Vocabulary:
             listed_ranks=longer(self.entries.listed_ranks),
         )
         self.size = size
+
+
+def word_flags(trained: np.ndarray, listed: np.ndarray, modern: np.ndarray) -> np.ndarray:
+    known = listed | (trained & ~modern)
+    flags = TRAINED * trained | LISTED * listed | KNOWN * known | MODERN * (trained & modern)
+    return flags.astype(np.uint8)
 
 
 def word_costs(counts: np.ndarray) -> np.ndarray:

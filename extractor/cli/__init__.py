@@ -16,6 +16,7 @@ from extractor.cli import (
     review,
     serve,
     stream,
+    train_acceptance,
     training,
 )
 from extractor.errors import NewwordsError
@@ -48,6 +49,7 @@ app.command(rich_help_panel="Operate")(backup.restore)
 app.command(rich_help_panel="Operate")(stream.dead_letters)
 app.command(rich_help_panel="Operate")(stream.relay)
 app.command(rich_help_panel="Models")(training.train)
+app.command(rich_help_panel="Models")(train_acceptance.train_acceptance)
 app.command(rich_help_panel="Models")(training.evaluate)
 app.command(rich_help_panel="Models")(training.discriminators)
 

@@ -30,6 +30,10 @@ FeedbackOption = Annotated[
         "--lexicon", metavar="PLACE", help="Use this lexicon's accepted and rejected words."
     ),
 ]
+NoTermsOption = Annotated[
+    bool,
+    typer.Option("--no-terms", help="Let the chunker decide where the lexicon's terms are joined."),
+]
 
 
 def open_analyzer(settings: Settings, **flags: Any) -> "Analyzer":
@@ -72,12 +76,13 @@ def extract(
         bool, typer.Option("--explain", help="Show the detections, merges and priorities.")
     ] = False,
     lexicon: FeedbackOption = None,
+    no_terms: NoTermsOption = False,
     config: ConfigOption = None,
 ) -> None:
     """List the new words of each document. Stores nothing."""
     settings = Settings(config)
     documents = inputs.documents(settings)
-    analyzer = _informed_analyzer(settings, analysis, lexicon)
+    analyzer = _informed_analyzer(settings, analysis, lexicon, no_terms)
     from extractor.api import new_words
 
     for document in documents:
@@ -101,12 +106,13 @@ def segment(
         Format, typer.Option("--format", help="Words between spaces, or JSON Lines.")
     ] = Format.table,
     lexicon: FeedbackOption = None,
+    no_terms: NoTermsOption = False,
     config: ConfigOption = None,
 ) -> None:
     """Cut each document into words."""
     settings = Settings(config)
     documents = inputs.documents(settings)
-    analyzer = _informed_analyzer(settings, analysis, lexicon)
+    analyzer = _informed_analyzer(settings, analysis, lexicon, no_terms)
     for number, document in enumerate(documents):
         tokens, lines = document.segment(analyzer.tokens)
         if form is Format.jsonl:
@@ -121,7 +127,9 @@ def segment(
         sys.stdout.flush()
 
 
-def _informed_analyzer(settings: Settings, flags: dict[str, Any], place: str | None) -> "Analyzer":
+def _informed_analyzer(
+    settings: Settings, flags: dict[str, Any], place: str | None, no_terms: bool
+) -> "Analyzer":
     analyzer = open_analyzer(settings, **flags)
     if place is not None:
         from extractor.lexicon import Lexicon
@@ -129,7 +137,7 @@ def _informed_analyzer(settings: Settings, flags: dict[str, Any], place: str | N
 
         try:
             with Lexicon.open(place, config=settings, create=False) as lexicon:
-                analyzer.learn(lexicon._feedback())
+                analyzer.learn(lexicon._feedback(), join_terms=not no_terms)
         except NoLexiconError as error:
             # The name may be mistyped, or the first ingest may be still to come.
             say(f"warning: {error}")

@@ -62,6 +62,15 @@ AddDictionaryOption = Annotated[
         rich_help_panel=ANALYSIS,
     ),
 ]
+KnownOption = Annotated[
+    str | None,
+    typer.Option(
+        "--known",
+        metavar="NAME",
+        help="modern also takes the words that the model learned from recent text for known.",
+        rich_help_panel=ANALYSIS,
+    ),
+]
 RulesOption = Annotated[
     Path | None,
     typer.Option(
@@ -95,6 +104,7 @@ _ANALYSIS_OPTIONS = {
     "method": MethodOption,
     "dictionary": DictionaryOption,
     "add_dictionary": AddDictionaryOption,
+    "known": KnownOption,
     "rules": RulesOption,
     "priority": PriorityOption,
     "min_confidence": MinConfidenceOption,

@@ -25,6 +25,9 @@ T = TypeVar("T")
 CorpusArgument = Annotated[
     Path, typer.Argument(help="Segmented text: word/TAG, CoNLL-U, or words between spaces.")
 ]
+OutOption = Annotated[
+    Path, typer.Option("--out", metavar="DIR", help="Where the model is written.")
+]
 SplitNamesOption = Annotated[
     bool,
     typer.Option("--split-names", help="Keep a surname and given name apart if the corpus does."),
@@ -32,8 +35,19 @@ SplitNamesOption = Annotated[
 
 
 def train(
-    corpus: CorpusArgument,
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where the model is written.")],
+    out: OutOption,
+    corpus: Annotated[
+        Path | None,
+        typer.Argument(help="Segmented text: word/TAG, CoNLL-U, or words between spaces."),
+    ] = None,
+    text: Annotated[
+        Path | None,
+        typer.Option(
+            "--text",
+            metavar="DIR",
+            help="Also learn from this folder of raw text. The corpus may then be left out.",
+        ),
+    ] = None,
     method: Annotated[
         str,
         typer.Option("--method", metavar="NAME", help="full, rules, hmm, miim, lhmm or maxent."),
@@ -45,25 +59,30 @@ def train(
     rules: RulesOption = None,
     config: ConfigOption = None,
 ) -> None:
-    """Train a model on a segmented corpus."""
+    """Train a model on a segmented corpus, and on raw text that other segmenters label."""
     from extractor.api import analysis_settings
     from extractor.models import load_rules, make_folder, save_model
     from extractor.training import train as training
     from extractor.training.corpus import read_corpus
+    from extractor.training.sources import peoples_daily, peoples_daily_credit
+    from extractor.training.teaching.sampling import find_sources
 
+    if corpus is None and text is None:
+        raise typer.BadParameter("give a CORPUS, a folder of raw text with --text, or both")
     started = monotonic()
     settings = analysis_settings(Settings(config), method=method, rules=rules)
     book = load_rules(Path(settings.rules) if settings.rules else None)
-    passages = read_corpus(corpus, join_names=False)
+    passages = read_corpus(corpus or peoples_daily(), join_names=False)
     make_folder(out)
     with announcing_compilation():
         model = training.train(
             passages,
-            corpus.name,
+            corpus.name if corpus else peoples_daily_credit(),
             book,
             method=method,
             closed=closed,
             split_names=split_names,
+            text=find_sources(text) if text else None,
             progress=show_progress,
         )
     save_model(model, out)

@@ -11,10 +11,11 @@ import numpy as np
 from extractor.analysis.model import Model, ModelError
 from extractor.analysis.rulebook import Rulebook
 from extractor.errors import ConfigError
+from extractor.models.upgrade import upgrade
 from extractor.resources import RULES, SHIPPED_MODEL
 from extractor.schema import load
 
-FORMAT = 1
+FORMAT = 2
 DESCRIPTION, ARRAYS = "model.json", "arrays.npz"
 _REQUIRED = {"format", "method", "closed", "split_names", "sources", "checksum"}
 
@@ -40,9 +41,11 @@ def load_model(place: str | Path | None = None) -> Model:
         if _checksum(folder / ARRAYS) != description["checksum"]:
             raise ModelError(f"{folder / ARRAYS}: damaged, or from another model")
         with np.load(folder / ARRAYS, allow_pickle=False) as stored:
-            return Model(description, dict(stored), str(folder))
+            model = Model(description, dict(stored), str(folder))
     except (OSError, ValueError, zipfile.BadZipFile) as error:
         raise ModelError(f"{folder / ARRAYS}: cannot be read: {error}") from error
+    upgrade(model)
+    return model
 
 
 def make_folder(folder: Path) -> None:
@@ -57,7 +60,7 @@ def save_model(model: Model, folder: Path) -> None:
     make_folder(folder)
     try:
         np.savez_compressed(arrays, allow_pickle=False, **model.arrays)
-        fields = {"format": FORMAT} | model.description | {"checksum": _checksum(arrays)}
+        fields = model.description | {"format": FORMAT, "checksum": _checksum(arrays)}
         description.write_text(json.dumps(fields, ensure_ascii=False, indent=2) + "\n", "utf-8")
         arrays.replace(folder / ARRAYS)
         description.replace(folder / DESCRIPTION)

@@ -38,6 +38,7 @@ def discover(
     model: PathLike | None = None,
     dictionary: PathLike | None = None,
     add_dictionary: PathLike | Iterable[PathLike] = (),
+    known: str | None = None,
     rules: PathLike | None = None,
     config: PathLike | None = None,
 ) -> list[Entry]:
@@ -50,7 +51,12 @@ def discover(
         raise NewwordsError("limit must be 0 or more")
     settings, wanted, jobs = Settings(config), Filter.of(status, kind), checked_jobs(jobs)
     analysis = analysis_settings(
-        settings, model=model, dictionary=dictionary, add_dictionary=add_dictionary, rules=rules
+        settings,
+        model=model,
+        dictionary=dictionary,
+        add_dictionary=add_dictionary,
+        known=known,
+        rules=rules,
     )
     analyzer = load_analyzer(analysis)
     discovery = Discovery(analyzer, load_acceptance(analyzer, analysis, settings), settings)

@@ -16,6 +16,8 @@ SHORTEST_DOCUMENT, LONGEST_DOCUMENT = 200, 1000
 _HEADLINE_WORDS = 20
 _LINES_TO_SNIFF = 50
 _CONLLU_COLUMNS = 10
+# Who stands behind a word. People's labels count as AGREED.
+DISPUTED, ONE_TEACHER, AGREED = range(3)
 
 _LINE_ID = re.compile(r"(\d{8}-\d{2}-\d{3})-\d{3}(?:/m)?")
 # [中央/n 电视台/n]nt brackets a phrase, and {zhong1} gives a reading.
@@ -33,21 +35,30 @@ class Word(NamedTuple):
     tag: str
     surname: int = 0
     """In a joined personal name, the length of the surname."""
+    support: int = AGREED
 
 
 Paragraph = list[Word]
-Passage = list[Paragraph]
-"""A document of the corpus."""
+SegmentedDocument = list[Paragraph]
 
 
-def read_corpus(path: Path, *, join_names: bool = True) -> list[Passage]:
+class Taught(NamedTuple):
+    """Raw text that teachers have labelled."""
+
+    sources: list[list[SegmentedDocument]]
+    documents_needed: dict[str, int]
+    """The words that may enter the vocabulary, and how many documents must have each."""
+    credit: str
+
+
+def read_corpus(path: Path, *, join_names: bool = True) -> list[SegmentedDocument]:
     from extractor.documents import read_lines
 
     passages = parse_corpus(read_lines(path), str(path))
     return [[joined_names(line) for line in p] for p in passages] if join_names else passages
 
 
-def parse_corpus(lines: Lines, name: str) -> list[Passage]:
+def parse_corpus(lines: Lines, name: str) -> list[SegmentedDocument]:
     remaining = ((number, visible(line).strip()) for number, line in lines)
     head = list(islice(remaining, _LINES_TO_SNIFF))
     sample = [token for _, line in head for token in line.split()]
@@ -56,7 +67,7 @@ def parse_corpus(lines: Lines, name: str) -> list[Passage]:
     else:
         tagged = 2 * sum(bool(_TAGGED.fullmatch(token)) for token in sample) > len(sample)
         parsed = _spaced(chain(head, remaining), name, tagged)
-    passages: list[Passage] = [[]]
+    passages: list[SegmentedDocument] = [[]]
     for paragraph in parsed:
         if paragraph:
             passages[-1].append(paragraph)
@@ -128,8 +139,8 @@ def _conllu(lines: Lines, name: str) -> Iterator[Paragraph]:
                 sentence += [Word(part, tag) for part in columns[1].split()]
 
 
-def _cut_documents(paragraphs: Iterable[Paragraph]) -> Iterator[Passage]:
-    passage: Passage = []
+def _cut_documents(paragraphs: Iterable[Paragraph]) -> Iterator[SegmentedDocument]:
+    passage: SegmentedDocument = []
     size = 0
     for paragraph in paragraphs:
         is_headline = len(paragraph) <= _HEADLINE_WORDS and paragraph[-1].text[-1].isalnum()

@@ -1,41 +1,35 @@
 """A corpus made ready for training: its vocabulary, and its documents as arrays, in folds.
 
 Training text has no unknown words until some are made. So each fold is segmented with the
-dictionary of the other folds, which are contiguous, as the weeks of a newspaper are.
+dictionary of the other folds, which are contiguous, as the weeks of a newspaper are. A source of
+raw text stays within one fold if it can, so that it is as strange as a new outlet will be.
 """
 
-import math
-import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import Text, normalize
+from extractor.analysis.normalize import CUT, FREE, GLUED, MEASURE, Text, normalize
 from extractor.analysis.rulebook import Tags
 from extractor.analysis.tokens import look_up
-from extractor.analysis.vocabulary import (
-    KNOWN,
-    LISTED,
-    OTHER_CHARACTER,
-    SPECIAL_TAGS,
-    SPECIAL_WORDS,
-    TRAINED,
-    Entries,
-    Vocabulary,
-    WordTable,
-    word_costs,
+from extractor.analysis.vocabulary import TRAINED, Entries, Vocabulary, word_costs, word_flags
+from extractor.training.corpus import (
+    AGREED,
+    DISPUTED,
+    SegmentedDocument,
+    Taught,
+    Word,
+    joined_names,
 )
-from extractor.folding import HAN, fold
-from extractor.training.corpus import CorpusError, Passage, Word, joined_names
 from extractor.training.sources import Listed
+from extractor.training.word_table import word_table
 
 FOLDS = 10
-MAX_TAGS = 250
-MAX_WORDS = 500_000
-# Numbers and Latin runs are units of their own, and need no entries.
-_NEEDS_ENTRY = re.compile(rf"(?![0-9]).*[{HAN}].*|[\W_]")
+# With fewer sources of raw text than this, each is spread over several folds.
+_ENOUGH_SOURCES = 3
+_NOTHING_TAUGHT = Taught([], {}, "")
 
 
 class Gold(NamedTuple):
@@ -48,52 +42,107 @@ class Gold(NamedTuple):
     tags: np.ndarray
     names: np.ndarray
     """Rows of start, given name's start and end of the names that have a surname."""
+    support: np.ndarray
+    """Each token's `Word.support`."""
+    taught: bool
+
+    @property
+    def agreed(self) -> np.ndarray:
+        return self.support == AGREED
+
+    def unknown(self, words: Entries) -> np.ndarray:
+        """For each token, whether it begins with a Han character and `words` lacks it."""
+        is_trained = (self.entries >= 0) & (words.flags[self.entries] & TRAINED > 0)
+        return ~is_trained & (self.text.classes[self.bounds[:-1]] <= MEASURE)
+
+    def true_gaps(self) -> np.ndarray:
+        """CUT or GLUED before each character, and FREE where the truth is unknown."""
+        sure = self.support != DISPUTED
+        gaps = np.repeat(np.where(sure, GLUED, FREE).astype(np.uint8), np.diff(self.bounds))
+        gaps[self.bounds[:-1][sure | np.roll(sure, 1)]] = CUT
+        # Where the corpus goes against a forced gap, the gap wins, as it will in use.
+        return np.where(self.text.gaps[:-1] == FREE, gaps, self.text.gaps[:-1])
 
 
 class Dataset:
     def __init__(
-        self, passages: list[Passage], listed: Sequence[Listed], tags: Tags, *, split_names: bool
+        self,
+        corpus: list[SegmentedDocument],
+        listed: Sequence[Listed],
+        tags: Tags,
+        *,
+        split_names: bool,
+        taught: Taught | None = None,
     ) -> None:
-        """`passages` keep the corpus's own standard for names."""
-        self.split_names = split_names
-        joined = [[joined_names(line) for line in passage] for passage in passages]
-        standard = passages if split_names else joined
-        self.table = _word_table(standard, listed)
+        """`corpus` keeps its own standard for names."""
+        taught = taught or _NOTHING_TAUGHT
+        self.split_names, self.is_taught = split_names, bool(taught.sources)
+        joined = [[joined_names(line) for line in document] for document in corpus]
+        standard = corpus if split_names else joined
+        self.table = word_table(standard, taught, listed)
         self.vocabulary = Vocabulary(self.table)
         self.tag_names = self.vocabulary.tag_names
         self.kinds = tags.kinds_of(self.tag_names)
         """The kind of each tag."""
         self.documents = [
-            self._gold(number * FOLDS // len(passages), passage, with_names)
-            for number, (passage, with_names) in enumerate(zip(standard, joined, strict=True))
+            self._gold(number * FOLDS // len(corpus), document, with_names, taught=False)
+            for number, (document, with_names) in enumerate(zip(standard, joined, strict=True))
         ]
-        self.fold_counts = np.zeros((FOLDS, self.vocabulary.size), np.int32)
-        for document in self.documents:
-            np.add.at(self.fold_counts[document.fold], document.entries[document.entries >= 0], 1)
+        self.documents += [
+            self._gold(fold, document, document, taught=True)
+            for fold, document in _into_folds(taught.sources)
+        ]
+        shape = FOLDS, self.vocabulary.size
+        self.fold_counts = np.zeros(shape, np.int32)
+        self._corpus_counts, self._taught_documents = np.zeros((2, *shape), np.int32)
+        for gold in self.documents:
+            entries = gold.entries[(gold.entries >= 0) & gold.agreed]
+            np.add.at(self.fold_counts[gold.fold], entries, 1)
+            if gold.taught:
+                self._taught_documents[gold.fold, entries] += 1
+            else:
+                np.add.at(self._corpus_counts[gold.fold], entries, 1)
+        needed = (taught.documents_needed.get(word, 1 << 30) for word in self.table.words())
+        self._documents_needed = np.fromiter(needed, np.int32)
+
+    def counts_without(self, fold: int) -> np.ndarray:
+        """The words' counts if the corpus lacked `fold`; 0 for those that would not be learned."""
+        documents = self._taught_documents.sum(axis=0) - self._taught_documents[fold]
+        is_learned = self._in_corpus_without(fold) | (documents >= self._documents_needed)
+        return np.maximum(self.table.counts - self.fold_counts[fold], 0) * is_learned
 
     def without(self, fold: int) -> Entries:
         """The vocabulary as it would be if the corpus lacked `fold`."""
-        words = self.vocabulary.entries
-        counts = np.maximum(self.table.counts - self.fold_counts[fold], 0)
-        flags = words.flags & LISTED | TRAINED * (counts > 0)
+        words, counts = self.vocabulary.entries, self.counts_without(fold)
         gone = (counts == 0) & (self.table.counts > 0)
+        modern = ~self._in_corpus_without(fold)
+        modern[: words.alphabet.max() + 1] = False
         return words._replace(
-            flags=(flags | KNOWN * (flags > 0)).astype(np.uint8),
+            flags=word_flags(counts > 0, self.table.listed_ranks > 0, modern),
             costs=word_costs(counts),
             tags=np.where(gone, words.listed_tags, words.tags),
         )
 
+    def sample(self) -> list[Gold]:
+        """The corpus and a fifth of the taught text, for steps that are slow and need little."""
+        return [gold for n, gold in enumerate(self.documents) if not gold.taught or n % 5 == 0]
+
     def fold(self, fold: int) -> list[Gold]:
         return [document for document in self.documents if document.fold == fold]
 
-    def _gold(self, fold: int, passage: Passage, with_names: Passage) -> Gold:
-        words = _flat(passage)
-        text = normalize("".join(word.text for word in words))
-        bounds = np.cumsum([0] + [len(word.text) for word in words], dtype=np.int32)
+    def _in_corpus_without(self, fold: int) -> np.ndarray:
+        return self._corpus_counts.sum(axis=0) > self._corpus_counts[fold]
+
+    def _gold(
+        self, fold: int, document: SegmentedDocument, with_names: SegmentedDocument, *, taught: bool
+    ) -> Gold:
+        spellings, tags, _, support = zip(*_flat(document), strict=True)
+        text = normalize("".join(spellings))
+        bounds = np.cumsum([0, *map(len, spellings)], dtype=np.int32)
         numbers = {name: number for number, name in enumerate(self.tag_names)}
         names, start = [], 0
         for word in _flat(with_names):
-            if word.surname:
+            if word.surname and word.support == AGREED:
                 names.append((start, start + word.surname, start + len(word.text)))
             start += len(word.text)
         return Gold(
@@ -101,55 +150,19 @@ class Dataset:
             text,
             bounds,
             look_up(text.codes, bounds, self.vocabulary.entries.trie),
-            np.array([numbers[word.tag] for word in words], np.uint8),
+            np.array([numbers[tag] for tag in tags], np.uint8),
             np.array(names, np.int32).reshape(-1, 3),
+            np.array(support, np.uint8),
+            taught,
         )
 
 
-def _flat(passage: Passage) -> list[Word]:
-    return [word for line in passage for word in (*line, Word("\n", "<edge>"))]
+def _flat(document: SegmentedDocument) -> Iterator[Word]:
+    return chain.from_iterable((*line, Word("\n", "<edge>")) for line in document)
 
 
-def _word_table(passages: list[Passage], listed: Sequence[Listed]) -> WordTable:
-    pairs = Counter((w.text, w.tag) for passage in passages for line in passage for w in line)
-    counts: Counter[str] = Counter()
-    tags: dict[str, str] = {}
-    characters: Counter[str] = Counter()
-    for (text, tag), count in pairs.most_common():
-        word = fold(text)
-        characters.update(dict.fromkeys(word, count))
-        if _NEEDS_ENTRY.fullmatch(word):
-            counts[word] += count
-            tags.setdefault(word, tag)
-    entries: dict[str, Listed] = {}
-    for entry in sorted(listed, key=lambda entry: -entry.frequency):
-        if _NEEDS_ENTRY.fullmatch(word := fold(entry.word)):
-            entries.setdefault(word, entry)
-            characters.update(dict.fromkeys(word, 0))
-
-    alphabet = [c for c, _ in characters.most_common() if _NEEDS_ENTRY.fullmatch(c)]
-    modelled = dict.fromkeys([*SPECIAL_WORDS, *alphabet, *(w for w, _ in counts.most_common())])
-    words = list(dict.fromkeys([*modelled, *entries]))
-    used_tags = sorted({tag for _, tag in pairs} | {entry.tag for entry in entries.values()})
-    numbers = {tag: n for n, tag in enumerate(dict.fromkeys([*SPECIAL_TAGS, *used_tags]))}
-    if len(numbers) > MAX_TAGS or len(modelled) > MAX_WORDS:
-        found = f"{len(used_tags)} distinct tags and {len(modelled):,} distinct words"
-        raise CorpusError(f"the corpus has {found}; the limits are {MAX_TAGS} and {MAX_WORDS:,}")
-
-    table = WordTable(
-        spellings=np.frombuffer("".join(f"{word}\n" for word in words).encode(), np.uint8),
-        tag_names=np.array(list(numbers)),
-        modelled=np.array(len(modelled)),
-        counts=np.array([counts[word] for word in words], np.int32),
-        tags=np.full(len(words), OTHER_CHARACTER, np.uint8),
-        listed_tags=np.full(len(words), OTHER_CHARACTER, np.uint8),
-        listed_ranks=np.zeros(len(words), np.uint8),
-    )
-    for number, word in enumerate(words):
-        if word in entries:
-            table.listed_ranks[number] = max(1, round(math.log2(entries[word].frequency + 1)))
-            if len(word) > 1:
-                table.listed_tags[number] = numbers[entries[word].tag]
-        table.tags[number] = numbers[tags[word]] if word in tags else table.listed_tags[number]
-    table.tags[: len(SPECIAL_TAGS)] = range(len(SPECIAL_TAGS))
-    return table
+def _into_folds(sources: list[list[SegmentedDocument]]) -> Iterator[tuple[int, SegmentedDocument]]:
+    for number, source in enumerate(sources):
+        parts = 1 if len(sources) >= _ENOUGH_SOURCES else FOLDS // len(sources)
+        for position, document in enumerate(source):
+            yield (number * parts + position * parts // len(source)) % FOLDS, document

@@ -33,7 +33,10 @@ class DiscriminatorCounts:
         self._patterns = np.array([_slots(pattern) for pattern in rules.patterns], np.int32)
         keys, right, folds = [], [], []
         for gold, atoms in segmented:
-            monosyllables = np.flatnonzero(classify(gold.text.classes, atoms) == SUSPECT)
+            is_sure = np.repeat(gold.agreed, np.diff(gold.bounds))[atoms.bounds[:-1]]
+            monosyllables = np.flatnonzero(
+                is_sure & (classify(gold.text.classes, atoms) == SUSPECT)
+            )
             keys.append(_instances(self._patterns, atoms, monosyllables))
             right.append(are_words(gold.bounds, atoms.bounds)[monosyllables])
             folds.append(np.full(len(monosyllables), gold.fold))

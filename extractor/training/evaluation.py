@@ -12,14 +12,14 @@ from extractor.analysis import Analyzer
 from extractor.analysis.detect import SUSPECT
 from extractor.analysis.normalize import could_be_word, normalize
 from extractor.folding import HAN, fold
-from extractor.training.corpus import Passage
+from extractor.training.corpus import SegmentedDocument
 from extractor.training.discriminators import are_words
 
 _HAN_WORD = re.compile(f"[{HAN}·]+")
 
 
 @dataclass
-class Tally:
+class Score:
     """Precision is `right / found`, and recall `recalled / wanted`."""
 
     right: int = 0
@@ -46,12 +46,12 @@ class Tally:
 
 @dataclass
 class Evaluation:
-    detection: Tally = field(default_factory=Tally)
+    detection: Score = field(default_factory=Score)
     """Precision over the detected monosyllables; recall over the occurrences of unknown words."""
-    words: Tally = field(default_factory=Tally)
+    words: Score = field(default_factory=Score)
     """The distinct new words of each document."""
-    tokens: Tally = field(default_factory=Tally)
-    unknown_tokens: Tally = field(default_factory=Tally)
+    tokens: Score = field(default_factory=Score)
+    unknown_tokens: Score = field(default_factory=Score)
     confidences: list[tuple[float, bool]] = field(default_factory=list)
     """Each reported word's confidence, and whether it was right."""
 
@@ -65,14 +65,14 @@ class Evaluation:
         ]
 
 
-def evaluate(analyzer: Analyzer, passages: Iterable[Passage]) -> Evaluation:
+def evaluate(analyzer: Analyzer, passages: Iterable[SegmentedDocument]) -> Evaluation:
     evaluation = Evaluation()
     for passage in passages:
         _score_passage(evaluation, analyzer, passage)
     return evaluation
 
 
-def _score_passage(evaluation: Evaluation, analyzer: Analyzer, passage: Passage) -> None:
+def _score_passage(evaluation: Evaluation, analyzer: Analyzer, passage: SegmentedDocument) -> None:
     def is_new(word: str) -> bool:
         # As in the literature, only Han words count, and no numbers or dates.
         return (

@@ -46,7 +46,7 @@ class MorphologyCounts:
         self._stems = np.zeros((FOLDS, len(dataset.tag_names), 2, 2), np.float32)
         self._seen: set[tuple[int, str]] = set()
         for gold, atoms in segmented:
-            self._count_names(gold, atoms, dataset.kinds[gold.tags] == _PERSON)
+            self._count_names(gold, atoms, (dataset.kinds[gold.tags] == _PERSON) & gold.agreed)
             self._count_affixes(gold, atoms)
 
     def statistics(self, without: int | None = None) -> Statistics:

@@ -8,7 +8,7 @@ from extractor.analysis.detect import Detector
 from extractor.analysis.merge import compile_rules
 from extractor.analysis.model import Model
 from extractor.analysis.normalize import spell
-from extractor.analysis.proposals import Knowledge, propose
+from extractor.analysis.proposals import RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.rules_method import COUNTS, LENGTHS, ORIGINS, Record, merged_words
 from extractor.analysis.segment import segment
@@ -24,7 +24,7 @@ class HeldOut(NamedTuple):
     """All that could have been learned without one fold, for use on that fold."""
 
     words: Entries
-    knowledge: Knowledge
+    rule_model: RuleModel
 
 
 def train_rules(
@@ -41,7 +41,7 @@ def train_rules(
     held_out = [
         HeldOut(
             dictionaries[fold],
-            Knowledge(
+            RuleModel(
                 Detector.of(discriminators.select(without=fold)),
                 morphology.statistics(without=fold),
                 tables,
@@ -58,13 +58,13 @@ def train_rules(
 def _record(dataset: Dataset, held_out: list[HeldOut], progress: Progress) -> Record:
     tried, right = np.zeros((2, ORIGINS, LENGTHS, COUNTS))
     kinds = np.zeros((ORIGINS, dataset.vocabulary.entries.alphabet.max() + 1, len(KINDS)))
-    for gold in progress(dataset.documents, "Measuring the rules"):
-        words, knowledge = held_out[gold.fold]
+    for gold in progress(dataset.sample(), "Measuring the rules"):
+        words, rule_model = held_out[gold.fold]
         folded, bounds = spell(gold.text.codes), gold.bounds.tolist()
         tokens = zip(bounds, bounds[1:], dataset.kinds[gold.tags].tolist(), strict=False)
         truth = {folded[start:end]: kind for start, end, kind in tokens}
-        proposals = propose(gold.text, words, KNOWN, knowledge)
-        for merged in merged_words(gold.text, proposals, knowledge, dataset.split_names):
+        proposals = propose(gold.text, words, KNOWN | TRAINED, rule_model)
+        for merged in merged_words(gold.text, proposals, rule_model, dataset.split_names):
             tried[merged.group] += 1
             if merged.word in truth:
                 right[merged.group] += 1

@@ -5,7 +5,6 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from extractor.analysis.chunker.features import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE, TEMPLATES
 from extractor.analysis.chunker.lattice import (
     BEGINS,
     CONTINUES,
@@ -14,7 +13,8 @@ from extractor.analysis.chunker.lattice import (
     chain_probabilities,
 )
 from extractor.analysis.chunker.network import HIDDEN, MARGIN, hidden_units, label_scores
-from extractor.analysis.evidence import WIDTH
+from extractor.analysis.chunker.templates import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE, Template
+from extractor.analysis.clue_names import WIDTH
 from extractor.analysis.normalize import CUT, FREE, GLUED
 from extractor.analysis.scorer import Perceptron, apply
 from extractor.training.chunker.descent import Examples, Rates, descend, label_errors
@@ -61,13 +61,23 @@ def test_the_chain_agrees_with_listing_every_segmentation(seed):
     assert tuple(best_bounds(scores, gaps)) == max(chances, key=chances.get)
 
 
+def gaps_of(bounds):
+    return np.uint8([CUT if at in bounds else GLUED for at in range(SIZE + 1)])
+
+
+@pytest.mark.parametrize("unknown", [(), (2, 3, 6)])
 @pytest.mark.parametrize("seed", range(5))
-def test_the_errors_are_expected_labels_less_true_ones(seed):
+def test_the_errors_are_expected_labels_less_those_that_the_truth_allows(seed, unknown):
+    def expected(chances):
+        total = sum(p * np.eye(4)[labels_of(bounds)] for bounds, p in chances.items())
+        return total / sum(chances.values())
+
     scores, gaps, chances = random_field(seed)
-    truth = labels_of(next(iter(chances)))
-    expected = sum(p * np.eye(4)[labels_of(bounds)] for bounds, p in chances.items())
-    errors = label_errors(scores, gaps, np.uint8(truth))[MARGIN:-MARGIN]
-    assert errors == pytest.approx(expected - np.eye(4)[truth], abs=1e-4)
+    truth = gaps_of(next(iter(chances)))
+    truth[list(unknown)] = gaps[list(unknown)]
+    allowed = {b: p for b, p in chances.items() if all((truth == gaps_of(b)) | (truth == FREE))}
+    errors = label_errors(scores, gaps, truth)[MARGIN:-MARGIN]
+    assert errors == pytest.approx(expected(chances) - expected(allowed), abs=1e-4)
 
 
 def plain_network(weights, features, pairs):
@@ -87,8 +97,8 @@ def random_example(size):
     weights = random_weights(9, 8, random)
     weights.rows[:] *= 10
     weights.pair_rows[:-1] = random.normal(size=weights.pair_rows[:-1].shape)
-    shape = size, len(TEMPLATES)
-    features = random.integers(list(TEMPLATES.values()), size=shape, dtype=np.int16)
+    shape = size, len(Template)
+    features = random.integers(np.diff(FIRST_ROWS), size=shape, dtype=np.int16)
     return weights, features, random.integers(-1, 9, size, dtype=np.int32)
 
 
@@ -105,7 +115,9 @@ def test_the_network_agrees_with_numpy_before_and_after_rounding(size):
 def test_a_step_of_training_follows_the_gradient():
     weights, features, pairs = random_example(SIZE)
     gaps, labels = np.uint8([CUT, *[FREE] * (SIZE - 1), CUT]), labels_of((0, 3, 4, 6, SIZE))
-    examples = Examples(features, pairs, gaps, np.uint8(labels), np.full(SIZE, -1, np.int8))
+    examples = Examples(
+        features, pairs, gaps, gaps_of((0, 3, 4, 6, SIZE)), np.full(SIZE, -1, np.int8)
+    )
 
     def loss(weights):
         scores = plain_network(weights, features, pairs)[1]

@@ -8,7 +8,9 @@ from opencc import OpenCC
 
 from extractor import Extractor, NewwordsError
 from extractor.analysis.analyzer import PART_SIZE
-from extractor.analysis.chunker.features import TEMPLATES, count_characters, describe_characters
+from extractor.analysis.chunker.features import count_characters, describe_characters
+from extractor.analysis.chunker.network import find_pairs
+from extractor.analysis.chunker.templates import FIRST_ROWS
 from extractor.analysis.normalize import normalize
 from extractor.folding import fold
 from extractor.resources import RULES
@@ -44,6 +46,19 @@ def test_names_are_found_with_their_kind_and_places(extractor):
 def test_the_default_method_reports_the_new_words_and_nothing_else():
     kinds = {word.word: word.kind for word in Extractor().extract(NEWS)}
     assert kinds == {"陈志铎": "person", "扎兹维洛夫": "person", "青桐岭村": "place"}
+
+
+COINAGES = "网友说这是今年的名场面，自媒体靠穿搭视频为品牌赋能。"
+MIXED = "95后在B站为站上C位的歌手打call，双十一那天花了3200元，下周五是11月15日，第三季度涨了5%。"
+
+
+def test_todays_coinages_are_new_unless_modern_words_are_known():
+    assert {"名场面", "自媒体", "穿搭", "赋能"} <= set(found(Extractor(), COINAGES))
+    assert list(found(Extractor(known="modern"), f"{COINAGES}记者陈志铎报道。")) == ["陈志铎"]
+
+
+def test_words_with_letters_and_numerals_are_words_but_dates_and_quantities_are_not():
+    assert list(found(Extractor(), MIXED)) == ["95后", "B站", "C位", "打call", "双十一"]
 
 
 def test_numbers_and_dates_are_single_tokens(extractor):
@@ -98,16 +113,18 @@ def test_every_feature_has_its_row():
     analyzer, chance = Extractor()._analyzer, random.Random(1)
     chunker = analyzer.method._chunker
     text = normalize("".join(random_text(chance) for _ in range(300)) + NEWS * 9)
+    proposals = analyzer.method.propose(text)
     features = describe_characters(
         text,
-        analyzer.method.propose(text),
+        proposals,
         count_characters(text),
+        chunker.pair_habits[find_pairs(proposals.characters, chunker.pair_table)],
         analyzer.vocabulary.entries,
         chunker.character_classes,
         chunker.tag_classes,
     )
     assert features.min() == 0
-    assert all(features.max(axis=0) < list(TEMPLATES.values()))
+    assert all(features.max(axis=0) < FIRST_ROWS[1:] - FIRST_ROWS[:-1])
 
 
 @pytest.mark.parametrize("piece", ["哈", "1", "一", "a", "斯", "…", "记者陈志铎报道。"])
@@ -167,6 +184,14 @@ def test_a_term_is_joined_but_its_tokens_stay_for_the_lexicon(analyzer):
     analysis = analyzer.analyze("茶树品种很多")
     assert [(word.word, word.kind) for word in analysis.words] == [("茶树品种", "term")]
     assert analysis.bounds.tolist()[:3] == [0, 2, 4]
+
+
+@pytest.mark.parametrize("join_terms", [True, False])
+def test_a_term_that_is_left_to_the_chunker_is_joined_only_where_it_fits(join_terms):
+    analyzer, terms = Extractor()._analyzer, {"苔藓样变": "term", "我们的": "term"}
+    analyzer.learn(Feedback({}, terms, set(), set()), join_terms=join_terms)
+    assert "苔藓样变" in analyzer.tokens("皮损有苔藓样变。")
+    assert ("我们的" in analyzer.tokens("这是我们的学校。")) == join_terms
 
 
 def test_a_rejected_word_is_not_formed_though_a_longer_one_is(analyzer):

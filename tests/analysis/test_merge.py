@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from extractor.analysis.detect import BARRIER, POLYSYLLABLE, UNKNOWN_WORD
-from extractor.analysis.merge import END, FIRST, compile_rules, merge
+from extractor.analysis.merge import FIRST, STOP, compile_rules, merge
 from extractor.analysis.morphology import NEVER, Readings
 from extractor.analysis.repeats import find_repeats
 from extractor.analysis.rulebook import SYMBOLS, Priority
@@ -26,7 +26,7 @@ def merged_by_kernel(book, symbols, states, tags):
     readings = Readings(np.full(shape, NEVER, np.float32), np.zeros(shape, np.int32))
     repeats = find_repeats(np.where(np.array(states) == BARRIER, np.int32(-1), entries))
     merges = merge(atoms, np.uint8(states), readings, repeats, compile_rules(book, TAGS))
-    return [(step[FIRST], step[END]) for step in merges.steps.tolist()]
+    return [(step[FIRST], step[STOP]) for step in merges.steps.tolist()]
 
 
 def merged_plainly(book, symbols, states, tags):

@@ -1,4 +1,4 @@
-"""The evidence table's kernels."""
+"""Acceptance's kernels, each against a plain version."""
 
 import random
 from collections import Counter
@@ -9,52 +9,79 @@ import pytest
 from extractor.acceptance import table as tables
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.counting import count
-from extractor.acceptance.passage import as_passage
-from extractor.acceptance.roles import NOUN
-from extractor.acceptance.text import keys_of, read
+from extractor.acceptance.parts import describe_parts
+from extractor.acceptance.text import key_of, read
+from extractor.models import load_rules
+from extractor.training.acceptance.boosting import boost, constant_forest, summed
 from tests.lexicon.newsroom import BEIJING
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def as_text(shared_analyzer):
-    trie, roles = shared_analyzer.vocabulary.entries.trie, np.full(1, NOUN, np.uint8)
-    return lambda items: as_passage(AnalysedBatch.of(list(items), BEIJING, 1980), trie, roles)
+    known = describe_parts(shared_analyzer.vocabulary, load_rules().terms)
+    return lambda *items: read(AnalysedBatch.of(list(items), BEIJING, 1980), known)
+
+
+@pytest.fixture
+def row_of(as_text, newsroom):
+    def row_of(table, word):
+        slot = tables.find(table.keys, key_of(as_text(newsroom.item(word)).sums, 0, len(word)))
+        return table.rows[slot] if slot >= 0 else None
+
+    return row_of
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_the_kernel_counts_like_plain_python(as_text, newsroom, seed):
+def test_the_kernel_counts_like_plain_python(as_text, row_of, newsroom, seed):
     chance, words = random.Random(seed), ["山水", "田园", "风光", "草木", "牛羊", "花鸟"]
     documents = [
         [chance.choices(words, k=chance.randint(1, 6)) for _ in range(chance.randint(1, 3))]
         for _ in range(40)
     ]
-    table = tables.empty_table(8000)
+    table = tables.empty_table(400_000)
     for batch in (documents[:7], documents[7:]):
-        passage = as_text(newsroom.item(" 、 ".join(map(" ".join, each))) for each in batch)
-        count(table, passage, read(passage))
+        items = (newsroom.item(" 、 ".join(map(" ".join, each))) for each in batch)
+        count(table, as_text(*items), 3, False)
 
     expected, occurrences = Counter(), Counter()
     for clauses in documents:
         runs = [
             "".join(clause[at : at + size])
             for clause in clauses
-            for size in (2, 3)
+            for size in (2, 3, 4)
             for at in range(len(clause) - size + 1)
         ]
         expected.update(set(runs))
         occurrences.update(runs)
-    rows = table.rows[[tables.find(table.keys, key) for key in keys_of(expected)]]
-    assert np.count_nonzero(table.keys) == len(expected)
-    assert rows["term_documents"].tolist() == list(expected.values())
-    assert rows["term_occurrences"].tolist() == [occurrences[run] for run in expected]
+    # A run of one document leaves only a trace.
+    recurring = {run: (n, occurrences[run]) for run, n in expected.items() if n > 1}
+    rows = {run: row_of(table, run) for run in recurring}
+    assert np.count_nonzero(table.keys) == len(recurring)
+    counted = "unreported_documents", "unreported_occurrences"
+    assert {run: tuple(row[name] for name in counted) for run, row in rows.items()} == recurring
 
 
-def test_a_full_table_keeps_the_strings_that_recur(as_text, newsroom):
+def test_a_full_table_keeps_the_strings_that_recur(as_text, row_of, newsroom):
     table = tables.empty_table(64)
-    for number in range(300):
-        passing = f"{chr(0x5000 + number)}山 {chr(0x6000 + number)}水"
-        tokens = f"{passing} 、 山水 田园" if number < 3 or number % 100 == 0 else passing
-        passage = as_text([newsroom.item(tokens)])
-        count(table, passage, read(passage))
+    for number in range(600):
+        passing = f"{chr(0x5000 + number // 2)}山 {chr(0x6000 + number // 2)}水"
+        tokens = f"{passing} 、 山水 田园" if number < 5 or number % 200 == 0 else passing
+        count(table, as_text(newsroom.item(tokens)), 3, False)
     assert np.count_nonzero(table.keys) == 64
-    assert table.rows[tables.find(table.keys, keys_of(["山水田园"])[0])]["documents"] == 5
+    assert row_of(table, "山水田园")["unreported_documents"] == 7
+
+
+@pytest.mark.parametrize("outputs", [1, 3])
+def test_the_trees_predict_what_lightgbm_does(monkeypatch, outputs):
+    import lightgbm
+
+    chance, boosters, train = np.random.default_rng(outputs), [], lightgbm.train
+    monkeypatch.setattr(lightgbm, "train", lambda *a: boosters.append(train(*a)) or boosters[0])
+    rows = chance.normal(size=(500, 3)).astype(np.float32)
+    labels = np.digitize(rows[:, 0] * rows[:, 2] + rows[:, 1], [0, 1][:outputs])
+    names, start = ["c", "a", "b"], np.zeros((500, outputs))
+    forest = boost(rows, names, labels, np.ones(500), start, num_iterations=20)
+    forest = summed(constant_forest([0.5] * outputs), forest)
+    figures = dict(zip(names, rows.T, strict=True)) | {"length": np.zeros(500)}
+    expected = boosters[0].predict(rows, raw_score=True).reshape(500, -1) + 0.5
+    assert forest.predict(figures, np.arange(500)) == pytest.approx(expected, abs=1e-4)

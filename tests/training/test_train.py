@@ -13,6 +13,8 @@ from extractor.cli import app
 from tests.invented_corpus import invented_corpus
 
 UNSEEN = "记者陈涛磊报道，松泉村的农民正在修建道路。陈涛磊说，今年的收成很好。"
+UNSURE = "松泉的陈涛和磊村民正在修建泉水路，王磊山说收成很好。"
+AS_RELEASED = {}
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "models"
 
 
@@ -98,9 +100,22 @@ def test_a_model_for_another_method_names_the_command_that_trains_it():
         Extractor(method="hmm")
 
 
+def test_a_model_of_format_1_gives_the_confidences_that_it_gave():
+    words = Extractor(model=FORMAT_1 / "full", min_confidence=0.01).extract(UNSURE)
+    assert {word.word: word.confidence for word in words} == pytest.approx(AS_RELEASED, abs=1e-3)
+
+
+def test_a_model_with_a_feature_of_a_later_release_is_refused(copy):
+    description = json.loads((copy / "model.json").read_bytes())
+    description["features"]["scorer"].append("MOOD")
+    (copy / "model.json").write_text(json.dumps(description))
+    with pytest.raises(NewwordsError, match="its scorer has features that this release lacks"):
+        Extractor(model=copy)
+
+
 def test_a_newer_model_is_refused_untouched(copy):
     description = copy / "model.json"
-    description.write_text(description.read_text().replace('"format": 1', '"format": 99'))
+    description.write_text(description.read_text().replace('"format": 2', '"format": 99'))
     before = {path: path.read_bytes() for path in copy.iterdir()}
     with pytest.raises(NewwordsError, match="format 99"):
         Extractor(model=copy)

@@ -2,12 +2,20 @@
 
 import numpy as np
 
+from extractor.analysis.chunker.templates import (
+    CHARACTER_ROWS,
+    PLACES,
+    TAG_ROWS,
+    TEMPLATE_COUNT,
+    WORD_ROWS,
+    Template,
+    place,
+    value_of,
+)
 from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.detect import BARRIER
-from extractor.analysis.merge import END as STEP_END
-from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
+from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE, STOP
 from extractor.analysis.morphology import PERSONAL_NAME, PREFIX, SUFFIX, TRANSLITERATION, WEAKEST
-from extractor.analysis.normalize import DOT, Text
+from extractor.analysis.normalize import DOT, MEASURE, Text
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import (
     COUNT,
@@ -17,65 +25,26 @@ from extractor.analysis.repeats import (
     Repeats,
     find_repeats,
 )
-from extractor.analysis.segment import END, MATCHED, START
-from extractor.analysis.vocabulary import ACCEPTED, LISTED, REJECTED, TRAINED, Entries
+from extractor.analysis.segment import END, MATCHED, START, Atoms
+from extractor.analysis.vocabulary import (
+    ACCEPTED,
+    LISTED,
+    MODERN,
+    OTHER_WORD,
+    REJECTED,
+    TRAINED,
+    Entries,
+)
 
-# A character's place in a word. The network's labels are the same four.
-ALONE, BEGIN, MIDDLE, LAST = range(4)
-
-# Only so many characters, words and tags have a row of their own; the rest share row 0.
-CHARACTER_ROWS, WORD_ROWS, TAG_ROWS, CLASS_ROWS = 5000, 4000, 128, 256
-
-# Each template with the number of its values. Value 0 means "nothing to see".
-TEMPLATES = {
-    "character": CHARACTER_ROWS,
-    "character class": CLASS_ROWS,
-    "word": 2 * WORD_ROWS,
-    "atom": 4 * 4 * 8,
-    "tag": 4 * TAG_ROWS,
-    "detection": BARRIER + 1,
-    "merge": 4 * 8,
-    "personal name": 4 * 8,
-    "transliteration": 4 * 8,
-    "affix": 8 * 8,
-    "trained matches": 6**3,
-    "listed matches": 6**3,
-    "lexicon matches": 6**3,
-    "listed start": 6 * 4 * 8,
-    "listed end": 6 * 4 * 8,
-    "cohesion": 4 * 4 * 4 * 2,
-    "repeat start": 8 * 4 * 2,
-    "repeat end": 8 * 4 * 2,
-}
-(
-    CHARACTER,
-    CHARACTER_CLASS,
-    WORD,
-    ATOM,
-    TAG,
-    DETECTION,
-    MERGE,
-    NAME_READING,
-    FOREIGN_READING,
-    AFFIX_READING,
-    TRAINED_MATCHES,
-    LISTED_MATCHES,
-    LEXICON_MATCHES,
-    LISTED_START,
-    LISTED_END,
-    COHESION,
-    REPEAT_START,
-    REPEAT_END,
-) = range(len(TEMPLATES))
-TEMPLATE_COUNT = len(TEMPLATES)
-FIRST_ROWS = np.cumsum([0, *TEMPLATES.values()])
-
-
-@helper
-def place(at: int, start: int, end: int) -> int:
-    if at == start:
-        return ALONE if end - start == 1 else BEGIN
-    return LAST if at == end - 1 else MIDDLE
+# The rarity of an atom from the lexicon, after those of the corpus's words, 1 to 6.
+_FROM_LEXICON = 7
+_LONGEST_MATCH = 6
+# A document counts as having this many more pairs, so that a short one is not judged by a few.
+_PRIOR_PAIRS = 50
+# From this share of unseen pairs on, a document is wholly novel.
+_NOVEL = 0.28
+# So many unseen pairs are as much of a novelty as one modern word.
+_MODERN_WORTH = 6
 
 
 @kernel
@@ -93,16 +62,19 @@ def describe_characters(
     text: Text,
     proposals: Proposals,
     repeats: Repeats,
+    habits: np.ndarray,
     words: Entries,
     character_classes: np.ndarray,
     tag_groups: np.ndarray,
 ) -> np.ndarray:
-    """`[character, template]`. `repeats` are those of the text's characters."""
+    """`[character, template]`. `repeats` and `habits` are those of the text's characters."""
     features = np.zeros((len(text.codes), TEMPLATE_COUNT), np.int16)
     for at, character in enumerate(proposals.characters):
-        features[at, CHARACTER] = character if character < CHARACTER_ROWS else 0
-        features[at, CHARACTER_CLASS] = character_classes[character]
-    _describe_atoms(features, proposals, words, len(character_classes))
+        features[at, Template.CHARACTER] = character if character < CHARACTER_ROWS else 0
+        features[at, Template.CHARACTER_CLASS] = character_classes[character]
+        features[at, Template.PAIR_HABIT] = habits[at]
+    novel = int(7.9 * novelty(text, proposals.atoms, habits, words.flags))
+    _describe_atoms(features, proposals, words, len(character_classes), novel)
     _describe_merges(features, proposals)
     _describe_readings(features, proposals)
     _describe_matches(features, proposals.matches, words, tag_groups)
@@ -111,26 +83,45 @@ def describe_characters(
 
 
 @helper
+def novelty(text: Text, atoms: Atoms, habits: np.ndarray, flags: np.ndarray) -> float:
+    """How unlike the corpus a document is, by its modern words and its unseen pairs of characters.
+
+    It is about a half for the corpus's kind of text, and 1 for today's, which joins more freely.
+    """
+    modern, pairs, unseen = 0, 0, 0
+    for entry in atoms.entries:
+        modern += flags[entry] & MODERN > 0
+    for at in range(len(habits) - 1):
+        is_han = max(text.classes[at], text.classes[at + 1]) <= MEASURE
+        pairs, unseen = pairs + is_han, unseen + (is_han and habits[at] == 0)
+    share = (unseen + _MODERN_WORTH * modern + _PRIOR_PAIRS * _NOVEL) / (pairs + _PRIOR_PAIRS)
+    return min(share / _NOVEL, 1)
+
+
+@helper
 def _describe_atoms(
-    features: np.ndarray, proposals: Proposals, words: Entries, first_word: int
+    features: np.ndarray, proposals: Proposals, words: Entries, first_word: int, novel: int
 ) -> None:
     bounds, entries, symbols, tags = proposals.atoms
     states, flags, costs = proposals.states, words.flags, words.costs
     for atom, entry in enumerate(entries):
         start, end = bounds[atom], bounds[atom + 1]
-        # From 1 for the commonest words to 6 for those seen once; 7 from the lexicon.
+        # From 1 for the commonest words to 6 for those seen once.
         rarity = min(max(int(costs[entry] / 1.5) - 3, 1), 6)
         if not flags[entry] & TRAINED:
-            rarity = 7 if flags[entry] & ACCEPTED else 0
-        shape = (min(end - start, 4) - 1) * 8 + rarity
-        tag = tags[atom] % TAG_ROWS if rarity < 7 else 1
+            rarity = _FROM_LEXICON if flags[entry] & ACCEPTED else 0
+        length = min(end - start, 4) - 1
+        tag = OTHER_WORD if rarity == _FROM_LEXICON else tags[atom] % TAG_ROWS
         for at in range(start, end):
-            features[at, ATOM] = shape * 4 + place(at, start, end)
-            features[at, TAG] = tag * 4 + place(at, start, end)
-            features[at, DETECTION] = states[atom]
+            here = place(at, start, end)
+            features[at, Template.ATOM] = value_of(Template.ATOM, length, rarity, here, 0)
+            features[at, Template.TAG] = value_of(Template.TAG, tag, here, 0, 0)
+            features[at, Template.NOVELTY] = value_of(Template.NOVELTY, novel, here, 0, 0)
+            features[at, Template.DETECTION] = states[atom]
         word = symbols[atom] - first_word + 1
         if 0 < word < WORD_ROWS and flags[entry] & TRAINED:
-            features[start, WORD], features[end - 1, WORD] = 2 * word, 2 * word + 1
+            features[start, Template.WORD] = value_of(Template.WORD, word, 0, 0, 0)
+            features[end - 1, Template.WORD] = value_of(Template.WORD, word, 1, 0, 0)
 
 
 @helper
@@ -138,33 +129,39 @@ def _describe_merges(features: np.ndarray, proposals: Proposals) -> None:
     bounds, steps = proposals.atoms.bounds, proposals.merges.steps
     for atom, step in enumerate(proposals.merges.words):
         if step >= 0:
-            start, end = bounds[atom], bounds[steps[step, STEP_END]]
+            start, end = bounds[atom], bounds[steps[step, STOP]]
             origin = steps[step, RULE]
             if origin >= FIRST_GRAMMAR_RULE:
                 origin = FIRST_GRAMMAR_RULE + min(end - start, 5) - 2
             for at in range(start, end):
-                features[at, MERGE] = origin * 4 + place(at, start, end)
+                here = place(at, start, end)
+                features[at, Template.MERGE] = value_of(Template.MERGE, origin, here, 0, 0)
 
 
 @helper
 def _describe_readings(features: np.ndarray, proposals: Proposals) -> None:
     bounds = proposals.atoms.bounds
     log_odds, ends = proposals.readings
-    for rule, template in ((PERSONAL_NAME, NAME_READING), (TRANSLITERATION, FOREIGN_READING)):
+    for rule in (PERSONAL_NAME, TRANSLITERATION):
+        template = Template.PERSONAL_NAME if rule == PERSONAL_NAME else Template.TRANSLITERATION
         for atom in range(len(bounds) - 1):
             if log_odds[rule, atom] > WEAKEST:
                 strength = min(1 + int((log_odds[rule, atom] - WEAKEST) / 2.5), 7)
                 start, end = bounds[atom], bounds[ends[rule, atom]]
                 for at in range(start, end):
-                    if strength > features[at, template] // 4:
-                        features[at, template] = strength * 4 + place(at, start, end)
+                    if strength > features[at, template] // PLACES:
+                        features[at, template] = value_of(
+                            template, strength, place(at, start, end), 0, 0
+                        )
     for atom in range(len(bounds) - 2):
         if log_odds[SUFFIX, atom] > WEAKEST:
             strength = min(1 + int(log_odds[SUFFIX, atom] - WEAKEST), 7)
-            features[bounds[atom + 1], AFFIX_READING] += strength
+            features[bounds[atom + 1], Template.AFFIX] += value_of(
+                Template.AFFIX, 0, strength, 0, 0
+            )
         if log_odds[PREFIX, atom] > WEAKEST:
             strength = min(1 + int(log_odds[PREFIX, atom] - WEAKEST), 7)
-            features[bounds[atom], AFFIX_READING] += 8 * strength
+            features[bounds[atom], Template.AFFIX] += value_of(Template.AFFIX, strength, 0, 0, 0)
 
 
 @helper
@@ -177,25 +174,30 @@ def _describe_matches(
         start, end, entry = matches[match, START], matches[match, END], matches[match, MATCHED]
         if flags[entry] & REJECTED or not flags[entry] & (TRAINED | LISTED | ACCEPTED):
             continue
-        template = LEXICON_MATCHES if flags[entry] & ACCEPTED else LISTED_MATCHES
-        template = TRAINED_MATCHES if flags[entry] & TRAINED else template
-        length = min(end - start, 6) - 1
-        if template == LISTED_MATCHES:
+        template = Template.LEXICON_MATCHES if flags[entry] & ACCEPTED else Template.LISTED_MATCHES
+        template = Template.TRAINED_MATCHES if flags[entry] & TRAINED else template
+        length = min(end - start, _LONGEST_MATCH) - 1
+        if template == Template.LISTED_MATCHES:
             rank = min(max(ranks[entry] - 1, 0) // 2 + (ranks[entry] > 2), 3)
-            kind = (length * 4 + rank) * 8 + tag_groups[tags[entry]]
-            features[start, LISTED_START] = kind
-            features[end - 1, LISTED_END] = max(features[end - 1, LISTED_END], kind)
-        _raise_digit(features, start, template, 36, length)
+            value = value_of(Template.LISTED_START, length, rank, tag_groups[tags[entry]], 0)
+            features[start, Template.LISTED_START] = value
+            _raise_to(features, end - 1, Template.LISTED_END, value)
+        _raise_part(features, start, template, value_of(template, 1, 0, 0, 0), length)
         for at in range(start + 1, end - 1):
-            _raise_digit(features, at, template, 6, length)
-        _raise_digit(features, end - 1, template, 1, length)
+            _raise_part(features, at, template, value_of(template, 0, 1, 0, 0), length)
+        _raise_part(features, end - 1, template, value_of(template, 0, 0, 1, 0), length)
 
 
 @helper
-def _raise_digit(features: np.ndarray, at: int, template: int, unit: int, value: int) -> None:
-    """Let one digit of a feature, a number in base 6, be at least `value`."""
-    digit = features[at, template] // unit % 6
-    features[at, template] += unit * max(value - digit, 0)
+def _raise_part(features: np.ndarray, at: int, template: Template, unit: int, length: int) -> None:
+    """Let one part of a feature of matches, the one that `unit` counts, be at least `length`."""
+    so_far = features[at, template] // unit % _LONGEST_MATCH
+    features[at, template] += unit * max(length - so_far, 0)
+
+
+@helper
+def _raise_to(features: np.ndarray, at: int, template: Template, value: int) -> None:
+    features[at, template] = max(features[at, template], value)
 
 
 @helper
@@ -208,7 +210,8 @@ def _describe_repeats(features: np.ndarray, codes: np.ndarray, repeats: Repeats)
         left = _share(both, statistics[groups[0, at], COUNT])
         right = _share(both, statistics[groups[0, at + 1], COUNT])
         doubled = codes[at] == codes[at + 1] or (at + 2 < size and codes[at] == codes[at + 2])
-        features[at, COHESION] = ((_amount(both) * 4 + left) * 4 + right) * 2 + doubled
+        cohesion = value_of(Template.COHESION, _amount(both), left, right, doubled)
+        features[at, Template.COHESION] = cohesion
         # The strings that recur here among varied neighbours; the most varied one counts.
         for level in range(1, LONGEST):
             group = groups[level, at]
@@ -218,9 +221,9 @@ def _describe_repeats(features: np.ndarray, codes: np.ndarray, repeats: Repeats)
             variety = min(statistics[group, LEFT_VARIETY], statistics[group, RIGHT_VARIETY])
             if variety > 1:
                 always = statistics[group, COUNT] == both
-                value = (_amount(variety) * 8 + min(level, 7)) * 2 + always
-                features[at, REPEAT_START] = max(features[at, REPEAT_START], value)
-                features[at + level, REPEAT_END] = max(features[at + level, REPEAT_END], value)
+                value = value_of(Template.REPEAT_START, _amount(variety), min(level, 7), always, 0)
+                _raise_to(features, at, Template.REPEAT_START, value)
+                _raise_to(features, at + level, Template.REPEAT_END, value)
 
 
 @helper

@@ -6,7 +6,7 @@ a character's label is just the pair of gaps around it, so the field is a chain 
 
 import numpy as np
 
-from extractor.analysis.chunker.features import ALONE, BEGIN, LAST, MIDDLE
+from extractor.analysis.chunker.templates import ALONE, BEGIN, LAST, MIDDLE
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, FREE, GLUED
 

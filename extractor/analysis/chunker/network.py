@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.chunker.features import CHARACTER, FIRST_ROWS, TEMPLATE_COUNT, WORD
+from extractor.analysis.chunker.templates import FIRST_ROWS, TEMPLATE_COUNT, Template
 from extractor.analysis.compiled import helper, kernel, vector_kernel
 from extractor.analysis.prefetch import prefetch
 from extractor.analysis.tables import position_of, slot_of
@@ -22,6 +22,8 @@ MARGIN = 2
 # A pair of characters is known by one number, with their entries as its two digits.
 PAIR_BASE = 1 << 20
 _AHEAD = 6
+# The templates that can be summed six at a time.
+_IN_SIXES = TEMPLATE_COUNT - TEMPLATE_COUNT % 6
 
 
 class Network(NamedTuple):
@@ -66,12 +68,12 @@ def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None
     for at in range(len(features)):
         target = hidden[(at + MARGIN - 1) * HIDDEN :]
         # The other templates have so few rows that they stay in the cache.
-        for template in (CHARACTER, WORD):
+        for template in (Template.CHARACTER, Template.WORD):
             row = FIRST_ROWS[template] + features[min(at + _AHEAD, len(features) - 1), template]
             prefetch(rows, row)
             prefetch(rows, row + 1)  # A row is longer than a line of the cache.
         # Six rows a pass: with more, the compiler no longer uses vector instructions.
-        for first in range(0, TEMPLATE_COUNT, 6):
+        for first in range(0, _IN_SIXES, 6):
             a = rows[FIRST_ROWS[first] + features[at, first]]
             b = rows[FIRST_ROWS[first + 1] + features[at, first + 1]]
             c = rows[FIRST_ROWS[first + 2] + features[at, first + 2]]
@@ -80,6 +82,10 @@ def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None
             f = rows[FIRST_ROWS[first + 5] + features[at, first + 5]]
             for unit in range(ROW):
                 target[unit] += a[unit] + b[unit] + c[unit] + d[unit] + e[unit] + f[unit]
+        for later in range(_IN_SIXES, TEMPLATE_COUNT):
+            a = rows[FIRST_ROWS[later] + features[at, later]]
+            for unit in range(ROW):
+                target[unit] += a[unit]
     for unit in range(len(hidden)):
         hidden[unit] = hidden[unit] if hidden[unit] > 0 else hidden.dtype.type(0)
     for unit in range(MARGIN * HIDDEN):

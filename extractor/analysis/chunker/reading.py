@@ -12,6 +12,7 @@ from extractor.analysis.normalize import Text
 from extractor.analysis.prefetch import prefetch
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import Repeats
+from extractor.analysis.tables import index_keys
 from extractor.analysis.vocabulary import Entries
 
 # The first five are in the order of `results.KINDS`; the last three are common words too.
@@ -21,12 +22,28 @@ WORD_CLASSES = ("other", "person", "place", "organization", "name", "noun", "ver
 class Chunker(NamedTuple):
     network: Network
     pair_table: np.ndarray
+    pair_habits: np.ndarray
     character_classes: np.ndarray
     tag_classes: np.ndarray
 
 
+class ChunkerTables(NamedTuple):
+    """What the chunker needs besides its network, as a model stores it."""
+
+    pair_keys: np.ndarray
+    pair_habits: np.ndarray
+    """Each pair's value of `Template.PAIR_HABIT`, and a last 0 for the pairs that have none."""
+    character_classes: np.ndarray
+    tag_classes: np.ndarray
+
+    def chunker(self, network: Network) -> Chunker:
+        table = index_keys(self.pair_keys)
+        return Chunker(network, table, self.pair_habits, self.character_classes, self.tag_classes)
+
+
 class Reading(NamedTuple):
     repeats: Repeats
+    habits: np.ndarray
     hidden: np.ndarray
     scores: np.ndarray
     chain: np.ndarray
@@ -35,12 +52,14 @@ class Reading(NamedTuple):
 @kernel
 def read(text: Text, proposals: Proposals, words: Entries, chunker: Chunker) -> Reading:
     network, repeats = chunker.network, count_characters(text)
-    features = describe_characters(
-        text, proposals, repeats, words, chunker.character_classes, chunker.tag_classes
-    )
     pairs = find_pairs(proposals.characters, chunker.pair_table)
-    for pair in pairs:
+    habits = np.empty(len(pairs), np.uint8)
+    for at, pair in enumerate(pairs):
         prefetch(network.pair_rows, pair)
+        habits[at] = chunker.pair_habits[pair]
+    features = describe_characters(
+        text, proposals, repeats, habits, words, chunker.character_classes, chunker.tag_classes
+    )
     hidden = hidden_units(features, network.rows)
     scores = label_scores(hidden, pairs, network)
-    return Reading(repeats, hidden, scores, chain_probabilities(scores, text.gaps))
+    return Reading(repeats, habits, hidden, scores, chain_probabilities(scores, text.gaps))

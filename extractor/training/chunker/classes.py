@@ -3,8 +3,8 @@
 import numpy as np
 from sklearn.cluster import KMeans
 
-from extractor.analysis.chunker.features import ALONE, BEGIN, CLASS_ROWS, LAST, MIDDLE
 from extractor.analysis.chunker.reading import WORD_CLASSES
+from extractor.analysis.chunker.templates import ALONE, BEGIN, CLASS_ROWS, LAST, MIDDLE
 from extractor.analysis.normalize import code_points
 from extractor.analysis.rulebook import Tags
 from extractor.analysis.tables import NEWLINE

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.chunker.features import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE
 from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE, chain_probabilities
 from extractor.analysis.chunker.network import (
     HIDDEN,
@@ -15,6 +14,7 @@ from extractor.analysis.chunker.network import (
     add_rows,
     class_probabilities,
 )
+from extractor.analysis.chunker.templates import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE
 from extractor.analysis.compiled import vector_kernel
 from extractor.training.chunker.weights import Weights, exact_scores
 
@@ -28,7 +28,8 @@ class Examples(NamedTuple):
     features: np.ndarray
     pairs: np.ndarray
     gaps: np.ndarray
-    labels: np.ndarray
+    true_gaps: np.ndarray
+    """FREE where the truth is unknown."""
     word_classes: np.ndarray
     """The class of each character's word, or -1 where that is not to be learned."""
 
@@ -69,7 +70,8 @@ def descend(
         for unit in range(len(hidden)):
             hidden[unit] *= mask[unit]
         scores = exact_scores(hidden, pairs, network)
-        errors = label_errors(scores, examples.gaps[start : end + 1], examples.labels[start:end])
+        gaps, true_gaps = examples.gaps[start : end + 1], examples.true_gaps[start : end + 1]
+        errors = label_errors(scores, gaps, true_gaps)
 
         blame = np.zeros_like(hidden)
         classes = examples.word_classes[start:end]
@@ -91,17 +93,20 @@ def descend(
 
 
 @vector_kernel
-def label_errors(scores: np.ndarray, gaps: np.ndarray, labels: np.ndarray) -> np.ndarray:
-    """The gradient of the negative log likelihood by the scores, with a MARGIN of zeros."""
-    chain = chain_probabilities(scores, gaps)
-    errors = np.zeros((len(labels) + 2 * MARGIN, LABELS), np.float32)
-    for at, label in enumerate(labels):
-        cut, row = chain[at, CUT_BEFORE], at + MARGIN
-        errors[row, BEGIN] = cut * chain[at, BEGINS]
-        errors[row, ALONE] = cut - errors[row, BEGIN]
-        errors[row, MIDDLE] = (1 - cut) * chain[at, CONTINUES]
-        errors[row, LAST] = 1 - cut - errors[row, MIDDLE]
-        errors[row, label] -= 1
+def label_errors(scores: np.ndarray, gaps: np.ndarray, true_gaps: np.ndarray) -> np.ndarray:
+    """The gradient of the negative log likelihood by the scores, with a MARGIN of zeros.
+
+    It is the labels that the network expects, less those that it expects once told the truth.
+    """
+    errors = np.zeros((len(scores) + 2 * MARGIN, LABELS), np.float32)
+    for sign, kept_to in ((1, gaps), (-1, true_gaps)):
+        chain = chain_probabilities(scores, kept_to)
+        for at in range(len(scores)):
+            cut, row = chain[at, CUT_BEFORE], at + MARGIN
+            errors[row, BEGIN] += sign * cut * chain[at, BEGINS]
+            errors[row, ALONE] += sign * cut * (1 - chain[at, BEGINS])
+            errors[row, MIDDLE] += sign * (1 - cut) * chain[at, CONTINUES]
+            errors[row, LAST] += sign * (1 - cut) * (1 - chain[at, CONTINUES])
     return errors
 
 

@@ -5,22 +5,13 @@ from os import cpu_count
 
 import numpy as np
 
-from extractor.analysis.chunker.features import (
-    ALONE,
-    BEGIN,
-    CHARACTER,
-    LAST,
-    MIDDLE,
-    WORD,
-    count_characters,
-    describe_characters,
-)
-from extractor.analysis.chunker.network import PAIR_BASE, Network, find_pairs
-from extractor.analysis.chunker.reading import WORD_CLASSES
-from extractor.analysis.normalize import CUT, FREE, MEASURE
+from extractor.analysis.chunker.features import count_characters, describe_characters
+from extractor.analysis.chunker.network import Network
+from extractor.analysis.chunker.reading import WORD_CLASSES, ChunkerTables
+from extractor.analysis.chunker.templates import TEMPLATE_COUNT, Template
+from extractor.analysis.normalize import CUT, MEASURE
 from extractor.analysis.proposals import propose
 from extractor.analysis.segment import characters_of
-from extractor.analysis.tables import index_keys
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries
 from extractor.training.chunker.classes import character_classes
 from extractor.training.chunker.descent import (
@@ -29,16 +20,19 @@ from extractor.training.chunker.descent import (
     descend,
     fresh_history,
 )
+from extractor.training.chunker.pairs import PairCounts
 from extractor.training.chunker.simulation import Simulation
 from extractor.training.chunker.weights import random_weights
 from extractor.training.dataset import FOLDS, Dataset, Gold
 from extractor.training.progress import Progress
 from extractor.training.rules import HeldOut
 
-EPOCHS = 8
+# Taught text is plentiful, and needs fewer passes. Each pass then repeats the corpus.
+EPOCHS, TAUGHT_EPOCHS, CORPUS_REPEATS = 8, 4, 3
 RATES = Rates(rows=0.03, dense=0.02, pairs=0.04, class_weight=0.3, dropout=0.2)
 # How often a pair, a word or a character is withheld, so that the network cannot lean on memory.
 PAIR_DROPOUT, WORD_DROPOUT, CHARACTER_DROPOUT = 0.3, 0.5, 0.3
+TAUGHT_PAIR_DROPOUT = 0.5
 LEXICON_SHARE = 0.25
 CLASS_SAMPLE = 0.1
 # Paragraphs are cut at a mark past this length, and anywhere at four times it.
@@ -52,33 +46,41 @@ class ChunkerTrainer:
         self._dataset, self._held_out = dataset, held_out
         self._random = np.random.default_rng(seed)
         self.simulation = Simulation(dataset, held_out, self._random)
-        self.tag_classes = tag_classes
-        self.character_classes = character_classes(dataset, tag_classes)
-        alphabet = dataset.vocabulary.entries.alphabet
-        characters = [characters_of(gold.text, alphabet) for gold in dataset.documents]
-        self.pair_keys = _shared_pairs(dataset.documents, characters)
-        table = index_keys(self.pair_keys)
-        self._pairs = np.concatenate([find_pairs(each, table) for each in characters])
-        self._gaps, self._labels = _true_cuts(dataset.documents)
-        sizes = [len(each) for each in characters]
-        self._paragraphs = _paragraphs(self._gaps, np.cumsum(sizes))
-        folds = np.repeat([gold.fold for gold in dataset.documents], sizes)
+        self._tag_classes = tag_classes
+        self._character_classes = character_classes(dataset, tag_classes)
+        documents, alphabet = dataset.documents, dataset.vocabulary.entries.alphabet
+        sizes, last = [len(gold.text.codes) for gold in documents], [np.full(1, CUT, np.uint8)]
+        self._starts = np.cumsum([0, *sizes])
+        self._gaps = np.concatenate([gold.text.gaps[:-1] for gold in documents] + last)
+        self._true_gaps = np.concatenate([gold.true_gaps() for gold in documents] + last)
+        folds = np.repeat(np.array([gold.fold for gold in documents], np.uint8), sizes)
+        characters = np.concatenate([characters_of(gold.text, alphabet) for gold in documents])
+        self._pairs = PairCounts(characters, self._true_gaps, folds)
+        self._paragraphs = _paragraphs(self._gaps, self._starts[1:])
+        is_taught = np.repeat([gold.taught for gold in documents], sizes)[self._paragraphs[:, 0]]
+        self._epochs = TAUGHT_EPOCHS if dataset.is_taught else EPOCHS
+        if dataset.is_taught:
+            self._paragraphs = self._paragraphs.repeat(np.where(is_taught, 1, CORPUS_REPEATS), 0)
         self._paragraph_folds = folds[self._paragraphs[:, 0]]
+
+    def tables(self, without: int | None = None) -> ChunkerTables:
+        habits = self._pairs.habits(without)
+        return ChunkerTables(self._pairs.keys, habits, self._character_classes, self._tag_classes)
 
     def fit(self, left_out: list[list[int]], progress: Progress) -> list[Network]:
         """A network for each list of folds, trained on the other folds."""
-        shape = len(self.pair_keys), len(WORD_CLASSES)
+        shape = len(self._pairs.keys), len(WORD_CLASSES)
         networks = [random_weights(*shape, self._random) for _ in left_out]
         histories = [fresh_history(network) for network in networks]
         with ThreadPoolExecutor(cpu_count()) as pool:
-            for epoch in progress(range(EPOCHS), "Training the chunker"):
+            for epoch in progress(range(self._epochs), "Training the chunker"):
                 examples, jobs = self._examples(), []
                 for network, history, folds in zip(networks, histories, left_out, strict=True):
                     used = self._paragraphs[~np.isin(self._paragraph_folds, folds)]
                     order = self._random.permutation(used)
                     keep = (self._random.random(1 << 17) >= RATES.dropout) / (1 - RATES.dropout)
                     # The steps shrink to nothing over the last two thirds of the training.
-                    done = np.linspace(epoch, epoch + 1, len(order)) / EPOCHS
+                    done = np.linspace(epoch, epoch + 1, len(order)) / self._epochs
                     steps = order, np.minimum(1.5 * (1 - done), 1), RATES, keep.astype(np.float32)
                     jobs.append(pool.submit(descend, network, history, examples, *steps))
                 for job in jobs:
@@ -86,65 +88,35 @@ class ChunkerTrainer:
         return [network.rounded() for network in networks]
 
     def _examples(self) -> Examples:
-        features, word_classes = [], []
+        pairs, size = self._pairs.rows.copy(), self._starts[-1]
+        features, classes = np.empty((size, TEMPLATE_COUNT), np.int16), np.empty(size, np.int8)
         for fold in range(FOLDS):
-            thinned = self.simulation.thinned(fold)
+            thinned, habits = self.simulation.thinned(fold), self._pairs.habits(without=fold)
             with_lexicon = self.simulation.with_lexicon(fold, thinned)
-            for gold in self._dataset.fold(fold):
-                words = with_lexicon if self._random.random() < LEXICON_SHARE else thinned
-                features.append(self._features(gold, words))
-                word_classes.append(self._word_classes(gold, words))
-        examples = Examples(
-            np.concatenate(features),
-            self._pairs.copy(),
-            self._gaps,
-            self._labels,
-            np.concatenate(word_classes),
-        )
-        chances = self._random.random((3, len(self._pairs)), np.float32)
-        examples.pairs[chances[0] < PAIR_DROPOUT] = -1
-        examples.features[chances[1] < WORD_DROPOUT, WORD] = 0
-        examples.features[chances[2] < CHARACTER_DROPOUT, CHARACTER] = 0
-        return examples
+            for gold, start in zip(self._dataset.documents, self._starts, strict=False):
+                if gold.fold == fold:
+                    words = with_lexicon if self._random.random() < LEXICON_SHARE else thinned
+                    span = slice(start, start + len(gold.text.codes))
+                    features[span] = self._features(gold, words, habits[pairs[span]])
+                    classes[span] = self._word_classes(gold, words)
+        dropout = TAUGHT_PAIR_DROPOUT if self._dataset.is_taught else PAIR_DROPOUT
+        pairs[self._random.random(size, np.float32) < dropout] = -1
+        features[self._random.random(size, np.float32) < WORD_DROPOUT, Template.WORD] = 0
+        features[self._random.random(size, np.float32) < CHARACTER_DROPOUT, Template.CHARACTER] = 0
+        return Examples(features, pairs, self._gaps, self._true_gaps, classes)
 
-    def _features(self, gold: Gold, words: Entries) -> np.ndarray:
-        text, knowledge = gold.text, self._held_out[gold.fold].knowledge
-        proposals = propose(text, words, TRAINED | ACCEPTED, knowledge)
-        classes = self.character_classes, self.tag_classes
-        return describe_characters(text, proposals, count_characters(text), words, *classes)
+    def _features(self, gold: Gold, words: Entries, habits: np.ndarray) -> np.ndarray:
+        text, rule_model = gold.text, self._held_out[gold.fold].rule_model
+        proposals = propose(text, words, TRAINED | ACCEPTED, rule_model)
+        classes = self._character_classes, self._tag_classes
+        return describe_characters(text, proposals, count_characters(text), habits, words, *classes)
 
     def _word_classes(self, gold: Gold, words: Entries) -> np.ndarray:
         """The classes of the unknown words, and of a sample of the others."""
-        is_unknown = (gold.entries >= 0) & (words.flags[gold.entries] & TRAINED == 0)
-        wanted = is_unknown | (self._random.random(len(is_unknown)) < CLASS_SAMPLE)
-        wanted &= gold.text.classes[gold.bounds[:-1]] <= MEASURE
-        classes = np.where(wanted, self.tag_classes[gold.tags].astype(np.int8), np.int8(-1))
+        wanted = gold.unknown(words) | (self._random.random(len(gold.agreed)) < CLASS_SAMPLE)
+        wanted &= gold.agreed & (gold.text.classes[gold.bounds[:-1]] <= MEASURE)
+        classes = np.where(wanted, self._tag_classes[gold.tags].astype(np.int8), np.int8(-1))
         return np.repeat(classes, np.diff(gold.bounds))
-
-
-def _shared_pairs(documents: list[Gold], characters: list[np.ndarray]) -> np.ndarray:
-    """The pairs of characters that occur in two or more folds, the commonest first.
-
-    A pair of one fold alone would tell the network the very words that are to be unknown there.
-    """
-    keys = [each[:-1].astype(np.int64) * PAIR_BASE + each[1:] for each in characters]
-    in_folds = [each * FOLDS + gold.fold for each, gold in zip(keys, documents, strict=True)]
-    pairs, folds = np.unique(np.unique(np.concatenate(in_folds)) // FOLDS, return_counts=True)
-    counts = np.unique(np.concatenate(keys), return_counts=True)[1]
-    return pairs[folds > 1][np.argsort(-counts[folds > 1], kind="stable")]
-
-
-def _true_cuts(documents: list[Gold]) -> tuple[np.ndarray, np.ndarray]:
-    """The gaps and the labels of all documents, end to end."""
-    gaps = np.concatenate([gold.text.gaps[:-1] for gold in documents] + [np.full(1, CUT, np.uint8)])
-    is_cut = np.zeros(len(gaps), np.bool_)
-    lengths = np.concatenate([np.diff(gold.bounds) for gold in documents])
-    is_cut[0] = is_cut[np.cumsum(lengths)] = True
-    # Where the corpus goes against a forced gap, the gap wins, as it will in use.
-    is_cut = np.where(gaps == FREE, is_cut, gaps == CUT)
-    before, after = is_cut[:-1], is_cut[1:]
-    labels = np.select([before & after, before, after], [ALONE, BEGIN, LAST], MIDDLE)
-    return gaps, labels.astype(np.uint8)
 
 
 def _paragraphs(gaps: np.ndarray, document_ends: np.ndarray) -> np.ndarray:

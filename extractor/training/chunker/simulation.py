@@ -10,7 +10,9 @@ from extractor.analysis.rules_method import merged_words
 from extractor.analysis.vocabulary import (
     ACCEPTED,
     ACCEPTED_COUNT,
+    KNOWN,
     LISTED,
+    MODERN,
     OTHER_WORD,
     TRAINED,
     Entries,
@@ -21,7 +23,7 @@ from extractor.training.rules import HeldOut
 
 # A model that always finds unknown words in the word list learns that unlisted strings are no
 # words. So this share of the list is hidden, and this share of the corpus's rare words.
-HIDDEN_LISTED = 0.4
+HIDDEN_LISTED, HIDDEN_LISTED_IF_TAUGHT = 0.4, 0.55
 HIDDEN_RARE, RARE_COUNT = 0.25, 3
 # The shares of a fold's unknown words, and of likely mistakes, that are in a simulated lexicon.
 RIGHT_ENTRIES, WRONG_ENTRIES = 0.5, 0.04
@@ -30,16 +32,16 @@ RIGHT_ENTRIES, WRONG_ENTRIES = 0.5, 0.04
 class Simulation:
     def __init__(self, dataset: Dataset, held_out: list[HeldOut], random: np.random.Generator):
         self._random, self._held_out = random, held_out
+        self._hidden_listed = HIDDEN_LISTED_IF_TAUGHT if dataset.is_taught else HIDDEN_LISTED
         self._vocabulary = Vocabulary(dataset.table)
-        self._counts = dataset.table.counts - dataset.fold_counts
+        self._counts = [dataset.counts_without(fold) for fold in range(len(held_out))]
         self._first_word = int(dataset.vocabulary.entries.alphabet.max()) + 1
-        self._present = [np.flatnonzero(counts) for counts in dataset.fold_counts]
-        self._mistakes = [
-            self._vocabulary.add(
-                sorted({m for gold in dataset.fold(fold) for m in _mistakes(gold, held_out[fold])})
-            )
-            for fold in range(len(held_out))
-        ]
+        self._present, self._mistakes = [], []
+        for fold, learned in enumerate(held_out):
+            documents = [gold for gold in dataset.sample() if gold.fold == fold]
+            self._present.append(np.flatnonzero(dataset.fold_counts[fold]))
+            mistakes = {mistake for gold in documents for mistake in _mistakes(gold, learned)}
+            self._mistakes.append(self._vocabulary.add(sorted(mistakes)))
 
     def natural(self, fold: int) -> Entries:
         """The other folds' dictionary, with room for a lexicon."""
@@ -53,9 +55,11 @@ class Simulation:
         """The same, with some entries hidden."""
         words, counts = self.natural(fold), self._counts[fold]
         rare = np.flatnonzero((counts > 0) & (counts <= RARE_COUNT))
-        words.flags[self._some(rare, strength * HIDDEN_RARE)] &= ~np.uint8(TRAINED)
+        words.flags[self._some(rare, strength * HIDDEN_RARE)] &= ~np.uint8(TRAINED | MODERN)
         listed = np.flatnonzero(words.flags & LISTED)
-        words.flags[self._some(listed, strength * HIDDEN_LISTED)] &= ~np.uint8(LISTED)
+        words.flags[self._some(listed, strength * self._hidden_listed)] &= ~np.uint8(LISTED)
+        is_known = (words.flags & LISTED > 0) | (words.flags & (TRAINED | MODERN) == TRAINED)
+        words.flags[~is_known] &= ~np.uint8(KNOWN)
         return words
 
     def with_lexicon(self, fold: int, words: Entries) -> Entries:
@@ -78,12 +82,11 @@ class Simulation:
 
 def _mistakes(gold: Gold, held_out: HeldOut) -> set[str]:
     """What an extractor might wrongly take for words: bad merges, and near misses."""
-    words, knowledge = held_out
+    words, rule_model = held_out
     folded, bounds = spell(gold.text.codes), gold.bounds.tolist()
-    proposals = propose(gold.text, words, TRAINED, knowledge)
-    found = {merged.word for merged in merged_words(gold.text, proposals, knowledge, False)}
-    is_unknown = (gold.entries >= 0) & (words.flags[gold.entries] & TRAINED == 0)
-    for token in np.flatnonzero(is_unknown).tolist():
+    proposals = propose(gold.text, words, TRAINED, rule_model)
+    found = {merged.word for merged in merged_words(gold.text, proposals, rule_model, False)}
+    for token in np.flatnonzero(gold.unknown(words)).tolist():
         start, end = bounds[token : token + 2]
         near = (start + 1, end), (start, end - 1), (start - 1, end), (start, end + 1)
         first, last = near[token % len(near)]

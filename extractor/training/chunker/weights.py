@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.chunker.features import FIRST_ROWS
 from extractor.analysis.chunker.network import (
     HIDDEN,
     LABELS,
@@ -15,6 +14,7 @@ from extractor.analysis.chunker.network import (
     Network,
     add_pair_rows,
 )
+from extractor.analysis.chunker.templates import FIRST_ROWS
 from extractor.analysis.compiled import vector_kernel
 
 # Small enough that no sum over a window can overflow 32 bits.

@@ -1,0 +1,183 @@
+"""From a string's row and parts to the figures that are judged.
+
+The trees name the figures that they read. So a new figure is added here alone, and takes effect
+at the next training.
+"""
+
+import numpy as np
+
+from extractor.acceptance import parts as role
+from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
+from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, find
+from extractor.acceptance.tallies import ANY_NUMBER
+from extractor.acceptance.text import BatchText, key_of
+from extractor.analysis.compiled import helper, kernel
+from extractor.analysis.normalize import DIGIT, NUMERAL
+from extractor.analysis.tables import MISSING, entry_of
+
+Figures = dict[str, np.ndarray]
+
+# The pieces of a string that are looked at. `first` and `last` are its outer tokens, or its outer
+# characters if it was never cut apart, and `middle` lies between them. `left` and `right` meet
+# where it is likeliest to come apart.
+PIECES: tuple[str, ...] = ("own", "first", "last", "middle", "left", "right")
+# Its first, second and last character; all but its last, all but its first, and its last two.
+PIECES += ("initial", "inner", "final", "stem", "tail", "ending")
+PIECE = np.dtype([("entry", "<i4"), ("length", "<i4"), ("frequency", "<f4"), ("person", "<f4")])
+_PERSON_VOTE = VOTED_KINDS.index("person")
+# Past this, more documents are no further sign of a word: phrases are frequent too.
+_AMPLE_DOCUMENTS = 64
+
+
+def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) -> Figures:
+    """Each figure has an element for each sighting."""
+    rows, found = table.rows.take(sightings["slot"]), np.zeros((len(sightings), len(PIECES)), PIECE)
+    _find_pieces(table, text, known.trie, sightings, found)
+    pieces = dict(zip(PIECES, found.T, strict=True))
+    first, last = text.classes[sightings["start"]], text.classes[sightings["end"] - 1]
+    return {
+        **_of_use(rows),
+        **_of_sides(rows, pieces["own"]["length"]),
+        **_of_frequencies(np.maximum(rows["frequency"], 1), pieces, table.clock[TOKENS]),
+        **_of_vocabulary(pieces, known),
+        **_of_spelling(pieces, known),
+        "length": pieces["own"]["length"],
+        "tokens": np.bitwise_count(rows["seams"]) + 1,
+        "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
+        "numeral_first": first == NUMERAL,
+        "numeral_last": last == NUMERAL,
+    }
+
+
+def _of_use(rows: np.ndarray) -> Figures:
+    documents, votes = rows["documents"].astype(np.float32), rows["votes"].astype(np.float32)
+    occurrences = np.maximum(rows["occurrences"], 1).astype(np.float32)
+    shares = "whole", "inside", "quoted", "titled", "enumerated", "repeated", "headline"
+    return {
+        "documents": documents,
+        "capped_documents": np.minimum(documents, _AMPLE_DOCUMENTS),
+        "spread": np.maximum(rows["days"], np.bitwise_count(rows["sources"])),
+        "days_a_document": rows["days"] / np.maximum(documents, 1),
+        "confidence": rows["confidence"] / np.maximum(rows["cut"], 1),
+        "cut_share": rows["cut"] / np.maximum(rows["independent"], 1),
+        **{f"{name}_share": rows[name] / occurrences for name in (*shares, "short_item")},
+        "votes_a_document": votes.sum(axis=1) / np.maximum(documents, 1),
+        **{
+            f"votes_for_{kind}": share
+            for kind, share in zip(VOTED_KINDS, votes.T / np.maximum(votes.sum(1), 1), strict=True)
+        },
+    }
+
+
+def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
+    occurrences, figures = np.maximum(rows["occurrences"], 1).astype(np.float32), {}
+    for name in ("left", "right"):
+        side = rows[name]
+        characters, groups = np.bitwise_count(side["variety"]), side["groups"].astype(np.float32)
+        shares = groups.T / np.maximum(groups.sum(axis=1), 1)
+        figures |= {
+            f"{name}_variety": characters + side["marks"],
+            f"{name}_novelty": characters / np.clip(occurrences - side["marks"], 1, 32),
+            f"{name}_same": side["hits"] / occurrences,
+            f"{name}_attached": (side["role"] < 0) * side["hits"] / occurrences,
+            f"{name}_same_group": GROUP_OF[np.abs(side["role"])],
+            f"{name}_mix": 1 - (shares**2).sum(axis=0),
+            **{f"{name}_{group}": share for group, share in zip(ROLE_GROUPS, shares, strict=True)},
+        }
+    # A term is not a piece of the verb that it usually follows, but a short word may be.
+    is_object = (rows["left"]["role"] == role.VERB) & (length > 3)
+    return figures | {
+        "neighbour_share": np.maximum(figures["left_same"] * ~is_object, figures["right_same"]),
+        "after_number": (rows["left"]["character"] == ANY_NUMBER) * figures["left_same"],
+    }
+
+
+def _of_frequencies(own: np.ndarray, pieces: Figures, tokens: int) -> Figures:
+    """How the string's frequency in the stream compares with those of its pieces."""
+    left, right = (np.maximum(pieces[name]["frequency"], own) for name in ("left", "right"))
+    return {
+        "cohesion": np.log2(own * max(tokens, 1) / (left * right)),
+        "exclusiveness": own / np.sqrt(left * right),
+        **{
+            f"ratio_to_{name}": pieces[name]["frequency"] / own
+            for name in ("first", "last", "left", "right", "stem", "tail")
+        },
+        **{
+            f"{name}_person": pieces[name]["person"]
+            for name in ("first", "last", "left", "right", "stem")
+        },
+    }
+
+
+def _of_vocabulary(pieces: Figures, known: Parts) -> Figures:
+    figures = {}
+    for name in ("first", "last", "initial", "final"):
+        word = known.at(pieces[name]["entry"])
+        compounds = word["begins" if name in ("first", "initial") else "ends"]
+        per_million = word["count"] * np.float32(1e6 / known.corpus_size)
+        figures |= {
+            f"{name}_role": word["role"],
+            f"{name}_group": GROUP_OF[word["role"]],
+            f"{name}_common": per_million,
+            f"{name}_rank": word["rank"],
+            f"{name}_modern": word["modern"],
+            f"{name}_compounds": compounds,
+            f"{name}_productivity": (compounds + 0.5) / (per_million + 5),
+            f"{name}_leaning": (word["ends"] + 1) / (word["begins"] + 1),
+        }
+    for name in ("own", "left", "right", "stem", "tail", "ending", "middle"):
+        word = known.at(pieces[name]["entry"])
+        figures[f"{name}_known"], figures[f"{name}_role"] = word["known"], word["role"]
+        figures[f"{name}_modern"], figures[f"{name}_rank"] = word["modern"], word["rank"]
+    return figures | {
+        f"{name}_length": pieces[name]["length"] for name in ("first", "last", "left")
+    }
+
+
+def _of_spelling(pieces: Figures, known: Parts) -> Figures:
+    """How much likelier each kind of name is than a common word to have such characters."""
+    figures, total = {}, np.zeros((len(VOTED_KINDS) - 1, len(pieces["own"])), np.float32)
+    for number, place in enumerate(role.PLACES):
+        counts = known.kinds[np.minimum(pieces[place]["entry"], len(known.kinds) - 1), number].T
+        odds = np.log((counts[1:] + np.float32(0.3)) / (counts[0] + np.float32(2)))
+        figures |= {f"{place}_like_{k}": row for k, row in zip(VOTED_KINDS[1:], odds, strict=True)}
+        total += odds
+    return figures | {f"like_{k}": row for k, row in zip(VOTED_KINDS[1:], total, strict=True)}
+
+
+@kernel
+def _find_pieces(
+    table: Table, text: BatchText, trie: np.ndarray, sightings: np.ndarray, pieces: np.ndarray
+) -> None:
+    for number, sighting in enumerate(sightings):
+        start, end = np.int64(sighting.start), np.int64(sighting.end)
+        seams = table.rows[sighting.slot].seams
+        first = last = weakest = 0
+        likeliest = -1.0
+        for at in range(start + 1, end):
+            if not seams or seams >> (at - start) & 1:
+                first, last = first or at, at
+                apart = _frequency(table, text, start, at) * _frequency(table, text, at, end)
+                if apart > likeliest:
+                    likeliest, weakest = apart, at
+        tokens = (start, first), (last, end), (first, last), (start, weakest), (weakest, end)
+        characters = (start, start + 1), (start + 1, start + 2), (end - 1, end)
+        others = (start, end - 1), (start + 1, end), (end - 2, end)
+        for which, (begin, stop) in enumerate(((start, end),) + tokens + characters + others):  # noqa: RUF005
+            piece = pieces[number, which]
+            piece.entry, piece.length = entry_of(trie, text.codes, begin, stop), stop - begin
+            piece.frequency = _frequency(table, text, begin, stop)
+            slot = find(table.keys, key_of(text.sums, begin, stop))
+            if slot != MISSING:
+                row = table.rows[slot]
+                piece.person = row.votes[_PERSON_VOTE] / max(row.documents, 1)
+
+
+@helper
+def _frequency(table: Table, text: BatchText, start: int, end: int) -> float:
+    """How often the stream has had a string as a token or as a run of them."""
+    key = key_of(text.sums, start, end)
+    slot = find(table.keys, key)
+    if slot != MISSING:
+        return table.rows[slot].frequency
+    return table.frequencies[key % len(table.frequencies)]

@@ -1,0 +1,82 @@
+"""Decides from their figures which strings are accepted, and of which kind they are."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from extractor.acceptance.checks import Threshold, as_json, is_compound, thresholds
+from extractor.acceptance.figures import Figures
+from extractor.acceptance.settings import AcceptanceSettings
+from extractor.acceptance.table import ACCEPTED, INHERITED, NOMINATED, REPORTED
+from extractor.acceptance.trees import Forests
+from extractor.results import KINDS
+
+# An unreported string this far below its threshold gets an entry, for a person to look at.
+_NEAR = 0.2
+# A rare string matters less than a frequent one, and so must be surer: from the first number of
+# documents to the second, it may have this share of the doubt that the settings allow.
+_DOUBT_ALLOWED = (4, 8), (0.4, 1)
+# A string is judged again when its documents have grown so much: soon if it has a chance.
+_SOON, _LATER, _LONGEST_WAIT, _HAS_A_CHANCE = 1.2, 1.6, 100, 0.15
+# What is left of the probability of a string that fails a check which speaks against it.
+_IF_REFUTED = 0.1
+_TERM, _COMMON_WORD = KINDS.index("term"), KINDS.index("word")
+
+
+class Verdicts(NamedTuple):
+    """Each list has an element for each of the judged strings that has an entry."""
+
+    slots: list[int]
+    probabilities: list[float]
+    statuses: list[str]
+    """Empty where the evidence is too thin to accept the string or to withdraw it."""
+    kinds: list[str]
+    """Empty where the evidence has nothing to say."""
+    checks: list[str]
+    documents_needed: list[int]
+
+
+def judge(
+    rows: np.ndarray,
+    slots: np.ndarray,
+    figures: Figures,
+    limits: AcceptanceSettings,
+    forests: Forests,
+) -> Verdicts:
+    """Judges the strings in these slots of the table's rows, and notes the outcome there."""
+    flags, documents = rows["flags"][slots], figures["documents"]
+    checks, as_term = thresholds(figures, limits), is_compound(figures, limits)
+    qualifies = np.all([check.passes() for check in checks], axis=0) & ~figures["own_known"]
+    has_entry = flags & (REPORTED | NOMINATED) > 0
+    scored, strengths = np.flatnonzero(qualifies | has_entry), np.zeros(len(slots))
+    strengths[scored] = 1 / (1 + np.exp(-forests.strength.predict(figures, scored)[:, 0]))
+    least = np.where(as_term, limits.min_term_strength, limits.min_word_strength)
+    least = (1 - (1 - least) * np.interp(documents, *_DOUBT_ALLOWED)).round(3)
+    # A word of which the analysis has had no opinion of its own has no strength to lose.
+    can_fall = (flags & INHERITED == 0) & (as_term | (figures["confidence"] > 0))
+    strength = Threshold("strength", strengths.round(3).clip(0, 0.999), ">=", least, can_fall)
+
+    failed = np.any([check.withdraws & ~check.passes() for check in checks], axis=0)
+    refuted = np.any([c.withdraws & ~c.passes(limits.slack) for c in (*checks, strength)], axis=0)
+    refuted &= documents >= limits.min_documents
+    accepted = (qualifies & strength.passes()) | ((flags & ACCEPTED > 0) & ~refuted)
+    nominated = qualifies & strength.passes(_NEAR) & (least < 1)
+    flags = flags & ~np.uint8(ACCEPTED) | ACCEPTED * accepted | NOMINATED * nominated
+    rows["flags"][slots] = flags
+    growth = np.where(strengths >= _HAS_A_CHANCE, _SOON, _LATER)
+    wait = np.clip(documents * (growth - 1), 1, _LONGEST_WAIT)
+    rows["due"][slots] = np.minimum(documents + wait, np.iinfo(np.uint16).max)
+
+    told = np.flatnonzero(has_entry | nominated)
+    kinds = forests.kind.predict(figures, told).argmax(axis=1)
+    kinds[(kinds == _COMMON_WORD) & (as_term & (figures["length"] > 2))[told]] = _TERM
+    # An inherited word keeps its kind until the documents since then have given it one.
+    keeps_kind = (flags & INHERITED > 0) & (figures["votes_a_document"] < 0.5)
+    return Verdicts(
+        slots[told].tolist(),
+        (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),
+        np.select([accepted, refuted], ["accepted", "candidate"], "")[told].tolist(),
+        np.where(keeps_kind[told], "", np.array(KINDS)[kinds]).tolist(),
+        as_json([*checks, strength], told),
+        checks[0].limit[told].tolist(),
+    )

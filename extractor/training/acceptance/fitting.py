@@ -1,0 +1,139 @@
+"""Fits the trees: to a word list first, which ranks, and then to decisions, which calibrate."""
+
+import re
+from collections import Counter
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+from sklearn.linear_model import LogisticRegression
+
+from extractor.acceptance.table import VOTED_KINDS
+from extractor.acceptance.trees import Forest, Forests
+from extractor.errors import NewwordsError
+from extractor.training.acceptance.boosting import boost, constant_forest, summed
+from extractor.training.acceptance.examples import Examples
+from extractor.training.acceptance.labels import REJECTED, Labels
+
+# These grow with the stream, or depend on what has been accepted.
+_NOT_LEARNED = ("documents", "spread", "inside_share", "own_known")
+# A kind must not depend on the outlet or on the order of the documents.
+_KIND_FIGURES = re.compile(r"votes_for|.*like_|.*_role|.*length|tokens|latin|numeral|titled|quoted")
+# No list has every minor name, so a string that the analysis is this sure of counts as listed.
+_SURE = 0.85
+# Among the decisions stand this many other strings with their present strength, and this weight.
+# They keep a few decisions from moving what they say nothing about.
+_ANCHORS, _ANCHOR_WEIGHT = 20_000, 0.02
+_LIST_TREES = {
+    "num_iterations": 120,
+    "learning_rate": 0.15,
+    "min_data_in_leaf": 60,
+    "lambda_l2": 10,
+}
+_DECISION_TREES = {"num_iterations": 100, "learning_rate": 0.08, "num_leaves": 16, "lambda_l2": 10}
+_KIND_TREES = {"num_iterations": 40, "learning_rate": 0.15, "num_leaves": 14, "lambda_l2": 3}
+
+
+def fit_forests(examples: Examples, labels: Labels, base: Forests | None) -> Forests:
+    """Trees that go on from `base`, or without one start from nothing."""
+    if not any(map(labels.has, set(examples.words))):
+        cause = "no word of the list or of the decisions is new and recurs in the text"
+        raise NewwordsError(f"there is nothing to learn from: {cause}")
+    fitter = _Fitter(examples, labels)
+    strength = base.strength if base else constant_forest([0.0])
+    kind = base.kind if base else constant_forest([0.0] * len(VOTED_KINDS))
+    strength = fitter.learn_list(strength, keep_mean=base is not None)
+    if base is None:
+        strength = fitter.calibrate(strength)
+    return Forests(fitter.learn_decisions(strength), fitter.learn_kinds(kind))
+
+
+class _Fitter:
+    def __init__(self, examples: Examples, labels: Labels) -> None:
+        self._examples = examples
+        times = Counter(examples.words)
+        decisions = {word: labels.decision(word) or "" for word in times}
+        self._decisions = np.array([decisions[word] for word in examples.words])
+        self._decided = np.flatnonzero(self._decisions != "")
+        self._listed = np.array([word in labels.listed for word in examples.words])
+        # A frequent string is judged many times, and should not count as many strings.
+        self._shares = np.array([times[word] for word in examples.words]) ** -0.75
+
+    def learn_list(self, forest: Forest, *, keep_mean: bool) -> Forest:
+        """A list lacks many real words, so it tells which strings are likelier, not how likely."""
+        if not self._listed.any():
+            return forest
+        examples = self._examples
+        is_sure = np.minimum(examples.figure("confidence"), examples.figure("cut_share")) >= _SURE
+        chosen = np.flatnonzero(examples.figure("latin_ends") < 2)
+        truth, weights = (self._listed | is_sure)[chosen], (self._shares * examples.weights)[chosen]
+        before = self._log_odds(forest, chosen)
+        shift = _shift_to(np.average(truth, weights=weights), before, weights)
+        trees = self._boost(chosen, truth, weights, before + shift, _LIST_TREES)
+        if keep_mean:
+            mean = np.average(expit(before[:, 0]), weights=weights)
+            shift = _shift_to(mean, before + self._log_odds(trees, chosen), weights)
+        return summed(forest, trees, constant_forest([shift]))
+
+    def calibrate(self, forest: Forest) -> Forest:
+        chosen = self._decided
+        truth = self._decisions[chosen] != REJECTED
+        if len(set(truth)) < 2:
+            return forest
+        line = LogisticRegression().fit(self._log_odds(forest, chosen), truth, self._shares[chosen])
+        scaled = forest._replace(leaves=forest.leaves * np.float32(line.coef_[0, 0]))
+        return summed(scaled, constant_forest([line.intercept_[0]]))
+
+    def learn_decisions(self, forest: Forest) -> Forest:
+        if not self._decided.size:
+            return forest
+        others = np.random.default_rng(0).permutation(np.flatnonzero(self._decisions == ""))
+        chosen = np.concatenate([self._decided, others[:_ANCHORS]])
+        before, decisions = self._log_odds(forest, chosen), self._decisions[chosen]
+        truth = np.where(decisions == "", expit(before[:, 0]), decisions != REJECTED)
+        weights = np.where(decisions == "", _ANCHOR_WEIGHT, self._shares[chosen])
+        return summed(forest, self._boost(chosen, truth, weights, before, _DECISION_TREES))
+
+    def learn_kinds(self, forest: Forest) -> Forest:
+        """Whether a common word is a term follows from how it is cut, and is not learned."""
+        kinds = np.where(self._decisions == "term", "word", self._decisions)
+        chosen = np.flatnonzero(np.isin(kinds, VOTED_KINDS))
+        if len(chosen) < 2:
+            return forest
+        truth = np.array([VOTED_KINDS.index(kind) for kind in kinds[chosen]])
+        before = self._log_odds(forest, chosen)
+        return summed(
+            forest,
+            self._boost(chosen, truth, self._shares[chosen], before, _KIND_TREES, _KIND_FIGURES),
+        )
+
+    def _log_odds(self, forest: Forest, chosen: np.ndarray) -> np.ndarray:
+        return forest.predict_rows(self._rows(chosen, forest.names.tolist()))
+
+    def _rows(self, chosen: np.ndarray, names: list[str]) -> np.ndarray:
+        columns = [self._examples.names.index(name) for name in names]
+        return self._examples.rows[np.ix_(chosen, columns)]
+
+    def _boost(
+        self,
+        chosen: np.ndarray,
+        truth: np.ndarray,
+        weights: np.ndarray,
+        start: np.ndarray,
+        options: dict[str, float],
+        figures: re.Pattern[str] = re.compile(""),
+    ) -> Forest:
+        names = [
+            name
+            for name in self._examples.names
+            if name not in _NOT_LEARNED and figures.match(name)
+        ]
+        return boost(self._rows(chosen, names), names, truth, weights, start, **options)
+
+
+def _shift_to(mean: float, log_odds: np.ndarray, weights: np.ndarray) -> float:
+    """What must be added to the log odds for their probabilities to have this mean."""
+    mean = min(max(mean, 1e-4), 1 - 1e-4)
+    return brentq(
+        lambda shift: np.average(expit(log_odds[:, 0] + shift), weights=weights) - mean, -50, 50
+    )

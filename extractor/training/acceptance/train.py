@@ -1,0 +1,35 @@
+"""From raw text and labels to acceptance's trees."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from extractor.acceptance.parts import describe_parts
+from extractor.acceptance.settings import AcceptanceSettings
+from extractor.analysis import AnalysisSettings
+from extractor.api import load_analyzer
+from extractor.models import load_rules
+from extractor.stream.passages import in_passages
+from extractor.training.acceptance.examples import Examples, analysed_steps, gather_examples, joined
+from extractor.training.acceptance.labels import Labels
+from extractor.training.progress import Progress
+from extractor.training.teaching.sampling import Sources, readable_documents
+
+
+def read_examples(
+    sources: Sources,
+    labels: Labels,
+    analysis: AnalysisSettings,
+    limits: AcceptanceSettings,
+    *,
+    held_out: Path | None,
+    progress: Progress,
+) -> Examples:
+    """Each source is a stream of its own. `held_out` has a model for each that has not seen it."""
+    terms, examples = load_rules(Path(analysis.rules) if analysis.rules else None).terms, []
+    for name in progress(list(sources), "Reading the text"):
+        own = replace(analysis, model=str(held_out / name)) if held_out else analysis
+        analyzer = load_analyzer(own)
+        steps = analysed_steps(in_passages(readable_documents(sources[name])), analyzer)
+        known = describe_parts(analyzer.vocabulary, terms)
+        examples.append(gather_examples(steps, known, limits, labels.has))
+    return joined(examples)

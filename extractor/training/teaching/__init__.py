@@ -1,0 +1,1 @@
+"""Turns raw text into a training corpus, with other segmenters as teachers."""
