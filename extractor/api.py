@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from extractor.config import Settings
 from extractor.documents import read_dictionary
 from extractor.folding import visible_offsets
 from extractor.models import load_model, load_rules
-from extractor.results import NewWord
+from extractor.results import Analysis, NewWord
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
@@ -25,6 +26,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
+
+# So many texts are analysed at a time, which bounds the memory.
+_BATCH_TEXTS = 500
 
 # Each is `Method(model, vocabulary, book)`, imported only when it is used.
 METHODS = {
@@ -138,6 +142,16 @@ class Extractor:
         """The words of `text` that the dictionary lacks, in the order of their first occurrence."""
         return new_words(self._analyzer, text)
 
+    def extract_all(self, texts: Iterable[str]) -> list[list[NewWord]]:
+        """What `extract` gives for each of `texts`, in less time if they are short."""
+        if isinstance(texts, str):
+            raise TypeError("texts must be several strings, not one str: call extract for one")
+        remaining = map(_checked, texts)
+        found: list[list[NewWord]] = []
+        while batch := list(islice(remaining, _BATCH_TEXTS)):
+            found += map(_words_as_given, self._analyzer.analyze_all(batch), batch)
+        return found
+
     def segment(self, text: str) -> list[str]:
         """The tokens of `text`, which spell it except for white space."""
         return self._analyzer.tokens(_checked(text))
@@ -157,8 +171,11 @@ def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
 
 
 def new_words(analyzer: Analyzer, text: str) -> list[NewWord]:
-    """Its spans refer to `text` as it is, invisible characters included."""
-    analysis = analyzer.analyze(_checked(text))
+    return _words_as_given(analyzer.analyze(_checked(text)), text)
+
+
+def _words_as_given(analysis: Analysis, text: str) -> list[NewWord]:
+    """Their spans refer to `text` as it is, invisible characters included."""
     if len(analysis.text) < len(text):
         offsets = visible_offsets(text)
         for word in analysis.words:

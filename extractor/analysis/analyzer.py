@@ -1,17 +1,17 @@
 """Runs a method over a text, with the user's dictionary and the lexicon's words."""
 
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
 from extractor.analysis.explain import explain_clauses
-from extractor.analysis.method import Method, Tokens
-from extractor.analysis.normalize import CUT, Text, keep_emoji_whole, normalize, spell
-from extractor.analysis.segment import segment
+from extractor.analysis.method import FusedMethod, Method
+from extractor.analysis.normalize import code_points, keep_emoji_whole, normalize, spell
+from extractor.analysis.parts import cut_each_part, find_parts, part_of
 from extractor.analysis.tables import MISSING
-from extractor.analysis.tokens import TOKEN, find_new_words, look_up
+from extractor.analysis.tokens import BOUND, JOINED, TOKEN_ENTRY, Findings, find_new_words, look_up
 from extractor.analysis.vocabulary import (
     ACCEPTED,
     KNOWN,
@@ -28,17 +28,13 @@ from extractor.errors import NewwordsError
 from extractor.folding import visible, visible_offsets
 from extractor.results import KINDS, Analysis, Feedback, Kind, NewWord
 
-# A longer text is analysed in parts, which bounds the memory and keeps the tables in the cache.
-PART_SIZE = 20_000
-_LINE_END = ord("\n")
-
 
 class Analyzer:
-    def __init__(self, method: Method, vocabulary: Vocabulary) -> None:
+    def __init__(self, method: Method | FusedMethod, vocabulary: Vocabulary) -> None:
         self.method = method
         self.vocabulary = vocabulary
         self._lexicon_kinds: dict[int, Kind] = {}
-        self._any_pinned = self._any_rejected = False
+        self._any_pinned = False
 
     def replace_dictionary(self, words: Iterable[str]) -> None:
         """From now on, whatever `words` lacks is new."""
@@ -63,7 +59,7 @@ class Analyzer:
         """Take in the lexicon's changes. A term that is not joined is left to the chunker."""
         if not join_terms:
             terms = {word: kind for word, kind in feedback.pinned.items() if kind == "term"}
-            pinned = {word: kind for word, kind in feedback.pinned.items() if kind != "term"}
+            pinned = {word: kind for word, kind in feedback.pinned.items() if word not in terms}
             accepted = feedback.accepted | dict.fromkeys(terms, KINDS[0])
             feedback = feedback._replace(accepted=accepted, pinned=pinned)
         for words, flag in (
@@ -85,19 +81,40 @@ class Analyzer:
                 is_word = np.array([kind != "term" for kind in kinds])
                 self.vocabulary.set_flag(entries[~theirs & is_word], ACCEPTED)
         self._any_pinned |= bool(feedback.pinned)
-        self._any_rejected |= bool(feedback.rejected)
 
     def analyze(self, text: str) -> Analysis:
-        return self._analyze(visible(text))[0]
+        text = visible(text)
+        codes, table, rows, confidences, _ = self._find(text, [0, len(text) + 1])
+        folded = spell(codes)
+        found = self._gather(text, folded, rows.tolist(), confidences.tolist())
+        return Analysis(text, folded, table[BOUND], table[TOKEN_ENTRY, :-1], *found)
 
     def analyze_all(self, texts: Iterable[str]) -> list[Analysis]:
-        return [self.analyze(text) for text in texts]
+        """What `analyze` gives for each. With the method `full`, one kernel call does them all."""
+        originals = list(map(visible, texts))
+        if not originals:
+            return []
+        starts = [0, *accumulate([len(text) + 1 for text in originals])]
+        codes, table, rows, confidences, nexts = self._find("\n".join(originals), starts)
+        all_folded, bounds, entries = spell(codes), table[BOUND], table[TOKEN_ENTRY]
+        all_rows, all_confidences, analyses = rows.tolist(), confidences.tolist(), []
+        start = token = row = 0
+        for text, (next_start, next_token, next_row) in zip(originals, nexts.tolist(), strict=True):
+            folded = all_folded[start : next_start - 1]
+            tokens = bounds[token:next_token], entries[token : next_token - 1]
+            found: tuple[list[NewWord], list[NewWord]] = [], []
+            if row < next_row:
+                own = all_rows[row:next_row], all_confidences[row:next_row]
+                found = self._gather(text, folded, *own)
+            analyses.append(Analysis(text, folded, *tokens, *found))
+            start, token, row = next_start, next_token, next_row
+        return analyses
 
     def tokens(self, text: str) -> list[str]:
         """The final segmentation. An invisible character stays with the token before it."""
-        analysis, joined = self._analyze(visible(text))
-        bounds = joined.tolist()
-        if len(analysis.text) < len(text):
+        shown = visible(text)
+        bounds = self._final_bounds(shown).tolist()
+        if len(shown) < len(text):
             offsets = visible_offsets(text)
             bounds = [0, *(offsets[bound] for bound in bounds[1:-1]), len(text)]
         bounds = keep_emoji_whole(text, bounds)
@@ -109,91 +126,54 @@ class Analyzer:
         if not hasattr(method, "propose"):
             raise NewwordsError("only the methods full and rules have merges to explain")
         text, clauses = visible(text), []
-        for start, part in _parts(normalize(text)):
-            original = text[start : start + len(part.codes)]
-            steps = method.propose(part), self._analyze(original)[1], method.rule_names
+        whole = normalize(text)
+        for start, end in find_parts(whole, np.array([0, len(text) + 1])).tolist():
+            original, part = text[start:end], part_of(whole, start, end)
+            steps = method.propose(part), self._final_bounds(original), method.rule_names
             clauses += explain_clauses(original, part, *steps, self.vocabulary.tag_names)
         return clauses
 
-    def _analyze(self, original: str) -> tuple[Analysis, np.ndarray]:
-        text, words = normalize(original), self.vocabulary.entries
-        tokens = self._cut(text)
+    def _find(self, texts: str, starts: list[int]) -> Findings:
+        """`texts` are joined by line ends. `starts` has where each begins, and one more would."""
+        method, words, offsets = self.method, self.vocabulary.entries, np.array(starts)
+        if hasattr(method, "analyze"):
+            return method.analyze(code_points(texts), offsets, self._any_pinned)
+        text = normalize(texts)
+        tokens = cut_each_part(method, text, offsets)
         entries = look_up(text.codes, tokens.bounds, words.trie)
-        if self._any_rejected and (rejected := self._rejected(entries)).size:
-            tokens = self._split(text, tokens, rejected)
-            entries = look_up(text.codes, tokens.bounds, words.trie)
-        rows, joined = find_new_words(
-            text, tokens.bounds, entries, words.trie, words.flags, self._any_pinned
-        )
-        folded = spell(text.codes)
-        found, least = self._gather(original, folded, rows, tokens), self.method.min_confidence
-        sure = [word for word in found if word.confidence >= least]
-        doubtful = [word for word in found if word.confidence < least]
-        return Analysis(original, folded, tokens.bounds, entries, sure, doubtful), joined
+        return find_new_words(text, offsets, tokens, entries, words, self._any_pinned)
 
-    def _cut(self, text: Text) -> Tokens:
-        if 0 < len(text.codes) <= PART_SIZE:
-            return self.method.cut(text)
-        pieces = [Tokens(np.zeros(1, np.int32), np.empty(0, np.float32), np.empty(0, np.uint8))]
-        for start, part in _parts(text):
-            tokens = self.method.cut(part)
-            pieces.append(tokens._replace(bounds=tokens.bounds[1:] + np.int32(start)))
-        return Tokens(*map(np.concatenate, zip(*pieces, strict=True)))
+    def _final_bounds(self, text: str) -> np.ndarray:
+        table = self._find(text, [0, len(text) + 1])[1]
+        return table[BOUND][table[JOINED] == 0]
 
-    def _rejected(self, entries: np.ndarray) -> np.ndarray:
-        flags = self.vocabulary.entries.flags[entries]
-        return np.flatnonzero((flags & REJECTED > 0) & (entries != MISSING))
-
-    def _split(self, text: Text, tokens: Tokens, rejected: np.ndarray) -> Tokens:
-        """Cut the rejected tokens into known words. Their pieces are never new words."""
-        words, cuts = self.vocabulary.entries, [tokens.bounds]
-        for token in rejected:
-            start, end = tokens.bounds[token : token + 2]
-            cuts.append(segment(_slice(text, start, end), words, KNOWN).bounds + start)
-        bounds = np.unique(np.concatenate(cuts))
-        sources = np.searchsorted(tokens.bounds, bounds[:-1], side="right") - 1
-        tags = tokens.tags[sources] if tokens.tags.size else tokens.tags
-        return Tokens(bounds, tokens.confidences[sources], tokens.kinds[sources], tags)
-
-    def _gather(self, text: str, folded: str, rows: np.ndarray, tokens: Tokens) -> list[NewWord]:
+    def _gather(
+        self, text: str, folded: str, rows: list[list[int]], confidences: list[float]
+    ) -> tuple[list[NewWord], list[NewWord]]:
+        """The sure and the doubtful words of a text, from its occurrences in `Findings`."""
         found: dict[str, NewWord] = {}
-        which, tagged = rows[:, TOKEN], tokens.tags.size > 0
-        scores = tokens.confidences[which].tolist(), tokens.kinds[which].tolist()
-        for (at, start, end, entry), confidence, kind in zip(rows.tolist(), *scores, strict=True):
-            if word := found.get(folded[start:end]):
+        for number, (start, end, entry, is_one_token, kind, tag) in enumerate(rows):
+            key, confidence = folded[start:end], confidences[number]
+            if key in found:
+                word = found[key]
                 word.spans.append((start, end))
-                word.confidence = max(word.confidence, confidence)
+                if confidence > word.confidence:
+                    word.confidence = confidence
                 continue
-            word = NewWord(text[start:end], confidence, KINDS[kind], [(start, end)])
-            if tagged and tokens.bounds[at + 1] == end and tokens.tags[at] >= len(SPECIAL_TAGS):
-                word.tag = self.vocabulary.tag_names[tokens.tags[at]]
+            word = found[key] = NewWord(text[start:end], confidence, KINDS[kind], [(start, end)])
+            if tag and is_one_token and tag >= len(SPECIAL_TAGS):
+                word.tag = self.vocabulary.tag_names[tag]
             if entry != MISSING:
                 word.from_lexicon = True
                 # Other words keep the method's kind, by which the lexicon corrects its own.
-                if self.vocabulary.entries.flags[entry] & PINNED:
+                if self.vocabulary.entries.flags.item(entry) & PINNED:
                     filed = self._lexicon_kinds.get(entry, word.kind)
                     # So does a term that the method takes for a name.
-                    is_name = filed == "term" and kind > 0 and tokens.bounds[at + 1] == end
+                    is_name = filed == "term" and kind > 0 and is_one_token
                     word.kind, word.confidence = word.kind if is_name else filed, 1.0
-            found[folded[start:end]] = word
-        return list(found.values())
-
-
-def _parts(text: Text) -> Iterator[tuple[int, Text]]:
-    """Parts of at most PART_SIZE characters, ended at a line's end or else at a mark."""
-    start, size = 0, len(text.codes)
-    while start < size:
-        end = min(start + PART_SIZE, size)
-        if end < size:
-            half = slice(start + PART_SIZE // 2, end)
-            places = np.flatnonzero(text.codes[half] == _LINE_END)
-            places = places if places.size else np.flatnonzero(text.gaps[half] == CUT)
-            end = half.start + int(places[-1]) if places.size else end
-        yield start, _slice(text, start, end)
-        start = end
-
-
-def _slice(text: Text, start: int, end: int) -> Text:
-    gaps = text.gaps[start : end + 1].copy()
-    gaps[0] = gaps[-1] = CUT
-    return Text(text.codes[start:end], text.classes[start:end], gaps)
+        sure: list[NewWord] = []
+        doubtful: list[NewWord] = []
+        least = self.method.min_confidence
+        for word in found.values():
+            (sure if word.confidence >= least else doubtful).append(word)
+        return sure, doubtful

@@ -1,33 +1,39 @@
-"""The one place that says how kernels are compiled, and where their machine code is kept."""
+"""The one place that says how kernels are compiled.
 
-import os
-import zlib
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+numba alone would optimize each kernel, give it a wrapper for Python and make machine code of it,
+and then do all that again inside each of its callers. Here a kernel that another one calls is only
+translated. The rest happens once, in the kernel that Python calls.
+"""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import compiler, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate
+from numba.extending import lower_builtin
+
+from extractor.analysis.code_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_OPTIONS: dict[str, Any] = {
-    "cache": True,
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the result on disk. Indices are not checked."""
-    return _compiled(function)
+    return cast(F, _Kernel(function))
 
 
 def vector_kernel(function: F) -> F:
     """A kernel whose sums of floats may be reordered, so that they can use vector instructions."""
-    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+    return cast(F, _Kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"}))
 
 
 def helper(function: F) -> F:
@@ -35,39 +41,70 @@ def helper(function: F) -> F:
 
     That spares the counting of references, which would cost more than the work itself.
     """
-    return _compiled(function, _nrt=False, forceinline=True)
+    return cast(F, _Kernel(function, _nrt=False, forceinline=True))
 
 
-def _compiled(function: F, **options: Any) -> F:
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    part = function.__module__.removeprefix("extractor.").partition(".")[0]
-    # numba reads this setting while it decorates, and has no argument for it.
-    config.CACHE_DIR = str(Path(users_folder or _writable_folder()) / _version(part))
-    try:
-        return cast(F, numba.njit(**_OPTIONS, **options)(function))
-    finally:
-        config.CACHE_DIR = users_folder
+class _Kernel:
+    """A function that both Python and other kernels can call, with positional arguments."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        update_wrapper(self, function)
+        self._function, self._options = function, _OPTIONS | options
+        self._translations: dict[tuple[Any, ...], Any] = {}
+
+        class Call(AbstractTemplate):
+            key = self
+
+            def generic(_, argument_types: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+                return None if keywords else self._translated(argument_types).signature
+
+        self._numba_type_ = types.Function(Call)
+        lower_builtin(self, types.VarArg(types.Any))(self._generate_call)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._for_python(*arguments)
+
+    @cached_property
+    def _for_python(self) -> Any:
+        dispatcher: Any = numba.njit(nogil=True, **self._options)(self._function)
+        dispatcher.compile = _rarely_collecting()(dispatcher.compile)
+        return keep_on_disk(dispatcher)
+
+    def _translated(self, argument_types: tuple[Any, ...]) -> Any:
+        if argument_types not in self._translations:
+            flags: Any = compiler.Flags()
+            cpu_target.options.parse_as_flags(flags, self._options | {"nopython": True})
+            flags.no_compile = flags.no_cpython_wrapper = True
+            contexts = cpu_target.typing_context, cpu_target.target_context
+            library = _Unoptimized(contexts[1].codegen(), self._function.__qualname__)
+            self._translations[argument_types] = compiler.compile_extra(
+                *contexts, self._function, argument_types, None, flags, {}, library
+            )
+        return self._translations[argument_types]
+
+    def _generate_call(self, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        translation = self._translated(signature.args)
+        context.add_linking_libs([translation.library])
+        return context.call_internal(builder, translation.fndesc, signature, arguments)
 
 
-@cache
-def _writable_folder() -> Path:
-    if os.access(_PACKAGE, os.W_OK):
-        return _PACKAGE / "__pycache__"
-    from platformdirs import user_cache_path
+@contextmanager
+def _rarely_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, which the garbage collector would keep searching."""
+    with global_compiler_lock:
+        thresholds = gc.get_threshold()
+        gc.set_threshold(200_000 if thresholds[0] else 0)
+        try:
+            yield
+        finally:
+            gc.set_threshold(*thresholds)
 
-    return user_cache_path("newwords")
 
+class _Unoptimized(JITCodeLibrary):
+    """Code that is only ever linked into its callers."""
 
-@cache
-def _version(part: str) -> str:
-    """A name that changes with the source of a subpackage and of the analysis.
+    def _optimize_final_module(self) -> None:
+        pass
 
-    numba watches only a kernel's own file, so after an update it would mix new kernels with
-    stale copies of those that they call.
-    """
-    checksum = 0
-    for folder in sorted({"analysis", part}):
-        for path in sorted((_PACKAGE / folder).rglob("*.py")):
-            checksum = zlib.crc32(path.read_bytes(), checksum)
-    return f"{part}-{checksum:08x}"
+    def _finalize_final_module(self) -> None:
+        self._finalized = True

@@ -8,7 +8,7 @@ from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import MEASURE
 from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import Atoms
-from extractor.analysis.tables import MISSING, index_keys, position_of, slot_of
+from extractor.analysis.tables import MISSING, compact_index, compact_position, slot_of
 from extractor.analysis.vocabulary import EDGE, LATIN, NUMBER
 
 # The grammar's symbols: ms(?), ms(), ps() and UW. A BARRIER is never merged.
@@ -35,7 +35,7 @@ class Detector(NamedTuple):
 
     @classmethod
     def of(cls, discriminators: Discriminators) -> "Detector":
-        return cls(discriminators.patterns, index_keys(discriminators.keys))
+        return cls(discriminators.patterns, compact_index(discriminators.keys, 0))
 
 
 @helper
@@ -84,9 +84,7 @@ def detect(classes: np.ndarray, atoms: Atoms, detector: Detector) -> np.ndarray:
             prefetch(table, slot_of(keys[index], len(table)))
         tried, remaining = remaining, 0
         for index in range(tried):
-            if position_of(table, keys[index]) == MISSING:
-                suspects[remaining] = suspects[index]
-                remaining += 1
-            else:
-                states[suspects[index]] = CLEARED
+            atom, is_cleared = suspects[index], compact_position(table, keys[index], 0) != MISSING
+            states[atom], suspects[remaining] = CLEARED if is_cleared else SUSPECT, atom
+            remaining += not is_cleared
     return states

@@ -1,7 +1,10 @@
 """The method `full`: the paper's steps, then the learned chunker and the scorer."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from extractor.analysis.by_address import ByAddress
 from extractor.analysis.candidates import find_candidates
 from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.network import Network
@@ -11,10 +14,14 @@ from extractor.analysis.compiled import kernel
 from extractor.analysis.merge import rule_names
 from extractor.analysis.method import Tokens
 from extractor.analysis.model import Model
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import Text, character_tables, normalize_codes
+from extractor.analysis.parts import END, START, find_parts, part_of
 from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.scorer import Perceptron, Scorer, keep_whole, label_tokens, score
+from extractor.analysis.segment import entries_by_matches
+from extractor.analysis.tables import MISSING
+from extractor.analysis.tokens import Findings, find_new_words
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary, WordTable
 
 # The words of the word list are no atoms here: it follows another standard, so the chunker
@@ -24,17 +31,21 @@ USABLE = TRAINED | ACCEPTED
 DEFAULT_CONFIDENCE, TAUGHT_CONFIDENCE = 0.45, 0.3
 
 
+class LoadedModel(NamedTuple):
+    """All that the method reads besides the text."""
+
+    character_tables: tuple[np.ndarray, np.ndarray]
+    words: Entries
+    rule_model: RuleModel
+    chunker: Chunker
+    scorer: Scorer
+
+
 @kernel
-def _cut(
-    text: Text,
-    words: Entries,
-    rule_model: RuleModel,
-    chunker: Chunker,
-    scorer: Scorer,
-    usable: int,
-    threshold: float,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    proposals = propose(text, words, usable, rule_model)
+def _cut(text: Text, model: LoadedModel, threshold: float) -> tuple[np.ndarray, ...]:
+    """The bounds, confidences, kinds and entries of the tokens of one part."""
+    _, words, rule_model, chunker, scorer = model
+    proposals = propose(text, words, USABLE, rule_model)
     reading = read(text, proposals, words, chunker)
     candidates = find_candidates(text, proposals, reading, words.flags)
     clues = gather_clues(text, proposals, reading, candidates, words, chunker)
@@ -42,7 +53,39 @@ def _cut(
     gaps = keep_whole(text.gaps, proposals.atoms, words.flags, candidates, confidences, threshold)
     bounds = best_bounds(reading.scores, gaps)
     confidences, kinds = label_tokens(bounds, candidates.occurrences, confidences, kinds)
-    return bounds, confidences, kinds
+    return bounds, confidences, kinds, entries_by_matches(text, bounds, proposals.matches, words)
+
+
+@kernel
+def _analyze(
+    original: np.ndarray,
+    starts: np.ndarray,
+    address: ByAddress[LoadedModel],
+    threshold: float,
+    any_pinned: bool,
+) -> Findings:
+    model = address[0]
+    folded, class_of = model.character_tables
+    codes, classes, gaps = normalize_codes(original, folded, class_of)
+    text = Text(codes, classes, gaps)
+    size, parts = len(original), find_parts(text, starts)
+    bounds, entries = np.empty(size + 1, np.int32), np.empty(size, np.int32)
+    confidences, kinds = np.empty(size, np.float32), np.empty(size, np.uint8)
+    count = bounds[0] = 0
+    for number in range(len(parts) + 1):
+        start = parts[number, START] if number < len(parts) else size
+        # Each line end between two texts is a token.
+        for line_end in range(bounds[count], start):
+            bounds[count + 1], entries[count], count = line_end + 1, MISSING, count + 1
+        if number < len(parts):
+            part = part_of(text, start, parts[number, END])
+            cuts, part_confidences, part_kinds, part_entries = _cut(part, model, threshold)
+            for token, entry in enumerate(part_entries):
+                bounds[count + 1], entries[count] = start + cuts[token + 1], entry
+                confidences[count], kinds[count] = part_confidences[token], part_kinds[token]
+                count += 1
+    tokens = Tokens(bounds[: count + 1], confidences[:count], kinds[:count], kinds[:0])
+    return find_new_words(text, starts, tokens, entries[:count], model.words, any_pinned)
 
 
 class FullMethod:
@@ -55,12 +98,16 @@ class FullMethod:
         self._rule_model = RuleModel.of(model, book, vocabulary.tag_names)
         self._chunker = model.get("chunker", ChunkerTables).chunker(model.get("network", Network))
         self._scorer = Scorer(*(model.get(part, Perceptron) for part in Scorer._fields))
+        self._model: ByAddress[LoadedModel] | None = None
 
     def propose(self, text: Text) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._rule_model)
 
-    def cut(self, text: Text) -> Tokens:
+    def analyze(self, original: np.ndarray, starts: np.ndarray, any_pinned: bool) -> Findings:
+        words, model = self._vocabulary.entries, self._model
+        if model is None or model.value.words is not words:  # The vocabulary has grown.
+            learned = self._rule_model, self._chunker, self._scorer
+            model = self._model = ByAddress(LoadedModel(character_tables(), words, *learned))
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
         threshold = min(float(self.min_confidence), self._default_confidence)
-        learned = self._rule_model, self._chunker, self._scorer
-        return Tokens(*_cut(text, self._vocabulary.entries, *learned, USABLE, threshold))
+        return _analyze(original, starts, model, threshold, any_pinned)

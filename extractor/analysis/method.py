@@ -1,10 +1,13 @@
-"""The small interface that all methods share."""
+"""The small interface of a method."""
 
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
 from extractor.analysis.normalize import Text
+
+if TYPE_CHECKING:
+    from extractor.analysis.tokens import Findings
 
 
 class Tokens(NamedTuple):
@@ -28,4 +31,14 @@ class Method(Protocol):
 
     def cut(self, text: Text) -> Tokens:
         """Cut a text that is not empty, keeping to its CUT and GLUED gaps."""
+        ...
+
+
+class FusedMethod(Protocol):
+    """A method with one kernel for all steps, which saves the trips to Python between them."""
+
+    min_confidence: float
+
+    def analyze(self, original: np.ndarray, starts: np.ndarray, any_pinned: bool) -> "Findings":
+        """Normalizes the code points, cuts each part, and calls `find_new_words`."""
         ...

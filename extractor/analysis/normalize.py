@@ -1,5 +1,6 @@
 """Folds a text, and finds the places where it must and must not be cut."""
 
+import codecs
 import re
 from functools import cache
 from typing import NamedTuple
@@ -23,11 +24,11 @@ _TABLE_SIZE = 0x32400
 
 def code_points(text: str) -> np.ndarray:
     # Signed, because numba turns sums of signed and unsigned integers into floats.
-    return np.frombuffer(bytearray(text, "utf-32-le", "surrogatepass"), np.int32)
+    return np.frombuffer(bytearray(codecs.utf_32_le_encode(text, "surrogatepass")[0]), np.int32)
 
 
 def spell(codes: np.ndarray) -> str:
-    return str(codes.data, "utf-32-le", "surrogatepass")
+    return codecs.utf_32_le_decode(codes.data, "surrogatepass", True)[0]
 
 
 _INSIDE_NUMBERS = tuple(map(ord, ".·:∶/"))
@@ -48,12 +49,12 @@ class Text(NamedTuple):
 
 
 def normalize(text: str) -> Text:
-    return Text(*_normalize(code_points(text), *_tables()))
+    return Text(*normalize_codes(code_points(text), *character_tables()))
 
 
 def fold_codes(text: str) -> np.ndarray:
     """The folded code points alone; quicker than `folding.fold` for long texts."""
-    codes, folded = code_points(text), _tables()[0]
+    codes, folded = code_points(text), character_tables()[0]
     return np.where(codes < _TABLE_SIZE, folded[np.minimum(codes, _TABLE_SIZE - 1)], codes)
 
 
@@ -76,7 +77,8 @@ def keep_emoji_whole(text: str, bounds: list[int]) -> list[int]:
 
 
 @cache
-def _tables() -> tuple[np.ndarray, np.ndarray]:
+def character_tables() -> tuple[np.ndarray, np.ndarray]:
+    """Each code point's folded form, and its class."""
     folded = np.arange(_TABLE_SIZE, dtype=np.int32)
     characters = folded.view("U1")
     classes = np.full(_TABLE_SIZE, MARK, np.uint8)
@@ -94,7 +96,7 @@ def _tables() -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _normalize(
+def normalize_codes(
     original: np.ndarray, folded: np.ndarray, class_of: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     size = len(original)
@@ -114,7 +116,8 @@ def _normalize(
             if end == start:
                 end = _alphanumeric_end(original, codes, classes, start)
             else:
-                classes[start:end] = MARK
+                for inside in range(start, end):
+                    classes[inside] = MARK
         elif classes[start] == MARK and codes[start] in _DOUBLED:
             while end < size and codes[end] == codes[start]:
                 end += 1

@@ -13,6 +13,7 @@ from extractor.analysis.normalize import Text
 from extractor.analysis.repeats import Repeats
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import Atoms, best_path, characters_of, find_matches, price_matches
+from extractor.analysis.tables import in_huge_pages
 from extractor.analysis.vocabulary import Entries
 
 
@@ -25,9 +26,10 @@ class RuleModel(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, book: Rulebook, tag_names: list[str]) -> "RuleModel":
+        statistics = model.get("morphology", Statistics)
         return cls(
             Detector.of(model.get("discriminators", Discriminators)),
-            model.get("morphology", Statistics),
+            statistics._replace(roles=in_huge_pages(statistics.roles)),
             compile_rules(book, tag_names),
         )
 

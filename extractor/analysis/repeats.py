@@ -37,6 +37,7 @@ def find_repeats(symbols: np.ndarray) -> Repeats:
     statistics = np.empty((1 + len(groups) * (size // 2), 3), np.int32)
     statistics[SINGLE] = 1
     starts, slots = np.empty(size, np.int32), np.empty(size, np.int32)
+    seconds = np.empty(size, np.int32)  # The second occurrence of each sequence that has one.
     keys = np.empty(table_size(2 * size), np.int64)
     counts, numbers = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
     active, next_group = 0, SINGLE + 1
@@ -47,30 +48,34 @@ def find_repeats(symbols: np.ndarray) -> Repeats:
     for level in range(LONGEST + 1):
         shorter, capacity = groups[max(level - 1, 0)], table_size(2 * active)
         counts[:capacity] = 0
+        # These loops hardly branch: whether a sequence repeats is what no processor can foresee.
+        repeated = 0
         for index in range(active):
             start = starts[index]
             key = np.int64(shorter[start]) << 32 | symbols[start + level]
             slot = slot_of(key, capacity)
-            while counts[slot] and keys[slot] != key:
+            while min(np.uint64(counts[slot]), np.uint64(keys[slot] ^ key)):  # Another key's.
                 slot = (slot + 1) & (capacity - 1)
             keys[slot], numbers[slot], slots[index] = key, SINGLE, slot
             counts[slot] += 1
+            seconds[repeated] = index
+            repeated += counts[slot] == 2
+        for index in seconds[:repeated]:
+            start, count = starts[index], counts[slots[index]]
+            numbers[slots[index]] = next_group
+            for column in range(3):
+                statistics[next_group, column] = count
+            next_group += 1
+            if level:
+                # All these occurrences bring their parts one and the same neighbour.
+                statistics[shorter[start], RIGHT_VARIETY] -= count - 1
+                statistics[shorter[start + 1], LEFT_VARIETY] -= count - 1
         for index in range(active):
-            start, slot = starts[index], slots[index]
-            count = counts[slot]
-            if count > 1 and numbers[slot] == SINGLE:
-                numbers[slot] = next_group
-                for column in range(3):
-                    statistics[next_group, column] = count
-                next_group += 1
-                if level:
-                    # All these occurrences bring their parts one and the same neighbour.
-                    statistics[shorter[start], RIGHT_VARIETY] -= count - 1
-                    statistics[shorter[start + 1], LEFT_VARIETY] -= count - 1
-            groups[level, start] = numbers[slot]
+            groups[level, starts[index]] = numbers[slots[index]]
         remaining = 0
         for index in range(active):
             start = starts[remaining] = starts[index]
             remaining += (groups[level, start] != SINGLE) & (groups[level, start + 1] != SINGLE)
-        active = remaining
+        if not (active := remaining):
+            break
     return Repeats(groups, statistics[:next_group])

@@ -7,7 +7,7 @@ import numpy as np
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
 from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, first_slot
+from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 from extractor.analysis.vocabulary import (
     BASIC_PLANE,
     EDGE,
@@ -88,6 +88,29 @@ def _fill_matches(
                 found += 1
             node, end = MISSING if gaps[end] == CUT else child(trie, node, codes[end]), end + 1
     return found
+
+
+@kernel
+def entries_by_matches(
+    text: Text, bounds: np.ndarray, matches: np.ndarray, words: Entries
+) -> np.ndarray:
+    """Each token's entry, or MISSING. It saves walking the trie again for the text's `matches`."""
+    codes, alphabet = text.codes, words.alphabet
+    entries, token_at = np.empty(len(bounds), np.int32), np.zeros(len(codes), np.int32)
+    for token in range(len(bounds) - 1):
+        start, end = bounds[token], bounds[token + 1]
+        token_at[start], entries[token] = token, MISSING
+        if end - start == 1:
+            entry = alphabet[codes[start]] if codes[start] < BASIC_PLANE else OTHER_CHARACTER
+            is_rare = entry == OTHER_CHARACTER
+            entries[token] = entry_of(words.trie, codes, start, end) if is_rare else entry
+    spare = len(bounds) - 1  # Writing to it is quicker than branching.
+    for match in range(len(matches)):
+        start, end = matches[match, START], matches[match, END]
+        token = token_at[start]
+        is_token = (bounds[token] == start) & (bounds[token + 1] == end)
+        entries[token if is_token else spare] = matches[match, MATCHED]
+    return entries[:spare]
 
 
 @kernel
@@ -188,6 +211,7 @@ def _follow(
     return Atoms(bounds[: count + 1], entries[:count], symbols[:count], tags[:count])
 
 
+@kernel
 def segment(text: Text, words: Entries, usable: int) -> Atoms:
     """The atoms of a text, if entries with one of the flags `usable` are the known words."""
     matches = find_matches(text, words.trie)

@@ -1,4 +1,4 @@
-"""Hash tables in flat arrays: a map of integers, and a trie of words."""
+"""Hash tables in flat arrays: maps of integers, and a trie of words."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ ROOT = -2
 PARENT, CODE, ENTRY, CHILDREN = range(4)
 NEWLINE = ord("\n")
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15
+_HUGE_PAGE = 2 << 20
 
 
 @helper
@@ -45,6 +46,43 @@ def position_of(table: np.ndarray, key: int) -> int:
     while table[slot, 0] != key and table[slot, 0] != MISSING:
         slot = (slot + 1) & (len(table) - 1)
     return table[slot, 1]
+
+
+def compact_index(keys: np.ndarray, position_bits: int) -> np.ndarray:
+    """Like `index_keys` in half the memory: a key and its position share 63 bits.
+
+    With no bits for the position it is a set, in which each key is at position 0.
+    """
+    table = in_huge_pages(np.broadcast_to(np.int64(MISSING), table_size(3 * len(keys) // 2)))
+    _fill_compact(table, keys, position_bits)
+    return table
+
+
+@helper
+def _fill_compact(table: np.ndarray, keys: np.ndarray, position_bits: int) -> None:
+    for position, key in enumerate(keys):
+        slot = slot_of(key, len(table))
+        while table[slot] != MISSING:
+            slot = (slot + 1) & (len(table) - 1)
+        table[slot] = key << position_bits | position & ((1 << position_bits) - 1)
+
+
+@helper
+def compact_position(table: np.ndarray, key: int, position_bits: int) -> int:
+    slot = slot_of(key, len(table))
+    while (table[slot] >> position_bits != key) & (table[slot] != MISSING):
+        slot = (slot + 1) & (len(table) - 1)
+    return MISSING if table[slot] == MISSING else table[slot] & ((1 << position_bits) - 1)
+
+
+def in_huge_pages(array: np.ndarray) -> np.ndarray:
+    """A copy that is quicker to read at random, where the system has huge pages."""
+    # numpy asks for them from two pages on, and gets them only for whole, aligned pages.
+    memory = np.empty(array.nbytes + 2 * _HUGE_PAGE, np.uint8)
+    start = -memory.ctypes.data % _HUGE_PAGE
+    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
 
 
 def empty_trie(nodes: int) -> np.ndarray:
@@ -94,7 +132,7 @@ def insert_lines(trie: np.ndarray, codes: np.ndarray, next_entry: int) -> tuple[
 
     Returns each word's entry and the number of nodes added. The trie must have room for them.
     """
-    entries = np.empty(np.count_nonzero(codes == NEWLINE), np.int32)
+    entries = np.empty(len(codes), np.int32)
     node, words, added = ROOT, 0, 0
     for code in codes:
         if code == NEWLINE:
@@ -111,4 +149,4 @@ def insert_lines(trie: np.ndarray, codes: np.ndarray, next_entry: int) -> tuple[
             if node != ROOT:
                 trie[node, CHILDREN] |= 1 << (code % 31)
         node = slot
-    return entries, added
+    return entries[:words], added

@@ -1,13 +1,11 @@
 """`extract` and `segment`, and the opening of an analyzer for any command."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from extractor.cli.compiling import announcing_compilation
 from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.options import (
     ConfigOption,
@@ -44,26 +42,6 @@ def open_analyzer(settings: Settings, **flags: Any) -> "Analyzer":
         analyzer = load_analyzer(analysis_settings(settings, **flags))
         analyzer.analyze("预热")
     return analyzer
-
-
-@contextmanager
-def announcing_compilation() -> Iterator[None]:
-    from numba.core.event import Event, Listener, install_listener
-
-    class Announcer(Listener):
-        def on_start(self, event: Event) -> None:
-            _announce_once()
-
-        def on_end(self, event: Event) -> None:
-            pass
-
-    with install_listener("numba:compile", Announcer()):
-        yield
-
-
-@cache
-def _announce_once() -> None:
-    say("Compiling for this machine. That takes about a minute, the first time only.")
 
 
 @reads_documents(stores=False)

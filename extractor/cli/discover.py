@@ -51,7 +51,7 @@ def discover(
         raise typer.BadParameter(f"there is no folder {out.parent} for --out")
     settings, started = Settings(config), time.monotonic()
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
-    discovery = Discovery(*open_steps(settings, analysis), settings)
+    discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings)
     with logging_to_stderr("auto", service=False):
         discovery.read(items, checked_jobs(jobs), inputs.report)
 

@@ -6,14 +6,15 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import asdict
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from extractor.cli.analysis import announcing_compilation, open_analyzer
+from extractor.cli.analysis import open_analyzer
+from extractor.cli.compiling import announcing_compilation, compiling_acceptance_meanwhile
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.output import counted
 from extractor.config import Settings
@@ -50,11 +51,14 @@ NoFeedbackOption = Annotated[
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-def open_steps(settings: Settings, flags: dict[str, Any]) -> "tuple[Analyzer, Acceptance]":
+def open_steps(
+    settings: Settings, flags: dict[str, Any], jobs: int
+) -> "tuple[Analyzer, Acceptance]":
     """The analysis and the acceptance that the settings and flags describe, compiled and ready."""
     from extractor.api import analysis_settings, load_acceptance
 
-    analyzer = open_analyzer(settings, **flags)
+    with compiling_acceptance_meanwhile() if jobs > 1 else nullcontext():
+        analyzer = open_analyzer(settings, **flags)
     with announcing_compilation():
         acceptance = load_acceptance(analyzer, analysis_settings(settings, **flags), settings)
     # A batch makes many small objects and no cycles. Left alone, the collector would search
@@ -129,7 +133,7 @@ class Run:
             connection = stack.enter_context(self.connect(lexicon))
             store = Store(connection, self.settings)
             worker = Worker(
-                *open_steps(self.settings, analysis),
+                *open_steps(self.settings, analysis, checked_jobs(jobs)),
                 store,
                 jobs=checked_jobs(jobs),
                 batch_documents=self.options.batch_documents,

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from extractor.cli.analysis import announcing_compilation
+from extractor.cli.compiling import announcing_compilation
 from extractor.cli.options import ConfigOption, analyses_text
 from extractor.cli.output import counted, say
 from extractor.cli.training import OutOption, show_progress

@@ -8,7 +8,8 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from extractor.cli.analysis import announcing_compilation, open_analyzer
+from extractor.cli.analysis import open_analyzer
+from extractor.cli.compiling import announcing_compilation
 from extractor.cli.options import (
     ConfigOption,
     Format,

@@ -7,11 +7,11 @@ import pytest
 from opencc import OpenCC
 
 from extractor import Extractor, NewwordsError
-from extractor.analysis.analyzer import PART_SIZE
 from extractor.analysis.chunker.features import count_characters, describe_characters
 from extractor.analysis.chunker.network import find_pairs
 from extractor.analysis.chunker.templates import FIRST_ROWS
 from extractor.analysis.normalize import normalize
+from extractor.analysis.parts import PART_SIZE
 from extractor.folding import fold
 from extractor.resources import RULES
 from extractor.results import Feedback

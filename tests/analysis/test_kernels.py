@@ -9,8 +9,15 @@ import pytest
 
 from extractor.analysis.normalize import code_points, normalize
 from extractor.analysis.repeats import LONGEST, find_repeats, group_of
-from extractor.analysis.segment import find_matches, segment
-from extractor.analysis.tables import MISSING, index_keys, position_of
+from extractor.analysis.segment import entries_by_matches, find_matches, segment
+from extractor.analysis.tables import (
+    MISSING,
+    compact_index,
+    compact_position,
+    index_keys,
+    position_of,
+)
+from extractor.analysis.tokens import look_up
 from extractor.analysis.vocabulary import TRAINED, Vocabulary
 from extractor.models import load_rules
 from extractor.training.corpus import Word
@@ -34,6 +41,27 @@ def test_a_map_finds_its_keys_and_no_others(seed):
     keys = np.random.default_rng(seed).choice(3000, 1000, replace=False).astype(np.int64) << 20
     table, plain = index_keys(keys), {int(key): at for at, key in enumerate(keys)}
     assert all(position_of(table, n << 20) == plain.get(n << 20, MISSING) for n in range(3000))
+
+
+@pytest.mark.parametrize("bits", [0, 23])
+def test_a_compact_map_finds_its_keys_and_no_others(bits):
+    shift = 51 - bits  # The largest keys fill all the bits that are theirs.
+    keys = np.random.default_rng(bits).choice(4096, 2000, replace=False).astype(np.int64) << shift
+    table, plain = compact_index(keys, bits), {int(key): at for at, key in enumerate(keys)}
+    found = [compact_position(table, n << shift, bits) for n in range(4096)]
+    expected = [plain.get(n << shift, MISSING) for n in range(4096)]
+    assert found == (expected if bits else [min(position, 0) for position in expected])
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_matches_give_each_token_the_entry_that_the_trie_does(seed):
+    chance = random.Random(seed)
+    words = random_vocabulary(chance).entries
+    tokens = [string(chance, 1, 4) for _ in range(200)] + ["雪", "，"]
+    text, bounds = normalize("".join(tokens)), np.int32(np.cumsum([0, *map(len, tokens)]))
+    entries = entries_by_matches(text, bounds, find_matches(text, words.trie), words).tolist()
+    assert entries == look_up(text.codes, bounds, words.trie).tolist()
+    assert 0 < entries.count(MISSING) < len(tokens)
 
 
 @pytest.mark.parametrize("seed", range(5))

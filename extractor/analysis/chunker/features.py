@@ -39,6 +39,8 @@ from extractor.analysis.vocabulary import (
 # The rarity of an atom from the lexicon, after those of the corpus's words, 1 to 6.
 _FROM_LEXICON = 7
 _LONGEST_MATCH = 6
+# What each of the three parts of a feature of matches counts in.
+_BEGINS, _GOES_ON, _ENDS = _LONGEST_MATCH**2, _LONGEST_MATCH, 1
 # A document counts as having this many more pairs, so that a short one is not judged by a few.
 _PRIOR_PAIRS = 50
 # From this share of unseen pairs on, a document is wholly novel.
@@ -182,16 +184,17 @@ def _describe_matches(
             value = value_of(Template.LISTED_START, length, rank, tag_groups[tags[entry]], 0)
             features[start, Template.LISTED_START] = value
             _raise_to(features, end - 1, Template.LISTED_END, value)
-        _raise_part(features, start, template, value_of(template, 1, 0, 0, 0), length)
+        _raise_part(features, start, template, _BEGINS, length)
         for at in range(start + 1, end - 1):
-            _raise_part(features, at, template, value_of(template, 0, 1, 0, 0), length)
-        _raise_part(features, end - 1, template, value_of(template, 0, 0, 1, 0), length)
+            _raise_part(features, at, template, _GOES_ON, length)
+        _raise_part(features, end - 1, template, _ENDS, length)
 
 
 @helper
 def _raise_part(features: np.ndarray, at: int, template: Template, unit: int, length: int) -> None:
     """Let one part of a feature of matches, the one that `unit` counts, be at least `length`."""
-    so_far = features[at, template] // unit % _LONGEST_MATCH
+    # Unsigned, it needs no corrections for rounding down.
+    so_far = int(np.uint16(features[at, template]) // unit % _LONGEST_MATCH)
     features[at, template] += unit * max(length - so_far, 0)
 
 

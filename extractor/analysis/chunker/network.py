@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.chunker.templates import FIRST_ROWS, TEMPLATE_COUNT, Template
+from extractor.analysis.chunker.vectors import dot_product, row_adder
 from extractor.analysis.compiled import helper, kernel, vector_kernel
 from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import position_of, slot_of
+from extractor.analysis.tables import compact_position, slot_of
 
 HIDDEN = 32
 LABELS = 4
@@ -21,9 +22,12 @@ ROW, WINDOW, PAIR_ROW = 3 * HIDDEN, 5 * HIDDEN, 4 * LABELS
 MARGIN = 2
 # A pair of characters is known by one number, with their entries as its two digits.
 PAIR_BASE = 1 << 20
+# The rest of a 63-bit integer is left for the number of its row.
+PAIR_ROW_BITS = 23
 _AHEAD = 6
-# The templates that can be summed six at a time.
-_IN_SIXES = TEMPLATE_COUNT - TEMPLATE_COUNT % 6
+
+_add_feature_rows = row_adder(ROW, FIRST_ROWS[:TEMPLATE_COUNT].tolist())
+_dot_window = dot_product(WINDOW)
 
 
 class Network(NamedTuple):
@@ -50,7 +54,7 @@ def find_pairs(characters: np.ndarray, table: np.ndarray) -> np.ndarray:
         keys[at] = characters[at] * PAIR_BASE + characters[at + 1]
         prefetch(table, slot_of(keys[at], len(table)))
     for at in range(len(characters) - 1):
-        pairs[at] = position_of(table, keys[at])
+        pairs[at] = compact_position(table, keys[at], PAIR_ROW_BITS)
     return pairs
 
 
@@ -66,26 +70,12 @@ def hidden_units(features: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None:
     """Sum each feature's row into `hidden`, and rectify. Works on integers and on floats."""
     for at in range(len(features)):
-        target = hidden[(at + MARGIN - 1) * HIDDEN :]
         # The other templates have so few rows that they stay in the cache.
         for template in (Template.CHARACTER, Template.WORD):
             row = FIRST_ROWS[template] + features[min(at + _AHEAD, len(features) - 1), template]
-            prefetch(rows, row)
-            prefetch(rows, row + 1)  # A row is longer than a line of the cache.
-        # Six rows a pass: with more, the compiler no longer uses vector instructions.
-        for first in range(0, _IN_SIXES, 6):
-            a = rows[FIRST_ROWS[first] + features[at, first]]
-            b = rows[FIRST_ROWS[first + 1] + features[at, first + 1]]
-            c = rows[FIRST_ROWS[first + 2] + features[at, first + 2]]
-            d = rows[FIRST_ROWS[first + 3] + features[at, first + 3]]
-            e = rows[FIRST_ROWS[first + 4] + features[at, first + 4]]
-            f = rows[FIRST_ROWS[first + 5] + features[at, first + 5]]
-            for unit in range(ROW):
-                target[unit] += a[unit] + b[unit] + c[unit] + d[unit] + e[unit] + f[unit]
-        for later in range(_IN_SIXES, TEMPLATE_COUNT):
-            a = rows[FIRST_ROWS[later] + features[at, later]]
-            for unit in range(ROW):
-                target[unit] += a[unit]
+            prefetch(rows[row], 0)
+            prefetch(rows[row], ROW - 1)  # A row is longer than a line of the cache.
+        _add_feature_rows(hidden, (at + MARGIN - 1) * HIDDEN, rows, features, at)
     for unit in range(len(hidden)):
         hidden[unit] = hidden[unit] if hidden[unit] > 0 else hidden.dtype.type(0)
     for unit in range(MARGIN * HIDDEN):
@@ -95,37 +85,28 @@ def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None
 @kernel
 def label_scores(hidden: np.ndarray, pairs: np.ndarray, network: Network) -> np.ndarray:
     """`[character, label]`."""
-    scores = np.zeros((len(pairs) + 2 * MARGIN) * LABELS, np.float32)
-    add_pair_rows(pairs, network.pair_rows, network.scales[1], scores)
-    _add_outputs(hidden, network.output, network.scales[0], scores[MARGIN * LABELS :], len(pairs))
-    return scores.reshape(-1, LABELS)[MARGIN:-MARGIN]
-
-
-@helper
-def add_pair_rows(
-    pairs: np.ndarray, rows: np.ndarray, scale: np.float32, scores: np.ndarray
-) -> None:
+    scores = np.empty((len(pairs), LABELS), np.float32)
+    output, (output_scale, pair_scale) = network.output, network.scales
     for at in range(len(pairs)):
-        target, row = scores[(at + MARGIN - 1) * LABELS :], rows[pairs[at]]
-        for column in range(len(row)):
-            target[column] += scale * np.float32(row[column])
+        prefetch(network.pair_rows, pairs[min(at + 2 * _AHEAD, len(pairs) - 1)])
+        for label in range(LABELS):
+            total = _dot_window(hidden, at * HIDDEN, output, label * WINDOW)
+            from_pairs = pair_score(pairs, network.pair_rows, pair_scale, at, label)
+            scores[at, label] = from_pairs + output_scale * np.float32(total)
+    return scores
 
 
 @helper
-def _add_outputs(
-    hidden: np.ndarray, output: np.ndarray, scale: np.float32, scores: np.ndarray, size: int
-) -> None:
-    for at in range(size):
-        window = hidden[at * HIDDEN :]
-        # The casts keep numba from widening the sums to 64 bits.
-        alone = begin = middle = last = np.int32(0)
-        for unit in range(WINDOW):
-            alone = np.int32(alone + window[unit] * output[0, unit])
-            begin = np.int32(begin + window[unit] * output[1, unit])
-            middle = np.int32(middle + window[unit] * output[2, unit])
-            last = np.int32(last + window[unit] * output[3, unit])
-        for label, score in enumerate((alone, begin, middle, last)):
-            scores[at * LABELS + label] += scale * np.float32(score)
+def pair_score(
+    pairs: np.ndarray, rows: np.ndarray, scale: np.float32, at: int, label: int
+) -> np.float32:
+    """What the four pairs around a character add to one of its scores."""
+    score = np.float32(0)
+    for distance in range(3, -1, -1):
+        first = at + 1 - distance
+        row = pairs[first] if 0 <= first < len(pairs) else len(rows) - 1
+        score += scale * np.float32(rows[row, distance * LABELS + label])
+    return score
 
 
 @vector_kernel

@@ -6,13 +6,19 @@ import numpy as np
 
 from extractor.analysis.chunker.features import count_characters, describe_characters
 from extractor.analysis.chunker.lattice import chain_probabilities
-from extractor.analysis.chunker.network import Network, find_pairs, hidden_units, label_scores
+from extractor.analysis.chunker.network import (
+    PAIR_ROW_BITS,
+    Network,
+    find_pairs,
+    hidden_units,
+    label_scores,
+)
 from extractor.analysis.compiled import kernel
 from extractor.analysis.normalize import Text
 from extractor.analysis.prefetch import prefetch
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import Repeats
-from extractor.analysis.tables import index_keys
+from extractor.analysis.tables import compact_index, in_huge_pages
 from extractor.analysis.vocabulary import Entries
 
 # The first five are in the order of `results.KINDS`; the last three are common words too.
@@ -37,7 +43,10 @@ class ChunkerTables(NamedTuple):
     tag_classes: np.ndarray
 
     def chunker(self, network: Network) -> Chunker:
-        table = index_keys(self.pair_keys)
+        table = compact_index(self.pair_keys, PAIR_ROW_BITS)
+        network = network._replace(
+            rows=in_huge_pages(network.rows), pair_rows=in_huge_pages(network.pair_rows)
+        )
         return Chunker(network, table, self.pair_habits, self.character_classes, self.tag_classes)
 
 

@@ -7,12 +7,11 @@ import numpy as np
 from extractor.analysis.chunker.network import (
     HIDDEN,
     LABELS,
-    MARGIN,
     PAIR_ROW,
     ROW,
     WINDOW,
     Network,
-    add_pair_rows,
+    pair_score,
 )
 from extractor.analysis.chunker.templates import FIRST_ROWS
 from extractor.analysis.compiled import vector_kernel
@@ -63,14 +62,12 @@ def random_weights(pairs: int, classes: int, random: np.random.Generator) -> Wei
 def exact_scores(hidden: np.ndarray, pairs: np.ndarray, weights: Weights) -> np.ndarray:
     """What `label_scores` gives, before any rounding."""
     output = weights.output
-    flat = np.zeros((len(pairs) + 2 * MARGIN) * LABELS, np.float32)
-    add_pair_rows(pairs, weights.pair_rows, np.float32(1), flat)
-    scores = flat.reshape(-1, LABELS)[MARGIN:-MARGIN]
+    scores = np.empty((len(pairs), LABELS), np.float32)
     for at in range(len(pairs)):
         window = hidden[at * HIDDEN :]
         for label in range(LABELS):
-            score = np.float32(0)
+            score = pair_score(pairs, weights.pair_rows, np.float32(1), at, label)
             for unit in range(WINDOW):
                 score += window[unit] * output[label, unit]
-            scores[at, label] += score
+            scores[at, label] = score
     return scores

@@ -1,0 +1,78 @@
+"""The first run's compiling: says that it happens, and gives a second core its share."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
+
+from extractor.cli.output import say
+
+
+def announcing_compilation() -> AbstractContextManager[None]:
+    return _when_compiling(_announce_once)
+
+
+@cache
+def _announce_once() -> None:
+    say("Compiling for this machine. That takes about half a minute, the first time only.")
+
+
+@contextmanager
+def compiling_acceptance_meanwhile() -> Iterator[None]:
+    """If the block has to compile, a second process puts acceptance's kernels into the cache.
+
+    Should it fail, they are compiled where they are first called, as ever.
+    """
+    from extractor.analysis.code_cache import cache_folder
+
+    processes: list[subprocess.Popen[bytes]] = []
+
+    def start() -> None:
+        if not processes and cache_folder():
+            command = [sys.executable, "-P", "-m", __name__]
+            environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+            quiet = subprocess.DEVNULL
+            processes.append(
+                subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+            )
+
+    try:
+        with _when_compiling(start):
+            yield
+        for process in processes:
+            process.wait()
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def _when_compiling(action: Callable[[], None]) -> Iterator[None]:
+    from numba.core.event import Event, Listener, install_listener
+
+    class Watcher(Listener):
+        def on_start(self, event: Event) -> None:
+            action()
+
+        def on_end(self, event: Event) -> None:
+            pass
+
+    with install_listener("numba:compile", Watcher()):
+        yield
+
+
+def _compile_acceptance() -> None:
+    """The shipped model will do, since the code depends only on the arrays' types."""
+    from extractor.analysis import AnalysisSettings
+    from extractor.api import load_acceptance, load_analyzer
+    from extractor.config import Settings
+
+    analysis = AnalysisSettings()
+    load_acceptance(load_analyzer(analysis), analysis, Settings(None))
+
+
+if __name__ == "__main__":
+    _compile_acceptance()

@@ -1,0 +1,74 @@
+"""A batch gives what its texts give one by one. The sample texts are invented."""
+
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from extractor.analysis.normalize import normalize
+from extractor.analysis.parts import PART_SIZE, find_parts
+from extractor.results import Feedback
+
+NEWS = "记者陈志铎报道，青桐岭村的茶树品种很多。扎兹维洛夫说，湖里有鳑螈。"
+# Pieces that would join across two texts, if anything could.
+PIECES = [
+    *("陈志", "铎", "陈志铎", "茶树", "品种", "扎兹", "·", "维洛夫", "青桐岭村", "鳑螈", "的"),
+    *("1", ",", "200", "%", "http://a", ".cn", "—", "\n", " ", "\u200b", "臺灣", "𠮷", "\ud800"),
+    NEWS,
+]
+
+
+def texts_of(seed, count):
+    chance = random.Random(seed)
+    return ["".join(chance.choices(PIECES, k=chance.randint(0, 6))) for _ in range(count)]
+
+
+def plain(analysis):
+    return analysis._replace(bounds=analysis.bounds.tolist(), entries=analysis.entries.tolist())
+
+
+def test_a_batch_equals_its_texts_one_by_one_as_the_lexicon_teaches(analyzer):
+    texts = ["", "", *texts_of(0, 300), NEWS * 700, "", *texts_of(1, 20), ""]
+    lesson = Feedback({"鳑螈": "word"}, {"茶树品种": "term"}, {"陈志铎"}, set())
+    for present, absent in (("陈志铎", "茶树品种"), ("茶树品种", "陈志铎")):
+        batch = analyzer.analyze_all(iter(texts))
+        assert list(map(plain, batch)) == [plain(analyzer.analyze(text)) for text in texts]
+        found = {word.word for analysis in batch for word in analysis.words}
+        assert present in found
+        assert absent not in found
+        analyzer.learn(lesson)
+
+
+@pytest.mark.parametrize("texts", [[], [""], ["", ""], ["\n"], [NEWS], texts_of(2, 1100)])
+def test_extract_all_gives_what_extract_gives(extractor, texts):
+    assert extractor.extract_all(iter(texts)) == [extractor.extract(text) for text in texts]
+
+
+def test_extract_all_refuses_what_is_no_list_of_texts(extractor):
+    with pytest.raises(TypeError, match="not one str"):
+        extractor.extract_all(NEWS)
+    with pytest.raises(TypeError, match="not bytes"):
+        extractor.extract_all([NEWS, NEWS.encode()])
+
+
+def test_threads_may_analyse_batches_at_once(extractor):
+    batches = [texts_of(seed, 100) for seed in range(8)]
+    with ThreadPoolExecutor(4) as threads:
+        together = list(threads.map(extractor.extract_all, batches))
+    assert together == list(map(extractor.extract_all, batches))
+
+
+@pytest.mark.parametrize(
+    ("marks", "end"),
+    [
+        ({}, PART_SIZE),
+        ({100: "\n"}, PART_SIZE),
+        ({12_000: "，", 15_000: "，"}, 15_001),
+        ({11_000: "\n", 12_000: "\n", 15_000: "，"}, 12_000),
+    ],
+)
+def test_a_long_text_is_parted_at_a_line_end_or_else_at_a_mark(marks, end):
+    text = "".join(marks.get(at, "山") for at in range(25_000))
+    parts = find_parts(normalize(f"{text}\n\n水"), np.array([0, 25_001, 25_002, 25_004]))
+    assert parts.tolist() == [[0, end], [end, 25_000], [25_002, 25_003]]
