@@ -27,8 +27,8 @@ min_cohesion: 2
 # The strength is the probability that the string is a word, by trained trees that weigh all its
 # figures. Raise these for a shorter, surer list; min_term_strength: 1 finds no terms.
 # With fewer than 8 documents more is needed: at 4, a string may have 40% of this doubt.
-min_word_strength: 0.62
-min_term_strength: 0.62
+min_word_strength: 0.6
+min_term_strength: 0.6
 # An accepted word is withdrawn when it misses a share or a strength by more than this.
 slack: 0.07
 

@@ -77,8 +77,8 @@ def _combined(earlier: Verdict | None, later: Verdict) -> Verdict:
     """The one verdict that has the effect of two in a row."""
     if earlier is None or earlier.status is None:
         return later
-    if earlier.status == "candidate":
-        return later._replace(status=later.status or "candidate")
+    if earlier.status != "accepted":
+        return later._replace(status=later.status or earlier.status)
     if later.status == "accepted":
         return later._replace(time=earlier.time, day=earlier.day, kind=later.kind or earlier.kind)
     return later if later.status else earlier

@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from extractor.acceptance import parts
 from extractor.acceptance.figures import Figures
 from extractor.acceptance.settings import AcceptanceSettings
 
 # At each of these numbers of documents, one more neighbour is needed.
 _VARIETY_STEPS = (16, 32, 64)
+_AFTER_A_NAME = parts.VERB, parts.MEASURE, parts.ADVERB, parts.FUNCTION, parts.PREPOSITION
 
 
 class Threshold(NamedTuple):
@@ -50,6 +52,7 @@ def thresholds(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
     return [
         of("documents", ">=", needed),
         of("spread", ">=", np.where(is_ample, 1, 2)),
+        Threshold("glued", _is_glued(figures), "<=", 0, withdraws=True),
         of("inside_share", "<=", limits.max_inside_share, withdraws=True),
         of("after_number", "<=", limits.max_after_number, withdraws=True),
         of("neighbour_share", "<=", limits.max_neighbour_share, withdraws=True),
@@ -60,6 +63,18 @@ def thresholds(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
         of("cut_share", ">=", limits.min_cut_share, applies=as_word),
         of("cohesion", ">=", limits.min_cohesion, applies=as_term),
     ]
+
+
+def _is_glued(figures: Figures) -> np.ndarray:
+    """1 for a name with a verb stuck on, such as 岑母道, if the name also stands by itself.
+
+    The trees see too few of these to learn them, and a novel is full of them.
+    """
+    after_name = (figures["stem_person"] > 0.25) | (figures["stem_role"] == parts.PERSON)
+    is_verb = np.isin(figures["final_role"], _AFTER_A_NAME) & ~figures["ending_known"]
+    # "X said:" can be commoner than X in any other place.
+    stands_alone = figures["ratio_to_stem"] > np.where(figures["right_mark"] > 0.9, 0.1, 1)
+    return (after_name & is_verb & stands_alone & (figures["length"] > 2)).astype(float)
 
 
 def as_json(checks: list[Threshold], chosen: np.ndarray) -> list[str]:

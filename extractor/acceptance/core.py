@@ -12,7 +12,7 @@ from extractor.acceptance.figures import Figures, measure
 from extractor.acceptance.parts import Parts
 from extractor.acceptance.records import Unreported, Verdict
 from extractor.acceptance.settings import AcceptanceSettings
-from extractor.acceptance.table import NOMINATED, REPORTED
+from extractor.acceptance.table import NOMINATED, REPORTED, RETURNED
 from extractor.acceptance.text import DAY_ZERO, BatchText, read
 from extractor.acceptance.trees import Forests
 from extractor.acceptance.verdicts import Verdicts, judge
@@ -61,7 +61,9 @@ class Core:
         sightings = count(self._table, text, fewest, limits.latin_words)
         slots = sightings["slot"]
         # The last sighting of each string that has enough news to be judged again.
-        due = np.flatnonzero(rows["documents"][slots] >= rows["due"][slots].clip(min(2, fewest)))
+        documents = rows["documents"][slots]
+        may_be_judged = (documents >= min(2, fewest)) | (rows["flags"][slots] & RETURNED > 0)
+        due = np.flatnonzero(may_be_judged & (documents >= rows["due"][slots]))
         latest = sightings[due[::-1][np.unique(slots[due[::-1]], return_index=True)[1]]]
         verdicts = self._judge(text, latest, measure(self._table, text, self._known, latest))
         with_entry = sightings[rows["flags"][slots] & (REPORTED | NOMINATED) > 0]

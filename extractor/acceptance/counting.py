@@ -24,6 +24,7 @@ from extractor.acceptance.table import (
     place_of,
 )
 from extractor.acceptance.tallies import (
+    Element,
     count_cut,
     count_fresh_document,
     count_unreported_document,
@@ -188,11 +189,11 @@ def _list_strings(
 
 
 @helper
-def _slot_of(table: Table, string: np.ndarray, fresh: bool) -> int:
+def _slot_of(table: Table, string: Element, fresh: bool) -> int:
     """The string's row. A run gets one in its second document, and leaves a trace in its first."""
-    key = string["key"]
+    key = string.key
     slot = find(table.keys, key)
-    if slot != MISSING or not string["is_run"]:
+    if slot != MISSING or not string.is_run:
         return slot
     trace, now = table.traces[place_of(key, len(table.traces))], table.clock[DOCUMENTS]
     if trace.check != _check_of(key):

@@ -4,6 +4,8 @@ The trees name the figures that they read. So a new figure is added here alone, 
 at the next training.
 """
 
+from typing import Any
+
 import numpy as np
 
 from extractor.acceptance import parts as role
@@ -70,7 +72,8 @@ def _of_use(rows: np.ndarray) -> Figures:
 
 
 def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
-    occurrences, figures = np.maximum(rows["occurrences"], 1).astype(np.float32), {}
+    occurrences = np.maximum(rows["occurrences"], 1).astype(np.float32)
+    figures: Figures = {}
     for name in ("left", "right"):
         side = rows[name]
         characters, groups = np.bitwise_count(side["variety"]), side["groups"].astype(np.float32)
@@ -110,7 +113,7 @@ def _of_frequencies(own: np.ndarray, pieces: Figures, tokens: int) -> Figures:
 
 
 def _of_vocabulary(pieces: Figures, known: Parts) -> Figures:
-    figures = {}
+    figures: Figures = {}
     for name in ("first", "last", "initial", "final"):
         word = known.at(pieces[name]["entry"])
         compounds = word["begins" if name in ("first", "initial") else "ends"]
@@ -136,7 +139,8 @@ def _of_vocabulary(pieces: Figures, known: Parts) -> Figures:
 
 def _of_spelling(pieces: Figures, known: Parts) -> Figures:
     """How much likelier each kind of name is than a common word to have such characters."""
-    figures, total = {}, np.zeros((len(VOTED_KINDS) - 1, len(pieces["own"])), np.float32)
+    figures: Figures = {}
+    total = np.zeros((len(VOTED_KINDS) - 1, len(pieces["own"])), np.float32)
     for number, place in enumerate(role.PLACES):
         counts = known.kinds[np.minimum(pieces[place]["entry"], len(known.kinds) - 1), number].T
         odds = np.log((counts[1:] + np.float32(0.3)) / (counts[0] + np.float32(2)))
@@ -150,7 +154,8 @@ def _find_pieces(
     table: Table, text: BatchText, trie: np.ndarray, sightings: np.ndarray, pieces: np.ndarray
 ) -> None:
     for number, sighting in enumerate(sightings):
-        start, end = np.int64(sighting.start), np.int64(sighting.end)
+        start: Any = np.int64(sighting.start)
+        end: Any = np.int64(sighting.end)
         seams = table.rows[sighting.slot].seams
         first = last = weakest = 0
         likeliest = -1.0

@@ -7,13 +7,14 @@ from typing import BinaryIO
 import numpy as np
 
 from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays
-from extractor.acceptance.table import ACCEPTED, INHERITED, empty_table
+from extractor.acceptance.table import empty_table
 from extractor.acceptance.text import DAY_ZERO
 from extractor.results import KINDS
 
 _CONFIDENCE_IF_FROM_LEXICON = -1
 # A report had the number of a grammatical role in place of its kind.
 _KINDS = {6: "place", 7: "person", 8: "name"}
+_PERSON_FLAG = 64
 _RENAMED = {
     "brief": "short_item",
     "unaided": "independent",
@@ -52,10 +53,8 @@ def read_snapshot(packed: BinaryIO) -> Arrays:
         arrays = dict(archive)
     old, table = arrays.pop("rows"), empty_table(len(arrays["keys"]))
     _copy_fields(old, table.rows)
-    # The flag that now marks an inherited word then marked a person.
-    is_person, is_accepted = old["flags"] & INHERITED > 0, old["flags"] & ACCEPTED > 0
-    table.rows["flags"] = old["flags"] & ~np.uint8(INHERITED) | INHERITED * is_accepted
-    table.rows["votes"][:, KINDS.index("person")] = is_person & ~is_accepted
+    table.rows["flags"] &= ~np.uint8(_PERSON_FLAG)
+    table.rows["votes"][:, KINDS.index("person")] = old["flags"] & _PERSON_FLAG > 0
     return table._asdict() | arrays
 
 

@@ -85,8 +85,9 @@ def describe_parts(vocabulary: Vocabulary, terms: Terms) -> Parts:
 
 @kernel
 def _count_kinds(trie: np.ndarray, lines: np.ndarray, roles: np.ndarray, kinds: np.ndarray) -> None:
-    start, last = 0, len(kinds) - 1
-    for entry, end in enumerate(np.flatnonzero(lines == ord("\n"))):
+    start, last, ends = 0, len(kinds) - 1, np.flatnonzero(lines == ord("\n"))
+    for entry in range(len(ends)):
+        end = int(ends[entry])
         kind = _KIND_OF_ROLE[roles[entry]]
         for at in range(start, end if end - start > 1 else start):
             place = _INITIAL if at == start else _FINAL if at == end - 1 else _INNER
@@ -102,7 +103,8 @@ def _count_compounds(
 ) -> None:
     """Splits each chosen word into its two commonest parts. `lines` has an entry a line."""
     start, ends = 0, np.flatnonzero(lines == ord("\n"))
-    for entry, end in enumerate(ends):
+    for entry in range(len(ends)):
+        end = int(ends[entry])
         best, best_first, best_last, node = 0, MISSING, MISSING, ROOT
         for cut in range(start + 1, end if chosen[entry] and end - start > 2 else start):
             node = child(trie, node, lines[cut - 1])

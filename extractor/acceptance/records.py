@@ -37,8 +37,8 @@ class Unreported(NamedTuple):
 class Verdict(NamedTuple):
     probability: float
     """That the string is a word."""
-    status: Literal["accepted", "candidate"] | None
-    """None if the evidence is too thin to accept it or to withdraw it."""
+    status: Literal["accepted", "candidate", "weak"] | None
+    """A `weak` string fails only in its strength. None if the evidence is too thin to tell."""
     kind: Kind | None
     """None leaves it the kind that the analysis gave it most often."""
     checks: str

@@ -19,7 +19,7 @@ VOTED_KINDS = KINDS[:-1]
 REPORTED = 1  # The analysis has reported it.
 NOMINATED = 2  # It has come near enough to acceptance to have an entry without that.
 ACCEPTED = 4
-INHERITED = 64  # An earlier release accepted it, on evidence that this one cannot weigh.
+RETURNED = 64  # A second document has had it, even if only in a copied clause.
 AIDED = 128  # The analysis last had it from the lexicon.
 # These three hold for the row's `last_document`.
 REPORTED_HERE, SEEN_HERE, FRESH_HERE = 8, 16, 32

@@ -7,7 +7,14 @@ import numpy as np
 from extractor.acceptance import parts
 from extractor.acceptance.parts import BOUND, GROUP_OF, MARK, NOUN, PERSON
 from extractor.acceptance.shapes import is_enumerated, is_quoted
-from extractor.acceptance.table import AIDED, EARLY_DAYS, FRESH_HERE, REPORTED_HERE, SEEN_HERE
+from extractor.acceptance.table import (
+    AIDED,
+    EARLY_DAYS,
+    FRESH_HERE,
+    REPORTED_HERE,
+    RETURNED,
+    SEEN_HERE,
+)
 from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
 from extractor.analysis.compiled import helper
 from extractor.analysis.normalize import DIGIT, NUMERAL
@@ -24,6 +31,7 @@ _FREE_ROLES = parts.FUNCTION, parts.PARTICLE, parts.PREPOSITION
 @helper
 def enter(row: Element, document: int) -> None:
     if row.last_document != document:
+        row.flags |= RETURNED * (row.last_document != 0)
         row.last_document = document
         row.flags &= ~(REPORTED_HERE | SEEN_HERE | FRESH_HERE)
 

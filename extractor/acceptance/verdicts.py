@@ -1,13 +1,13 @@
 """Decides from their figures which strings are accepted, and of which kind they are."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from extractor.acceptance.checks import Threshold, as_json, is_compound, thresholds
 from extractor.acceptance.figures import Figures
 from extractor.acceptance.settings import AcceptanceSettings
-from extractor.acceptance.table import ACCEPTED, INHERITED, NOMINATED, REPORTED
+from extractor.acceptance.table import ACCEPTED, NOMINATED, REPORTED
 from extractor.acceptance.trees import Forests
 from extractor.results import KINDS
 
@@ -28,9 +28,9 @@ class Verdicts(NamedTuple):
 
     slots: list[int]
     probabilities: list[float]
-    statuses: list[str]
-    """Empty where the evidence is too thin to accept the string or to withdraw it."""
-    kinds: list[str]
+    statuses: list[Any]
+    """As in `Verdict`, with an empty string for None."""
+    kinds: list[Any]
     """Empty where the evidence has nothing to say."""
     checks: list[str]
     documents_needed: list[int]
@@ -53,13 +53,14 @@ def judge(
     least = np.where(as_term, limits.min_term_strength, limits.min_word_strength)
     least = (1 - (1 - least) * np.interp(documents, *_DOUBT_ALLOWED)).round(3)
     # A word of which the analysis has had no opinion of its own has no strength to lose.
-    can_fall = (flags & INHERITED == 0) & (as_term | (figures["confidence"] > 0))
+    can_fall = as_term | (figures["confidence"] > 0)
     strength = Threshold("strength", strengths.round(3).clip(0, 0.999), ">=", least, can_fall)
 
     failed = np.any([check.withdraws & ~check.passes() for check in checks], axis=0)
-    refuted = np.any([c.withdraws & ~c.passes(limits.slack) for c in (*checks, strength)], axis=0)
-    refuted &= documents >= limits.min_documents
-    accepted = (qualifies & strength.passes()) | ((flags & ACCEPTED > 0) & ~refuted)
+    is_ample = documents >= limits.min_documents
+    refuted = is_ample & np.any([c.withdraws & ~c.passes(limits.slack) for c in checks], axis=0)
+    weak = is_ample & strength.withdraws & ~strength.passes(limits.slack)
+    accepted = (qualifies & strength.passes()) | ((flags & ACCEPTED > 0) & ~refuted & ~weak)
     nominated = qualifies & strength.passes(_NEAR) & (least < 1)
     flags = flags & ~np.uint8(ACCEPTED) | ACCEPTED * accepted | NOMINATED * nominated
     rows["flags"][slots] = flags
@@ -70,12 +71,12 @@ def judge(
     told = np.flatnonzero(has_entry | nominated)
     kinds = forests.kind.predict(figures, told).argmax(axis=1)
     kinds[(kinds == _COMMON_WORD) & (as_term & (figures["length"] > 2))[told]] = _TERM
-    # An inherited word keeps its kind until the documents since then have given it one.
-    keeps_kind = (flags & INHERITED > 0) & (figures["votes_a_document"] < 0.5)
+    # Evidence of format 1 has no votes, so its word keeps its kind until enough have come.
+    keeps_kind = figures["votes_a_document"] < figures["cut_share"] / 2
     return Verdicts(
         slots[told].tolist(),
         (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),
-        np.select([accepted, refuted], ["accepted", "candidate"], "")[told].tolist(),
+        np.select([accepted, refuted, weak], ["accepted", "candidate", "weak"], "")[told].tolist(),
         np.where(keeps_kind[told], "", np.array(KINDS)[kinds]).tolist(),
         as_json([*checks, strength], told),
         checks[0].limit[told].tolist(),

@@ -90,6 +90,6 @@ def _reviewed(place: str, settings: Settings) -> dict[str, str]:
     with Lexicon.open(place, config=settings, create=False) as lexicon:
         return {
             word_key(entry.word): entry.kind if entry.status == "accepted" else "rejected"
-            for entry in lexicon.scan(status=["accepted", "rejected"])
+            for entry in lexicon.scan(status="all")
             if entry.reviewed
         }

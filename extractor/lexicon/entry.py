@@ -37,9 +37,17 @@ _FIELDS: dict[str, tuple[str, type]] = {
     "judged_in_batch": ("judged", int),
     "tipped_at": ("earned_at", int),
     "tipped_day": ("earned_day", str),
+    "accepted_by_trees": ("learned", int),
 }
 _ATTRIBUTES = {name: (attribute, kind) for attribute, (name, kind) in _FIELDS.items()}
-_ABSENT_IF_ZERO = {"documents", "occurrences", "term_documents", "term_occurrences", "judged"}
+_ABSENT_IF_ZERO = {
+    "documents",
+    "occurrences",
+    "term_documents",
+    "term_occurrences",
+    "judged",
+    "learned",
+}
 _values_of = attrgetter(*_FIELDS)
 
 
@@ -90,6 +98,7 @@ class StoredEntry:
     judged_in_batch: int = 0
     tipped_at: int | None = None
     tipped_day: str | None = None
+    accepted_by_trees: int = 0
     spellings: dict[str, int] = field(default_factory=dict)
     kinds: dict[Kind, int] = field(default_factory=dict)
     """How many documents gave it each kind."""
@@ -223,14 +232,22 @@ class StoredEntry:
         return max(KINDS, key=lambda kind: self.kinds.get(kind, 0))
 
     def _heeds(self, verdict: Verdict, batch: int) -> bool:
-        """Thin evidence changes nothing of an accepted word, nor does an outdated verdict."""
-        is_thin = verdict.status is None and self.judged_status == "accepted"
+        """Thin evidence changes nothing of an accepted word, nor does an outdated verdict.
+
+        Nor is a word that release 0.1.0 accepted withdrawn because the trees weigh it otherwise.
+        """
+        is_thin = verdict.status is None or (
+            verdict.status == "weak" and not self.accepted_by_trees
+        )
+        is_thin &= self.judged_status == "accepted"
         return not is_thin and batch >= self.judged_in_batch
 
     def _take_verdict(self, verdict: Verdict, batch: int) -> None:
         if verdict.status == "accepted" and self.judged_status != "accepted":
             self.tipped_at, self.tipped_day = verdict.time, verdict.day
-        self.judged_status = verdict.status or self.judged_status or "candidate"
+            self.accepted_by_trees = 1
+        status = "candidate" if verdict.status == "weak" else verdict.status
+        self.judged_status = status or self.judged_status or "candidate"
         self.judged_in_batch = batch
         # Candidates are in the order of their probability alone, for review.
         share = 0.5

@@ -40,11 +40,12 @@ def word_table(
             counts[spelling] += count
             tags.setdefault(spelling, word.tag)
 
-    for word, count in Counter(chain.from_iterable(chain(*corpus))).most_common():
-        add(word, count, bool(_NEEDS_ENTRY.fullmatch(fold(word.text))))
+    for token, count in Counter(chain.from_iterable(chain(*corpus))).most_common():
+        add(token, count, bool(_NEEDS_ENTRY.fullmatch(fold(token.text))))
     in_corpus, common = set(counts), _common_words(taught)
-    for word, count in Counter(chain.from_iterable(chain(*chain(*taught.sources)))).most_common():
-        add(word, count, word.support == AGREED and (word.text in in_corpus or word.text in common))
+    for token, count in Counter(chain.from_iterable(chain(*chain(*taught.sources)))).most_common():
+        is_entry = token.text in in_corpus or token.text in common
+        add(token, count, is_entry and token.support == AGREED)
     entries: dict[str, Listed] = {}
     for entry in sorted(listed, key=lambda entry: -entry.frequency):
         if _NEEDS_ENTRY.fullmatch(word := fold(entry.word)):

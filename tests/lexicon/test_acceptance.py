@@ -2,7 +2,8 @@ from datetime import timedelta
 
 import pytest
 
-from extractor import NewwordsError
+from extractor import Lexicon, discover
+from extractor.resources import RULES
 from tests.lexicon.newsroom import START
 
 
@@ -27,13 +28,13 @@ def test_several_documents_of_one_source_accept_a_word(writer, lexicon, newsroom
 
 
 def test_later_documents_correct_the_kind_unless_a_person_chose_it(writer, lexicon, newsroom):
-    writer.add(newsroom.stories("[岑望舒 place]", 4))
-    assert accepted(lexicon) == {"岑望舒": "place"}
-    writer.add(newsroom.stories("[岑望舒 person]", 5))
-    assert accepted(lexicon) == {"岑望舒": "person"}
-    lexicon.accept("岑望舒", kind="name")
-    writer.add(newsroom.stories("[岑望舒 person]", 5))
-    assert accepted(lexicon) == {"岑望舒": "name"}
+    writer.add(newsroom.stories("[萨维诺 place]", 5))
+    assert accepted(lexicon) == {"萨维诺": "place"}
+    writer.add(newsroom.stories("[萨维诺 person]", 40))
+    assert accepted(lexicon) == {"萨维诺": "person"}
+    lexicon.accept("萨维诺", kind="name")
+    writer.add(newsroom.stories("[萨维诺 person]", 20))
+    assert accepted(lexicon) == {"萨维诺": "name"}
 
 
 def test_one_day_of_one_source_needs_more_documents(writer, lexicon, newsroom):
@@ -159,9 +160,49 @@ def test_thresholds_come_from_the_settings(open_writer, lexicon, newsroom, monke
     monkeypatch.setenv("NEWWORDS_ACCEPTANCE_MIN_DOCUMENTS", "7")
     open_writer().add(newsroom.stories("[潮生稻]", 6))
     assert "6, and at least 7" in lexicon.show("潮生稻").reason
-    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_TERM_WEIGHTS", "{cohesoin: 1}")
-    with pytest.raises(NewwordsError, match="cohesoin"):
-        open_writer()
+
+
+def test_old_weights_and_word_lists_load_with_one_notice(
+    open_writer, monkeypatch, caplog, tmp_path
+):
+    old = (RULES / "terms.yaml").read_text() + "function_words: 是 有\nvague_last: 情况\n"
+    (tmp_path / "terms.yaml").write_text(old)
+    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_TERM_WEIGHTS", "{cohesion: 1}")
+    monkeypatch.setenv("NEWWORDS_ANALYSIS_RULES", str(tmp_path))
+    open_writer()
+    (notice,) = [record.message for record in caplog.records if "effect" in record.message]
+    assert "term_weights" in notice and "terms.yaml" in notice
+
+
+def test_a_name_is_never_filed_as_a_term_whatever_comes_first(open_writer, newsroom, start_redis):
+    apart, whole = newsroom.stories("岑 望舒", 12), newsroom.stories("[岑望舒 person]", 12)
+    for order in (apart + whole, whole + apart):
+        place = start_redis().url
+        writer = open_writer(place)
+        for item in [newsroom.background(), *order]:
+            writer.add([item])
+        with Lexicon.open(place) as lexicon:
+            assert accepted(lexicon) == {"岑望舒": "person"}
+
+
+@pytest.mark.parametrize("followed", [False, True])
+def test_latin_words_are_followed_only_if_asked(
+    open_writer, lexicon, newsroom, monkeypatch, followed
+):
+    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_LATIN_WORDS", str(followed))
+    stories = newsroom.stories("TideGPT", 10) + newsroom.stories("seawalk", 10)
+    open_writer().add([newsroom.background(), *stories])
+    assert set(accepted(lexicon)) == ({"TideGPT", "seawalk"} if followed else set())
+
+
+def test_who_says_is_no_part_of_the_name():
+    """Through the real analysis, which takes 岑母道 for a name of three characters."""
+    before = ["众人散了", "过了半日", "正说着", "听了这话", "次日一早", "于是", "一时", "饭后"]
+    said = ["回去罢", "从何说起", "我乏了", "快进来", "明日再议", "不必多礼", "都散了", "下雪了"]
+    lines = ["他给岑母请了安。", "众人来到岑母房中。"]
+    lines += [f"{a}，岑母道：“{b}。”" for a, b in zip(before, said, strict=True)]
+    lines += ["丫头扶着岑母上了车。", "岑母听了十分欢喜。", "大家都问岑母好不好。"]
+    assert [entry.word for entry in discover(lines)] == ["岑母"]
 
 
 def test_a_term_that_was_listed_late_has_no_false_peak(open_writer, lexicon, newsroom, monkeypatch):
@@ -180,11 +221,11 @@ def test_a_word_that_the_analysis_doubts_can_earn_its_entry(writer, lexicon, new
     assert (entry.word, entry.kind, entry.documents, entry.occurrences) == ("潮生稻", "word", 8, 16)
 
 
-def test_a_phrase_that_has_long_been_common_is_no_new_term(writer, lexicon, newsroom):
+def test_a_known_word_that_was_cut_apart_is_no_new_term(writer, lexicon, newsroom):
     writer.add([newsroom.background(), *newsroom.stories("“ 金融 危机 ”", 12, times=3)])
-    assert lexicon.count(status="all") == 0
+    assert lexicon.show("金融危机") is None
 
 
 def test_a_term_may_begin_with_a_latin_word(writer, lexicon, newsroom):
-    writer.add([newsroom.background(), *newsroom.stories("7G 手表", 8, times=2)])
+    writer.add([newsroom.background(), *newsroom.stories("“ 7G 手表 ”", 12, times=2)])
     assert accepted(lexicon) == {"7G手表": "term"}

@@ -55,5 +55,8 @@ def test_the_snapshots_evidence_goes_on(
         writer.judge.resign()
     for middle in ("[潮生稻]", "“ 潮汐 电池 ”"):
         open_writer().add(newsroom.stories(middle, 2))
-    assert documents(lexicon) == {"岑望舒": 6, "深海牧场": 6, "潮生稻": 4, "潮汐电池": 4}
+    assert documents(lexicon).items() >= {"岑望舒": 6, "深海牧场": 6, "潮生稻": 4}.items()
+    open_writer().add(newsroom.stories("“ 潮汐 电池 ”", 8, times=2))
+    assert documents(lexicon)["潮汐电池"] == 12
+    assert lexicon.show("潮汐电池").checks[0].value > 10
     assert not writer.connection.client.exists(writer.keys("snapshot"), writer.keys("journal"))

@@ -112,7 +112,7 @@ class _Fitter:
 
     def _rows(self, chosen: np.ndarray, names: list[str]) -> np.ndarray:
         columns = [self._examples.names.index(name) for name in names]
-        return self._examples.rows[np.ix_(chosen, columns)]
+        return self._examples.rows[np.ix_(chosen, np.array(columns))]
 
     def _boost(
         self,

@@ -7,6 +7,7 @@ from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import AnalysisSettings
 from extractor.api import load_analyzer
+from extractor.documents import Document
 from extractor.models import load_rules
 from extractor.stream.passages import in_passages
 from extractor.training.acceptance.examples import Examples, analysed_steps, gather_examples, joined
@@ -29,7 +30,8 @@ def read_examples(
     for name in progress(list(sources), "Reading the text"):
         own = replace(analysis, model=str(held_out / name)) if held_out else analysis
         analyzer = load_analyzer(own)
-        steps = analysed_steps(in_passages(readable_documents(sources[name])), analyzer)
+        passages = in_passages(readable_documents(sources[name]))
+        steps = analysed_steps((each for each in passages if isinstance(each, Document)), analyzer)
         known = describe_parts(analyzer.vocabulary, terms)
         examples.append(gather_examples(steps, known, limits, labels.has))
     return joined(examples)
