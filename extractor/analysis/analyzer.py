@@ -28,6 +28,8 @@ from extractor.errors import NewwordsError
 from extractor.folding import visible, visible_offsets
 from extractor.results import KINDS, Analysis, Feedback, Kind, NewWord
 
+_SHORT_TERM, _HINT_RANK = 3, 3
+
 
 class Analyzer:
     def __init__(self, method: Method | FusedMethod, vocabulary: Vocabulary) -> None:
@@ -58,10 +60,7 @@ class Analyzer:
     def learn(self, feedback: Feedback, *, join_terms: bool = True) -> None:
         """Take in the lexicon's changes. A term that is not joined is left to the chunker."""
         if not join_terms:
-            terms = {word: kind for word, kind in feedback.pinned.items() if kind == "term"}
-            pinned = {word: kind for word, kind in feedback.pinned.items() if word not in terms}
-            accepted = feedback.accepted | dict.fromkeys(terms, KINDS[0])
-            feedback = feedback._replace(accepted=accepted, pinned=pinned)
+            feedback = self._leave_to_chunker(feedback)
         for words, flag in (
             (feedback.forgotten, 0),
             (feedback.accepted, ACCEPTED),
@@ -81,6 +80,26 @@ class Analyzer:
                 is_word = np.array([kind != "term" for kind in kinds])
                 self.vocabulary.set_flag(entries[~theirs & is_word], ACCEPTED)
         self._any_pinned |= bool(feedback.pinned)
+
+    def _leave_to_chunker(self, feedback: Feedback) -> Feedback:
+        """The feedback without its long compounds, which become hints or are left out."""
+        terms = {word for word, kind in feedback.pinned.items() if kind == "term"}
+        pinned = {word: kind for word, kind in feedback.pinned.items() if word not in terms}
+        accepted, hints = {}, []
+        for word, kind in (feedback.accepted | dict.fromkeys(terms, KINDS[0])).items():
+            tokens = self.tokens(word) if len(word) > _SHORT_TERM and kind != "person" else []
+            if len(tokens) > 1 and all(len(token) > 1 and self.knows(token) for token in tokens):
+                continue  # The chunker's standard writes ordinary words apart.
+            if tokens and word in terms:
+                hints.append(word)
+            else:
+                accepted[word] = kind
+        # The chunker weighs these as it does the rare nouns of its word list.
+        entries, names = self.vocabulary.add(hints), self.vocabulary.tag_names
+        self.vocabulary.set_flag(entries, LISTED)
+        self.vocabulary.entries.listed_ranks[entries] = _HINT_RANK
+        self.vocabulary.entries.listed_tags[entries] = names.index("n") if "n" in names else 0
+        return feedback._replace(accepted=accepted, pinned=pinned)
 
     def analyze(self, text: str) -> Analysis:
         text = visible(text)

@@ -14,7 +14,8 @@ from tests.invented_corpus import invented_corpus
 
 UNSEEN = "记者陈涛磊报道，松泉村的农民正在修建道路。陈涛磊说，今年的收成很好。"
 UNSURE = "松泉的陈涛和磊村民正在修建泉水路，王磊山说收成很好。"
-AS_RELEASED = {}
+# What release 0.1.0 gave with that model.
+AS_RELEASED = {"松泉": 0.5473, "陈涛": 0.1683, "王磊山": 0.5319}
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1" / "models"
 
 
