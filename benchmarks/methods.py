@@ -1,9 +1,9 @@
 """Trains all six methods, scores them beside the installed peers, and tests the papers' findings.
 
-python benchmarks/methods.py --models DIR --train TRAIN --dev DEV --test TEST --test-words WORDS
+python -m benchmarks.methods --models DIR --train TRAIN --dev DEV --test TEST --test-words WORDS
 
-TRAIN and DEV are the first 90% and the last 10% of People's Daily, tagged. TEST and WORDS are the
-PKU test of the 2005 bakeoff and its training vocabulary. A model already in DIR is used as it is.
+TRAIN and DEV are written by `python -m benchmarks.split`. TEST and WORDS are the PKU test of the
+2005 bakeoff and its training vocabulary. A model already in DIR is used as it is.
 """
 
 import argparse
@@ -186,7 +186,7 @@ def speeds(cuts: dict[str, Cut], texts: list[str]) -> dict[str, float]:
 def compare(arguments: argparse.Namespace, test: Gold) -> None:
     words = vocabulary_of(arguments.train, join_names=True)
     small = Gold(arguments.dev, words, join_names=True)
-    full = Gold(arguments.dev, words | {entry.word for entry in jieba_words()}, join_names=True)
+    large = Gold(arguments.dev, words | {entry.word for entry in jieba_words()}, join_names=True)
     scores, costs, cuts, calibrations = {}, {}, {}, []
     for method in arguments.methods:
         folder = arguments.models / f"{method}-month"
@@ -194,22 +194,22 @@ def compare(arguments: argparse.Namespace, test: Gold) -> None:
         default = trained(arguments.models / f"{method}-train", arguments.train, method)
         if method in VARIANTS:
             raw = opened(arguments.models / f"{method}-train")
-            calibrations.append([method, *full.calibration(raw)])
-        on_full = full.new_words(finder(default))
+            calibrations.append([method, *large.calibration(raw)])
+        on_large = large.new_words(finder(default))
         default.replace_dictionary(words)
         scores[method] = [*test.segmentation(closed.tokens), test.new_words(finder(closed))]
-        scores[method] += [small.new_words(finder(default)), on_full]
+        scores[method] += [small.new_words(finder(default)), on_large]
         cost = folder / "cost.json"
         training = json.loads(cost.read_text()) if cost.exists() else ["", ""]
         costs[method] = [(folder / ARRAYS).stat().st_size / 1e6, *training]
         cuts[method] = closed.tokens
     for name, cut, size in peers():
         # Wapic was trained on People's Daily, which includes the development set.
-        on_dev = ["", ""] if name == "wapic" else [small.new_words(cut), full.new_words(cut)]
+        on_dev = ["", ""] if name == "wapic" else [small.new_words(cut), large.new_words(cut)]
         scores[name] = [*test.segmentation(cut), test.new_words(cut), *on_dev]
         costs[name], cuts[name] = [size, "", ""], cut
 
-    columns = "Test F | Test OOV recall | Test new words | Dev new words, small | The same, full"
+    columns = "Test F | Test OOV recall | Test new words | Dev new words, small | The same, default"
     print_table(f"Method | {columns}", ([name, *row] for name, row in scores.items()))
     speed = speeds(cuts, test.texts)
     print_table(

@@ -13,25 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from extractor.documents.charsets import decode_chunks
-from extractor.documents.model import InputError, InputFormat, InputSettings, Unreadable
+from extractor.documents.model import SUFFIXES, InputError, InputSettings, Unreadable
 
 PathName = str | os.PathLike[str]
 Progress = Callable[[int], None]
 
 STANDARD_INPUT = "-"
-SUFFIXES: dict[str, InputFormat | None] = {
-    **dict.fromkeys((".json", ".jsonl", ".ndjson", ".jl"), "json"),
-    **dict.fromkeys((".html", ".htm", ".shtml", ".xhtml"), "html"),
-    **dict.fromkeys((".rss", ".atom"), "feed"),
-    ".xml": "xml",
-    **dict.fromkeys((".tsv", ".tab"), "tsv"),
-    ".csv": "csv",
-    **dict.fromkeys((".md", ".markdown"), "markdown"),
-    # These say too little: a spreadsheet's "Unicode text" is a table in a .txt file.
-    **dict.fromkeys((".txt", ".text", ".utf8", ""), None),
-    # These are told by their first bytes.
-    **dict.fromkeys((".xlsx", ".xlsm", ".parquet"), None),
-}
 
 _CHUNK_BYTES = 1 << 16
 _FREE_EXPANSION_BYTES = 32_000_000

@@ -22,6 +22,21 @@ Dates = Literal["auto", "ymd", "dmy", "mdy", "ignore"]
 Ids = Literal["auto", "ignore"]
 Markup = Literal["auto", "html", "none"]
 
+# The files that are read from a folder, and the format that each one's name suggests.
+SUFFIXES: dict[str, InputFormat | None] = {
+    **dict.fromkeys((".json", ".jsonl", ".ndjson", ".jl"), "json"),
+    **dict.fromkeys((".html", ".htm", ".shtml", ".xhtml"), "html"),
+    **dict.fromkeys((".rss", ".atom"), "feed"),
+    ".xml": "xml",
+    **dict.fromkeys((".tsv", ".tab"), "tsv"),
+    ".csv": "csv",
+    **dict.fromkeys((".md", ".markdown"), "markdown"),
+    # These say too little: a spreadsheet's "Unicode text" is a table in a .txt file.
+    **dict.fromkeys((".txt", ".text", ".utf8", ""), None),
+    # These are told by their first bytes.
+    **dict.fromkeys((".xlsx", ".xlsm", ".parquet"), None),
+}
+
 
 @dataclass(slots=True)
 class Document:

@@ -14,6 +14,7 @@ from extractor.documents.charsets import (
 from extractor.documents.json_files import read_json, without_notes
 from extractor.documents.markup import is_page, read_page
 from extractor.documents.model import (
+    SUFFIXES,
     Document,
     InputError,
     InputFormat,
@@ -55,7 +56,7 @@ def read_documents(
             if is_binary_table(head):
                 yield from read_binary_table(head, whole, name, settings)
             else:
-                suggested = files.SUFFIXES.get(files.suffix(path))
+                suggested = SUFFIXES.get(files.suffix(path))
                 yield from read_text(files.text_chunks(whole, settings), name, settings, suggested)
         except Unreadable as error:
             yield Refusal(name, str(error))

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from extractor.documents import InputSettings, Refusal, read_documents
-from extractor.documents.files import SUFFIXES, suffix
+from extractor.documents.files import suffix
+from extractor.documents.model import SUFFIXES
 from extractor.documents.records import documents_in, to_document
 from extractor.stream.batches import Item
 
