@@ -21,12 +21,12 @@ min_whole_share: 0.5
 # Occurrences that the lexicon helped to find count for neither.
 min_confidence: 0.25
 min_cut_share: 0.1
-# For a term: the mutual information of its parts in bits, where it is likeliest to come apart.
+# For a term: the mutual information in bits of its two parts, at its weakest joint.
 min_cohesion: 2
 
 # The strength is the probability that the string is a word, by trained trees that weigh all its
 # figures. Raise these for a shorter, surer list; min_term_strength: 1 finds no terms.
-# With fewer than 8 documents more is needed: at 4, a string may have 40% of this doubt.
+# These hold from 8 documents on. A rarer string needs more: 0.6 becomes 0.84 at 4 or fewer.
 min_word_strength: 0.6
 min_term_strength: 0.6
 # An accepted word is withdrawn when it misses a share or a strength by more than this.
@@ -35,6 +35,6 @@ slack: 0.07
 # Also follow words and names in Latin letters alone, such as ChatGPT, where they stand in Chinese.
 latin_words: false
 
-# Weights of an earlier release. They are still read, and have no effect.
+# Weights of release 0.1.0. They are still read, and have no effect.
 word_weights: null
 term_weights: null

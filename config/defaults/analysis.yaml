@@ -6,7 +6,7 @@ model: null
 method: null
 # A file of known words that replaces the default dictionary: whatever it lacks is new.
 dictionary: null
-# modern also takes the words that the model learned from recent text for known.
+# default or modern. With modern, the words that the model learned from recent text are not new.
 known: default
 # Files of further known words.
 add_dictionary: []

@@ -12,7 +12,7 @@ text_field: null
 date_field: null
 # The order in a date such as 03/05/24: ymd, dmy or mdy. auto refuses it; ignore reads no dates.
 dates: auto
-# auto takes a document whose id came before for a duplicate; ignore goes by the text alone.
+# auto treats a document with a known id as a duplicate; ignore compares only the text.
 ids: auto
 # The zone of dates that name none.
 timezone: Asia/Shanghai
