@@ -15,6 +15,7 @@ import numpy as np
 
 from extractor.acceptance.records import CONTEXT, Mention
 from extractor.documents import Document
+from extractor.fast_json import as_json
 from extractor.results import KINDS, Analysis
 
 Arrays = Mapping[str, np.ndarray]
@@ -77,13 +78,12 @@ class AnalysedBatch:
 
     def arrays(self) -> Arrays:
         labels = {"titles": self.titles, "sources": self.sources, "urls": self.urls}
-        encoded = json.dumps(labels, ensure_ascii=False).encode(errors="replace")
         return {
             "text": np.frombuffer(self.text.encode("utf-16-le", "replace"), np.uint8),
             "token_starts": np.packbits(self.token_starts),
             "documents": self.documents,
             "reports": self.reports,
-            "labels": np.frombuffer(encoded, np.uint8),
+            "labels": np.frombuffer(as_json(labels), np.uint8),
         }
 
     @classmethod

@@ -124,9 +124,10 @@ def resized(saved: Table, size: int) -> Table:
 
 def rewatch(table: Table) -> None:
     """Stops watching for strings that have left the table."""
-    rows = table.rows[["head", "length"]][np.flatnonzero(table.rows["head"])]
+    slots = np.flatnonzero(table.rows["head"])
+    heads, lengths = table.rows["head"][slots], table.rows["length"][slots]
     table.watched[:] = 0
-    np.bitwise_or.at(table.watched, rows["head"] % _WATCH_SIZE, np.uint16(1) << rows["length"] - 1)
+    np.bitwise_or.at(table.watched, heads % _WATCH_SIZE, np.uint16(1) << lengths - 1)
 
 
 @helper

@@ -10,6 +10,7 @@ from extractor.analysis.model import ModelError
 
 DEPTH = 5
 FORKS = 2**DEPTH - 1
+_ROWS_AT_ONCE = 32
 
 
 class Forest(NamedTuple):
@@ -56,9 +57,17 @@ def _add_leaves(
     outputs: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    for row in range(len(rows)):
+    # Many rows go down a tree side by side, so that no step waits for the one before it.
+    # Unsigned indices spare numba's check for negative ones.
+    forks = np.empty(_ROWS_AT_ONCE, np.uint8)
+    for first in range(0, len(rows), _ROWS_AT_ONCE):
+        block, sums = rows[first : first + _ROWS_AT_ONCE], totals[first:]
         for tree in range(len(leaves)):
-            fork = 0
+            forks[:] = 0
             for _ in range(DEPTH):
-                fork = 2 * fork + 1 + (rows[row, columns[tree, fork]] > thresholds[tree, fork])
-            totals[row, outputs[tree]] += leaves[tree, fork - FORKS]
+                for row in range(len(block)):
+                    fork = forks[row]
+                    value = block[row, np.uint32(columns[tree, fork])]
+                    forks[row] = 2 * fork + 1 + (value > thresholds[tree, fork])
+            for row in range(len(block)):
+                sums[row, outputs[tree]] += leaves[tree, np.uint8(forks[row] - FORKS)]

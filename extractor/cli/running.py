@@ -3,6 +3,7 @@
 import gc
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -65,6 +66,9 @@ def open_steps(
     # those and all of numba's again and again.
     gc.freeze()
     gc.set_threshold(100_000)
+    # The judge's thread sets the pace, and gives up the GIL at every kernel and request. By
+    # default it would wait 5 ms each time to get it back from the thread that reads.
+    sys.setswitchinterval(0.0002)
     return analyzer, acceptance
 
 

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from extractor.documents.model import InputSettings, Unreadable
+from extractor.documents.model import Dates, InputSettings, Unreadable
 from extractor.folding import visible
 
 _YEARS = range(1800, 2200)
@@ -58,6 +59,11 @@ def parse_date(value: object, settings: InputSettings) -> datetime | None:
         return None
     if not isinstance(value, str | int | float) or len(text := str(value).strip()) > _LONGEST:
         raise ValueError("not a date")
+    return _from_text(text, settings.dates, settings.timezone)
+
+
+@lru_cache(maxsize=64)  # Neighbours in a feed often have the same date.
+def _from_text(text: str, order: Dates, zone: str) -> datetime | None:
     if text.lower() in _MISSING or text.startswith(_MISSING_PREFIXES):
         return None
     moment = None
@@ -66,10 +72,10 @@ def parse_date(value: object, settings: InputSettings) -> datetime | None:
             moment = datetime.fromisoformat(text)
     if moment is None:
         text = unicodedata.normalize("NFKC", visible(text)).lower()
-        moment = _from_number(text) or _from_words(text, settings)
+        moment = _from_number(text) or _from_words(text, order)
     if moment.year not in _YEARS:
         raise ValueError("an impossible year")
-    return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(settings.timezone))
+    return moment if moment.tzinfo else moment.replace(tzinfo=ZoneInfo(zone))
 
 
 def _from_number(text: str) -> datetime | None:
@@ -87,14 +93,14 @@ def _from_number(text: str) -> datetime | None:
     return datetime.fromtimestamp(seconds, UTC)
 
 
-def _from_words(original: str, settings: InputSettings) -> datetime:
+def _from_words(original: str, order: Dates) -> datetime:
     text = _LABEL.sub("", _WEEKDAY.sub(" ", original))
     text = _CHINESE_NUMBER.sub(_arabic, text)
     text = _REPUBLIC.sub(lambda match: str(int(match[1]) + 1911), text)
     time = _TIME.search(text)
     if time:
         text = f"{text[: time.start()]} {text[time.end() :]}"
-    day = datetime(*_calendar_day(" ".join(text.replace(",", " ").split()), settings))
+    day = datetime(*_calendar_day(" ".join(text.replace(",", " ").split()), order))
     if not time:
         return day
     hour, half = int(time["hour"]), time["before"] or time["after"] or ""
@@ -112,7 +118,7 @@ def _arabic(number: re.Match[str]) -> str:
     return f"{tens or 1}{ones or 0}" if ten else tens
 
 
-def _calendar_day(text: str, settings: InputSettings) -> tuple[int, int, int]:
+def _calendar_day(text: str, order: Dates) -> tuple[int, int, int]:
     if found := _YEAR_FIRST.fullmatch(text):
         return int(found[1]), int(found[2]), int(found[3])
     if (found := _DAY_MONTH.fullmatch(text)) and found[2] in _MONTH_NUMBERS:
@@ -121,7 +127,7 @@ def _calendar_day(text: str, settings: InputSettings) -> tuple[int, int, int]:
         return int(found[3]), _MONTH_NUMBERS[found[1]], int(found[2])
     if not (found := _YEAR_LAST.fullmatch(text)):
         raise ValueError("not a date")
-    first, second, order = int(found[1]), int(found[2]), settings.dates
+    first, second = int(found[1]), int(found[2])
     if order == "ymd" and len(found[3]) == 2:
         return _full_year(found[1]), second, int(found[3])
     if order not in ("dmy", "mdy"):

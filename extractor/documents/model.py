@@ -83,6 +83,8 @@ class Document:
         return list(filter(str.strip, tokens)), joined.replace(JOINER, "").splitlines()
 
     def _joined(self) -> str:
+        if not self.title:
+            return join_spaced_characters(join_wrapped_lines(self.text))
         whole, body_start = self.title_and_text, len(self.title)
         parts = whole[:body_start], join_wrapped_lines(whole[body_start:])
         return "".join(map(join_spaced_characters, parts))

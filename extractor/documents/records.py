@@ -97,7 +97,7 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
     if _is_plain(record):
         markup = "none"
     text = to_text(_encodable(_body(record, fields, settings)), markup, settings)
-    title = to_text(_first(record, fields.title) or "", markup, settings)
+    title = to_text(_first(record, fields.title) or "", markup, settings) if fields.title else ""
     if len(title) + len(text) > settings.max_document_length:
         raise Unreadable(settings.past("max_document_length", "the document"))
     if not (settings.keep_empty or title or text.strip()):

@@ -36,8 +36,12 @@ _POLL_SECONDS = 0.003
 _COMPACT_FROM_BYTES = 1 << 20
 _FULL_DISK_BYTES = 64 << 10
 _WRITE_FAILED = re.compile(r"AOF write error|Can't persist AOF|File too large|No space left")
-# The server uses glibc's allocator, whose fast bins slow its scripts by about a quarter.
+# The server is built with glibc's allocator, whose fast bins slow its scripts by about a quarter.
 SERVER_TUNING = {"GLIBC_TUNABLES": "glibc.malloc.mxfast=0"}
+# jemalloc, which Redis itself prefers, saves another third where the system has it.
+for _folder in ("/usr/lib64", f"/usr/lib/{platform.machine()}-linux-gnu"):
+    if (_library := Path(_folder, "libjemalloc.so.2")).exists():
+        SERVER_TUNING["LD_PRELOAD"] = str(_library)
 _OPTIONS = {
     "port": "0",
     "unixsocket": _SOCKET,

@@ -28,14 +28,14 @@ class Identities(NamedTuple):
 def identify(document: Document) -> Identities:
     """Its text, white space aside, and its id with its source. A short text needs its title."""
     text = _squeezed(document.text.strip() or document.title)
-    own = _squeezed(document.title_and_text) if len(text) < _SHORT_TEXT else text
+    own = _squeezed(document.title_and_text) if document.title and len(text) < _SHORT_TEXT else text
     by_text = _digest(f"text\0{own}")
     former = [_squeezed(document.former_text)] if document.former_text else []
     # Release 0.1 stored a short text without its title. Only the id that it stored can tell
     # that document from a new one with the same text.
     if own != text and (document.id is None or document.id.startswith(CHANGED_ID)):
         former.append(text)
-    looked_up = tuple(_digest(f"text\0{each}") for each in former if each != own)
+    looked_up = tuple(_digest(f"text\0{each}") for each in former if each != own) if former else ()
     if document.id is None:
         return Identities((by_text,), looked_up)
     return Identities((by_text, _digest(f"id\0{document.source or ''}\0{document.id}")), looked_up)

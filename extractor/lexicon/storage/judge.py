@@ -16,11 +16,12 @@ from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.records import Mention, Record
 from extractor.errors import NewwordsError
+from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.storage.editing import Editor
 from extractor.lexicon.storage.packing import pack, read_arrays
 from extractor.lexicon.storage.snapshot import Deposed, Evicted, load_snapshot, save_snapshot
-from extractor.lexicon.storage.store import Store, as_json
+from extractor.lexicon.storage.store import Store
 
 # For this long after a judge has died or stalled, batches wait.
 LEASE_SECONDS = 5.0
@@ -133,8 +134,9 @@ class Judge:
                 room = self._store.settings.max_examples - entry.documents
                 update = entry.absorb(record, batch.text, number, feedback=feedback)
                 if update.mentions:
-                    chosen = map(batch.example, _examples(update.mentions, room))
-                    edit.examples.setdefault(word, []).extend(map(as_json, chosen))
+                    examples = edit.examples.setdefault(word, [])
+                    for mention in _examples(update.mentions, room):
+                        examples.append(as_json(batch.example(mention)).decode())
                 edit.updates[word] = update.after(edit.updates.get(word))
         last = batches[-1]
         judged = {"batch": last.number, "token": last.entry.token, "judge": judge}
@@ -198,8 +200,10 @@ class Judge:
 
 def _examples(mentions: list[Mention], room: int) -> list[Mention]:
     """As many as the word has room for, or else its latest."""
+    if room <= 1 or len(mentions) == 1:
+        return [max(mentions)]
     mentions = sorted(mentions)
-    return mentions[: max(min(room, len(mentions), _MAX_EXAMPLES_A_BATCH) - 1, 0)] + mentions[-1:]
+    return mentions[: min(room, len(mentions), _MAX_EXAMPLES_A_BATCH) - 1] + mentions[-1:]
 
 
 def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:

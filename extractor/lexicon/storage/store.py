@@ -14,6 +14,7 @@ import redis
 
 from extractor.config import Settings
 from extractor.errors import ConfigError
+from extractor.fast_json import as_json
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.connection import Connection
 from extractor.lexicon.storage.layout import FORMAT, Keys, check_format
@@ -41,7 +42,7 @@ class Store:
             if atomic:
                 # Not MULTI, which a Redis that is out of memory refuses even for reading.
                 replies: Any = self.connection.client.execute_command(
-                    "EVAL_RO", _source("read"), 0, json.dumps(list(commands))
+                    "EVAL_RO", _source("read"), 0, as_json(list(commands))
                 )
                 return replies
             pipeline = self.connection.client.pipeline(transaction=False)
@@ -70,7 +71,7 @@ class Store:
         with self.connection.explained():
             try:
                 reply: Any = self.connection.client.execute_command(
-                    "EVAL", source, 1, self.keys.meta, _encode(context), _encode(request), blob
+                    "EVAL", source, 1, self.keys.meta, as_json(context), as_json(request), blob
                 )
             except redis.ResponseError as error:
                 if "NEWFORMAT" in str(error):
@@ -89,13 +90,6 @@ class Store:
                 f"so lexicon.zone cannot be {wanted}"
             )
         return stored.decode() if stored else wanted or DEFAULT_ZONE
-
-
-as_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
-
-
-def _encode(request: Any) -> bytes:
-    return as_json(request).encode(errors="replace")
 
 
 def fields(reply: dict[bytes, bytes] | list[bytes]) -> dict[str, str]:
