@@ -13,7 +13,7 @@ from pathlib import Path
 
 import jieba
 
-from benchmarks.services import NEWWORDS, report_load
+from benchmarks.services import NEWWORDS, report_load, warm_up
 from extractor.documents import Document, read_documents
 from extractor.lexicon.storage.connection import connect
 
@@ -26,7 +26,7 @@ def ingest(files, place):
     return time.perf_counter() - start
 
 
-def resources(files, place):
+def resources(files, place, documents):
     """From a run of its own: to be asked, the server must outlive the command."""
     with connect(place) as connection:
         command = [*NEWWORDS, "ingest", *map(str, files), "--lexicon", place]
@@ -38,9 +38,14 @@ def resources(files, place):
         usage = os.wait4(worker.pid, 0)[2]
         info = connection.client.info()
         redis_peak = peak_megabytes(info["process_id"])
-    print(f"worker: {usage.ru_utime + usage.ru_stime:.1f} s of CPU, at most {peak:.0f} MB")
-    redis_cpu = info["used_cpu_user"] + info["used_cpu_sys"]
-    print(f"Redis:  {redis_cpu:.1f} s of CPU, at most {redis_peak:.0f} MB")
+    for name, cpu, megabytes in (
+        ("worker", usage.ru_utime + usage.ru_stime, peak),
+        ("Redis", info["used_cpu_user"] + info["used_cpu_sys"], redis_peak),
+    ):
+        print(
+            f"{name}: {cpu:.1f} s of CPU, {1000 * cpu / documents:.3f} ms a document,",
+            f"at most {megabytes:.0f} MB",
+        )
 
 
 def peak_megabytes(pid):
@@ -60,8 +65,8 @@ def main():
     jieba.setLogLevel("ERROR")
     jieba.initialize()
     with tempfile.TemporaryDirectory() as folder:
-        ingest(arguments.files[:1], f"{folder}/compiling")
-        resources(arguments.files, f"{folder}/resources")
+        warm_up()
+        resources(arguments.files, f"{folder}/resources", len(texts))
         ratios = []
         for run in range(arguments.runs):
             start = time.perf_counter()

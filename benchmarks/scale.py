@@ -1,6 +1,6 @@
 """How the stream scales, on Linux: a feed ten times as long, more consumers, and the delay.
 
-python -m benchmarks.scale FILE... [--only length|limits|consumers]
+python -m benchmarks.scale FILE... [--only length|limits|consumers|delay] [--documents N]
 """
 
 import argparse
@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections import Counter
 from contextlib import closing, contextmanager
+from itertools import islice
 
 from kafka import KafkaProducer
 
@@ -21,6 +22,7 @@ from benchmarks.services import (
     resident_megabytes,
     run,
     running,
+    warm_up,
 )
 from benchmarks.varied_feed import VariedFeed
 from extractor import Extractor, Lexicon
@@ -139,7 +141,7 @@ def measure_throughput(brokers, url, size, count):
         f"{count} consumer(s): {rate:,.0f} documents a second. CPU a document:",
         f"workers {sum(in_workers):.2f} ms, Redis {in_redis:.2f} ms",
     )
-    return rate
+    return rate, sum(in_workers)
 
 
 def invent_probes():
@@ -191,36 +193,37 @@ def measure_delay(brokers, url, feed, rate):
     )
 
 
-def measure_consumers(feed):
+def measure_consumers(feed, counts, *, delay):
     size = TOPIC_COPIES * len(feed.documents)
     with kafka_and_redis() as (brokers, url), tempfile.NamedTemporaryFile(suffix=".jsonl") as file:
         file.writelines(feed.copy(number, TOPIC_COPIES) for number in range(TOPIC_COPIES))
         file.flush()
         run("produce", file.name, "--brokers", brokers, "--topic", "news")
-        full_load = measure_throughput(brokers, url, size, 1)
-        for count in (2, 4):
-            measure_throughput(brokers, url, size, count)
-        measure_delay(brokers, url, feed, full_load / 2)
+        rate, alone = measure_throughput(brokers, url, size, 1)
+        for count in counts:
+            cpu = measure_throughput(brokers, url, size, count)[1]
+            print(f"  {cpu / alone:.2f} times the CPU of one consumer")
+        if delay:
+            measure_delay(brokers, url, feed, rate / 2)
     report_load()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", help="dated documents, oldest first")
-    parser.add_argument("--only", choices=["length", "limits", "consumers"])
+    parser.add_argument("--only", choices=["length", "limits", "consumers", "delay"])
+    parser.add_argument("--documents", type=int, help="take only the first so many")
     arguments = parser.parse_args()
-    feed = VariedFeed(
-        [each for each in read_documents(arguments.files) if isinstance(each, Document)]
-    )
-    with tempfile.TemporaryDirectory() as place:  # Compiling is no part of what is measured.
-        run("ingest", arguments.files[0], "--lexicon", place)
+    warm_up()
+    documents = (each for each in read_documents(arguments.files) if isinstance(each, Document))
+    feed, only = VariedFeed(list(islice(documents, arguments.documents))), arguments.only
     report_load()
-    if arguments.only in (None, "length"):
+    if only in (None, "length"):
         measure_length(feed, {})
-    if arguments.only in (None, "limits"):
+    if only in (None, "limits"):
         measure_length(feed, LOW_LIMITS)
-    if arguments.only in (None, "consumers"):
-        measure_consumers(feed)
+    if only in (None, "consumers", "delay"):
+        measure_consumers(feed, () if only == "delay" else (2, 4), delay=only != "consumers")
 
 
 if __name__ == "__main__":

@@ -28,6 +28,12 @@ def run(*arguments):
     subprocess.run([*NEWWORDS, *map(str, arguments)], check=True)
 
 
+def warm_up():
+    """Compiling is no part of what is measured."""
+    with tempfile.TemporaryDirectory() as place:
+        run("ingest", Path(__file__).parents[1] / "examples/feed.jsonl", "--lexicon", place)
+
+
 @contextmanager
 def running(*arguments, count=1, **options):
     """`count` copies of a command, which are asked to stop when the block ends."""

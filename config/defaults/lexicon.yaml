@@ -14,7 +14,7 @@ max_candidates: 100000
 max_examples: 5
 # At least this many documents are remembered, to tell their duplicates; at most twice as many.
 max_identities: 500000
-# Strings whose evidence is kept, at about 100 bytes each in the worker that judges.
+# Strings whose evidence is kept, at about 200 bytes each in the worker that judges.
 max_strings: 500000
 # Days kept in a word's curve, and days for which trends are kept.
 max_days: 3660

@@ -42,7 +42,7 @@ class Forests(NamedTuple):
 
 def as_rows(figures: Figures, names: list[str], chosen: np.ndarray) -> np.ndarray:
     try:
-        return np.array([figures[name] for name in names], np.float32).T[chosen].copy()
+        return np.array([figures[name][chosen] for name in names], np.float32).T.copy()
     except KeyError as error:
         cause = f"the model's acceptance needs the figure {error}, which this release lacks"
         raise ModelError(f"{cause}: upgrade it") from error

@@ -1,9 +1,7 @@
 """What the long-running commands share: their options, signals, log and closing summary."""
 
-import gc
 import logging
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +16,7 @@ from extractor.cli.analysis import open_analyzer
 from extractor.cli.compiling import announcing_compilation, compiling_acceptance_meanwhile
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.output import counted
+from extractor.cli.tuning import tune_allocator, tune_interpreter
 from extractor.config import Settings
 from extractor.documents import Refusal
 from extractor.stream.batches import Batch, Tally
@@ -58,17 +57,12 @@ def open_steps(
     """The analysis and the acceptance that the settings and flags describe, compiled and ready."""
     from extractor.api import analysis_settings, load_acceptance
 
+    tune_allocator()
     with compiling_acceptance_meanwhile() if jobs > 1 else nullcontext():
         analyzer = open_analyzer(settings, **flags)
     with announcing_compilation():
         acceptance = load_acceptance(analyzer, analysis_settings(settings, **flags), settings)
-    # A batch makes many small objects and no cycles. Left alone, the collector would search
-    # those and all of numba's again and again.
-    gc.freeze()
-    gc.set_threshold(100_000)
-    # The judge's thread sets the pace, and gives up the GIL at every kernel and request. By
-    # default it would wait 5 ms each time to get it back from the thread that reads.
-    sys.setswitchinterval(0.0002)
+    tune_interpreter()
     return analyzer, acceptance
 
 

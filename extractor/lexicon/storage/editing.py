@@ -60,12 +60,15 @@ class Editor:
         return Edit(entries, {word: entry.as_hash() for word, entry in entries.items()})
 
     def commit(self, edit: Edit, judged: dict[str, Any] | None = None) -> Outcome:
-        """Stores all of it or none. `judged` says which batch this completes, and by whom."""
+        """Stores all of it or none. `judged` says which batch this completes, and by whom.
+
+        The edit is used up, which frees memory when the worker needs most.
+        """
         changes = _Changes(self._store)
         for word, entry in edit.entries.items():
-            changes.add(word, edit.before[word], entry.as_hash())
+            changes.add(word, edit.before.pop(word), entry.as_hash())
             if entry.status and word in edit.updates:
-                changes.add_update(word, entry, edit.updates[word])
+                changes.add_update(word, entry, edit.updates.pop(word))
         request = changes.request() | {"revision": self._revision, "examples": edit.examples}
         if judged:
             request["judged"] = judged
