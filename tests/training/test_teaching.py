@@ -110,7 +110,7 @@ def taught(tmp_path_factory):
 
 
 def test_a_taught_word_is_new_unless_modern_words_are_known(taught):
-    text = "记者陈涛磊说，农民喜欢微信。"
+    text = "记者陈涛磊说，微信正在修建道路。"
     assert [word.word for word in Extractor(model=taught).extract(text)] == ["陈涛磊", "微信"]
     assert [word.word for word in Extractor(model=taught, known="modern").extract(text)] == [
         "陈涛磊"

@@ -47,14 +47,26 @@ def test_a_word_list_teaches_what_is_wanted(posts, tmp_path):
     assert lead(posts, tmp_path / "model", OUTINGS, DEVICES) > lead(posts, None, OUTINGS, DEVICES)
 
 
-def test_review_decisions_teach_statuses_and_kinds(posts, tmp_path):
+def test_decisions_teach_kinds(posts, tmp_path):
+    lines = [f"{word} name" for word in OUTINGS[:-4]] + [f"{word} term" for word in DEVICES[:-4]]
+    (tmp_path / "decisions.txt").write_text("\n".join(lines))
+    run("train-acceptance", posts, "--decisions", tmp_path / "decisions.txt", "--out", tmp_path)
+    kinds = {entry.word: entry.kind for entry in discover(posts, model=tmp_path)}
+    assert [kinds.get(word) for word in OUTINGS[-4:] + DEVICES[-4:]] == ["name"] * 4 + ["term"] * 4
+
+
+def test_a_lexicons_review_decisions_teach_what_is_accepted(posts, tmp_path):
     with Lexicon.open(tmp_path / "lexicon") as lexicon:
         for outing, device in zip(OUTINGS[:-4], DEVICES[:-4], strict=True):
-            lexicon.accept(outing, kind="name")
+            lexicon.accept(outing)
             lexicon.reject(device)
     run("train-acceptance", posts, "--lexicon", tmp_path / "lexicon", "--out", tmp_path / "model")
-    kinds = {entry.word: entry.kind for entry in discover(posts, model=tmp_path / "model")}
-    assert [kinds.get(word) for word in OUTINGS[-4:] + DEVICES[-4:]] == ["name"] * 4 + [None] * 4
+    unlabelled = {*OUTINGS[-4:], *DEVICES[-4:]}
+    before, after = (
+        unlabelled & {entry.word for entry in discover(posts, model=model)}
+        for model in (None, tmp_path / "model")
+    )
+    assert after == set(OUTINGS[-4:]) != before
 
     trees = tmp_path / "model" / "acceptance.npz"
     trees.write_bytes(trees.read_bytes()[:-40])

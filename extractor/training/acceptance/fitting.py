@@ -45,7 +45,7 @@ def fit_forests(examples: Examples, labels: Labels, base: Forests | None) -> For
     strength = fitter.learn_list(strength, keep_mean=base is not None)
     if base is None:
         strength = fitter.calibrate(strength)
-    return Forests(fitter.learn_decisions(strength), fitter.learn_kinds(kind))
+    return Forests(fitter.learn_decisions(strength), fitter.learn_kinds(kind, anchored=bool(base)))
 
 
 class _Fitter:
@@ -55,6 +55,8 @@ class _Fitter:
         decisions = {word: labels.decision(word) or "" for word in times}
         self._decisions = np.array([decisions[word] for word in examples.words])
         self._decided = np.flatnonzero(self._decisions != "")
+        others = np.random.default_rng(0).permutation(np.flatnonzero(self._decisions == ""))
+        self._anchors = others[:_ANCHORS]
         self._listed = np.array([word in labels.listed for word in examples.words])
         # A frequent string is judged many times, and should not count as many strings.
         self._shares = np.array([times[word] for word in examples.words]) ** -0.75
@@ -87,25 +89,28 @@ class _Fitter:
     def learn_decisions(self, forest: Forest) -> Forest:
         if not self._decided.size:
             return forest
-        others = np.random.default_rng(0).permutation(np.flatnonzero(self._decisions == ""))
-        chosen = np.concatenate([self._decided, others[:_ANCHORS]])
+        chosen = np.concatenate([self._decided, self._anchors])
         before, decisions = self._log_odds(forest, chosen), self._decisions[chosen]
         truth = np.where(decisions == "", expit(before[:, 0]), decisions != REJECTED)
-        weights = np.where(decisions == "", _ANCHOR_WEIGHT, self._shares[chosen])
+        weights = self._weights(chosen)
         return summed(forest, self._boost(chosen, truth, weights, before, _DECISION_TREES))
 
-    def learn_kinds(self, forest: Forest) -> Forest:
+    def learn_kinds(self, forest: Forest, *, anchored: bool) -> Forest:
         """Whether a common word is a term follows from how it is cut, and is not learned."""
         kinds = np.where(self._decisions == "term", "word", self._decisions)
-        chosen = np.flatnonzero(np.isin(kinds, VOTED_KINDS))
-        if len(chosen) < 2:
+        decided = np.flatnonzero(np.isin(kinds, VOTED_KINDS))
+        if len(decided) < 2:
             return forest
-        truth = np.array([VOTED_KINDS.index(kind) for kind in kinds[chosen]])
-        before = self._log_odds(forest, chosen)
+        chosen = np.concatenate([decided, self._anchors]) if anchored else decided
+        before, weights = self._log_odds(forest, chosen), self._weights(chosen)
+        truth = before.argmax(axis=1)
+        truth[: len(decided)] = [VOTED_KINDS.index(kind) for kind in kinds[decided]]
         return summed(
-            forest,
-            self._boost(chosen, truth, self._shares[chosen], before, _KIND_TREES, _KIND_FIGURES),
+            forest, self._boost(chosen, truth, weights, before, _KIND_TREES, _KIND_FIGURES)
         )
+
+    def _weights(self, chosen: np.ndarray) -> np.ndarray:
+        return np.where(self._decisions[chosen] == "", _ANCHOR_WEIGHT, self._shares[chosen])
 
     def _log_odds(self, forest: Forest, chosen: np.ndarray) -> np.ndarray:
         return forest.predict_rows(self._rows(chosen, forest.names.tolist()))
