@@ -4,7 +4,9 @@ python -m benchmarks.speed FILE... [--runs N]
 """
 
 import argparse
+import os
 import subprocess
+import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
@@ -15,7 +17,9 @@ from extractor import Extractor
 from extractor.documents import Document, read_documents
 from extractor.resources import SHIPPED_MODEL
 
+EXAMPLE_FEED = Path(__file__).parents[1] / "examples" / "feed.jsonl"
 TURN = 500
+BATCHED = "newwords extract_all"
 
 
 def seconds(function, texts):
@@ -34,12 +38,13 @@ def compare(texts):
         "newwords extract, rules": Extractor(method="rules").extract,
     }
     programs |= load_peers("jieba", "rjieba", "wapic")
-    spent = dict.fromkeys(programs, 0.0)
+    spent = dict.fromkeys([BATCHED, *programs], 0.0)
     for function in programs.values():
         function(texts[0])
     for first in range(0, len(texts), TURN):
         for name, function in programs.items():
             spent[name] += seconds(function, texts[first : first + TURN])
+        spent[BATCHED] += seconds(extractor.extract_all, [texts[first : first + TURN]])
     for name, total in spent.items():
         speed, ratio = sum(map(len, texts)) / total, spent["jieba"] / total
         print(f"{name:25}{speed:12,.0f} characters/s {ratio:6.1f} x jieba")
@@ -69,6 +74,15 @@ def start_up(article, runs):
     print(f"model: {sum(path.stat().st_size for path in SHIPPED_MODEL.iterdir()) / 1e6:.1f} MB")
 
 
+def first_ingest():
+    """With an empty cache, so that everything is compiled."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [*NEWWORDS, "ingest", str(EXAMPLE_FEED), "--lexicon", f"{folder}/lexicon"]
+        environment, start = os.environ | {"NUMBA_CACHE_DIR": folder}, time.perf_counter()
+        subprocess.run(command, env=environment, capture_output=True, check=True)
+        print(f"the first newwords ingest: {time.perf_counter() - start:.1f} s")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="+", type=Path)
@@ -79,6 +93,7 @@ def main():
     compare(texts)
     growth(texts, options.runs)
     start_up(texts[0], options.runs)
+    first_ingest()
     report_load()
 
 
