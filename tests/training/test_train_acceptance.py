@@ -47,7 +47,8 @@ def test_a_word_list_teaches_what_is_wanted(posts, tmp_path):
     assert lead(posts, tmp_path / "model", OUTINGS, DEVICES) > lead(posts, None, OUTINGS, DEVICES)
 
 
-def test_decisions_teach_kinds(posts, tmp_path):
+def test_decisions_teach_kinds(posts, tmp_path, monkeypatch):
+    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_MIN_TERM_STRENGTH", "0")
     lines = [f"{word} name" for word in OUTINGS[:-4]] + [f"{word} term" for word in DEVICES[:-4]]
     (tmp_path / "decisions.txt").write_text("\n".join(lines))
     run("train-acceptance", posts, "--decisions", tmp_path / "decisions.txt", "--out", tmp_path)
