@@ -76,12 +76,12 @@ def main():
             for label, rules in (("with", None), ("without", folder)):
                 chosen = analyzer("closed", method="rules", priority=priority, rules=rules)
                 report(f"rules, small, {priority}, {label} morphology", evaluate(chosen, dev).words)
-        report("rules, full", evaluate(analyzer("open", method="rules"), dev).words)
+        report("rules, default", evaluate(analyzer("open", method="rules"), dev).words)
         report("full, closed, small", evaluate(analyzer("closed"), dev).words)
         report("full, small", evaluate(analyzer("open", dictionary=str(small)), dev).words)
     for least in (None, 0.2, 0.7, 0.9):
         words = evaluate(analyzer("open", min_confidence=least), dev).words
-        report(f"full, full, confidence from {least or 'the default'}", words)
+        report(f"full, default, confidence from {least or 'the default'}", words)
     calibration(evaluate(analyzer("open", min_confidence=0.0), dev).confidences)
     kinds(analyzer("open"), dev)
 
