@@ -134,10 +134,11 @@ def test_a_candidate_has_the_documents_that_did_not_report_it(writer, lexicon, n
 
 
 def test_review_starts_with_the_likeliest_word(writer, lexicon, newsroom):
-    writer.add(newsroom.stories("[祁青 person]", 9) + newsroom.stories("[祁青称 person]", 30))
+    # A fragment, however frequent, comes after a whole name that is still rare.
+    writer.add(newsroom.stories("祁 [青岚 person]", 30))
     writer.add(newsroom.stories("[岑望舒 person]", 2))
     ranked = [entry.word for entry in lexicon.words(status="candidate")]
-    assert ranked.index("岑望舒") < ranked.index("祁青称")
+    assert ranked.index("岑望舒") < ranked.index("青岚")
 
 
 def test_a_word_is_accepted_on_its_day_however_long_the_batch(writer, lexicon, newsroom):
