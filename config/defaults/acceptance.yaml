@@ -27,8 +27,8 @@ min_cohesion: 2
 # The strength is the probability that the string is a word, by trained trees that weigh all its
 # figures. Raise these for a shorter, surer list; min_term_strength: 1 finds no terms.
 # These hold from 8 documents on. A rarer string needs more: 0.6 becomes 0.84 at 4 or fewer.
-min_word_strength: 0.6
-min_term_strength: 0.6
+min_word_strength: 0.63
+min_term_strength: 0.63
 # An accepted word is withdrawn when it misses a share or a strength by more than this.
 slack: 0.07
 

@@ -63,7 +63,7 @@ def _of_use(rows: np.ndarray) -> Figures:
         "confidence": rows["confidence"] / np.maximum(rows["cut"], 1),
         "cut_share": rows["cut"] / np.maximum(rows["independent"], 1),
         **{f"{name}_share": rows[name] / occurrences for name in (*shares, "short_item")},
-        "votes_a_document": votes.sum(axis=1) / np.maximum(documents, 1),
+        "votes": votes.sum(axis=1),
         **{
             f"votes_for_{kind}": share
             for kind, share in zip(VOTED_KINDS, votes.T / np.maximum(votes.sum(1), 1), strict=True)

@@ -14,6 +14,7 @@ from extractor.acceptance.table import (
     REPORTED_HERE,
     RETURNED,
     SEEN_HERE,
+    VOTED_KINDS,
 )
 from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
 from extractor.analysis.compiled import helper
@@ -24,6 +25,7 @@ Element = Any
 ANY_NUMBER = ord("0")
 _TITLE_MARKS = tuple(map(ord, "《》"))
 _HALVE_AT, _MOST_IN_BYTE, _MOST = 400, 0xFF, 0xFFFF
+_PERSON_VOTE = VOTED_KINDS.index("person")
 _NAME_GROUP = GROUP_OF[PERSON]
 _FREE_ROLES = parts.FUNCTION, parts.PARTICLE, parts.PREPOSITION
 
@@ -121,8 +123,12 @@ def count_cut(row: Element, roles: np.ndarray, start: int, end: int, report: Ele
     is_cut = report.start == start and report.end == end and not seams
     if is_cut:
         row.flags = row.flags | AIDED if report.from_lexicon else row.flags & ~AIDED
-        if not row.flags & FRESH_HERE and report.kind < len(row.votes):
-            count_vote(row, report.kind)
+        kind = report.kind
+        # A word from the lexicon comes as one atom, whose kind the analysis tells less well. It
+        # is then believed only where it names a person, or a kind that it has given by itself.
+        is_vote = kind < len(row.votes) and not row.flags & FRESH_HERE
+        if is_vote and (not report.from_lexicon or kind == _PERSON_VOTE or row.votes[kind]):
+            count_vote(row, kind)
     if row.flags & AIDED:
         return
     if row.independent >= _HALVE_AT:

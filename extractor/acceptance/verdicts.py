@@ -72,7 +72,7 @@ def judge(
     kinds = forests.kind.predict(figures, told).argmax(axis=1)
     kinds[(kinds == _COMMON_WORD) & (as_term & (figures["length"] > 2))[told]] = _TERM
     # Evidence of format 1 has no votes, so its word keeps its kind until enough have come.
-    keeps_kind = figures["votes_a_document"] < figures["cut_share"] / 2
+    keeps_kind = (figures["votes"] < 2) & (figures["cut_share"] * documents > 4)
     return Verdicts(
         slots[told].tolist(),
         (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),

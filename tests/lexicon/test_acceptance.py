@@ -134,7 +134,10 @@ def test_a_compound_becomes_a_term_with_all_its_documents(writer, lexicon, newsr
 
 @pytest.mark.parametrize("phrase", ["参观 码头", "重要 情况", "电池 的 价格", "市长 表示"])
 def test_ordinary_phrases_are_not_terms(writer, lexicon, newsroom, phrase):
-    writer.add([newsroom.background(), *newsroom.stories(phrase, 12)])
+    # Its words are ordinary: each also stands without the others.
+    alone = [newsroom.sentence(word) for word in phrase.split() for _ in range(60)]
+    writer.add([newsroom.background(), newsroom.item(" ".join(alone))])
+    writer.add(newsroom.stories(phrase, 12))
     assert accepted(lexicon) == {}
 
 

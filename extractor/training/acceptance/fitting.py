@@ -16,7 +16,7 @@ from extractor.training.acceptance.examples import Examples
 from extractor.training.acceptance.labels import REJECTED, Labels
 
 # These grow with the stream, or depend on what has been accepted.
-_NOT_LEARNED = ("documents", "spread", "inside_share", "own_known")
+_NOT_LEARNED = ("documents", "votes", "spread", "inside_share", "own_known")
 # A kind must not depend on the outlet or on the order of the documents.
 _KIND_FIGURES = re.compile(r"votes_for|.*like_|.*_role|.*length|tokens|latin|numeral|titled|quoted")
 # No list has every minor name, so a string that the analysis is this sure of counts as listed.
