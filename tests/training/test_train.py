@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from extractor import Extractor, NewwordsError
+from extractor import Extractor, NewwordsError, discover
 from extractor.cli import app
 from tests.invented_corpus import invented_corpus
 
@@ -99,6 +99,16 @@ def test_a_corpus_of_one_line_gives_a_model_that_runs(tmp_path, method):
 def test_a_model_for_another_method_names_the_command_that_trains_it():
     with pytest.raises(NewwordsError, match="newwords train CORPUS --method hmm --out DIR"):
         Extractor(method="hmm")
+
+
+def test_a_model_of_format_2_still_works_with_its_trees():
+    model = FORMAT_1.parents[1] / "format-2" / "models" / "full"
+    assert kinds(model) == {"陈涛磊": "person", "松泉村": "place"}
+    assert discover(invented_texts(), model=model, status="all")
+
+
+def invented_texts():
+    return re.sub(r"/\w+| ", "", invented_corpus(40, seed=1)).split("\n\n")
 
 
 def test_a_model_of_format_1_gives_the_confidences_that_it_gave():
