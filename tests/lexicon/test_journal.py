@@ -13,6 +13,12 @@ from extractor.lexicon.storage.store import Store
 TERM = "“ 潮汐 电池 ”"
 
 
+@pytest.fixture(autouse=True)
+def lenient(monkeypatch):
+    """These tests count five documents of a term, which the default strength finds too few."""
+    monkeypatch.setenv("NEWWORDS_ACCEPTANCE_MIN_TERM_STRENGTH", "0.4")
+
+
 def documents(lexicon):
     return {entry.word: entry.documents for entry in lexicon.words()}
 
