@@ -41,7 +41,7 @@ def kinds(analyzer, passages):
     for passage in passages:
         truth = {fold(word.text): word.tag for line in passage for word in line}
         text = "\n".join("".join(word.text for word in line) for line in passage)
-        for word in analyzer.analyze(text).words:
+        for word in analyzer.words(text):
             if tag := truth.get(fold(word.word)):
                 kind = KINDS[tags.kinds_of([tag])[0]]
                 counts[kind, word.kind == kind] += 1

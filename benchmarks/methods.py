@@ -96,9 +96,7 @@ class Gold:
     def calibration(self, analyzer: Analyzer) -> list[str]:
         """The numbers for a method's `Calibration`, fitted afresh to its raw probabilities."""
         analyzer.method.calibration, analyzer.method.min_confidence = Calibration(1, 0, 0), 0
-        found = [
-            {fold(w.word): w.confidence for w in analyzer.analyze(t).words} for t in self.texts
-        ]
+        found = [{fold(w.word): w.confidence for w in analyzer.words(t)} for t in self.texts]
         truth, reported = self._new(self.tokens), sorted(self._new(found))
         features = [(logit(found[n][word]), len(word) >= LONG_WORD) for n, word in reported]
         fitted = LogisticRegression().fit(features, [each in truth for each in reported])
@@ -148,7 +146,7 @@ def opened(folder: Path) -> Analyzer:
 
 
 def finder(analyzer: Analyzer) -> Cut:
-    return lambda text: [word.word for word in analyzer.analyze(text).words]
+    return lambda text: [word.word for word in analyzer.words(text)]
 
 
 def peers() -> Iterator[tuple[str, Cut, float]]:

@@ -21,8 +21,9 @@ from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import fold
 from extractor.lexicon.storage.connection import connect
-from extractor.results import KINDS, Analysis, NewWord
+from extractor.results import KINDS
 from tests.lexicon.desk import Desk
+from tests.lexicon.newsroom import analysed
 from tests.servers.valkey import RedisServer
 
 FIRST_DAY = datetime(2015, 1, 1, tzinfo=UTC)
@@ -39,12 +40,11 @@ def day_of_news(day, words, chance):
     """One document that lists `words`."""
     text = "、".join(words)
     bounds = np.array([at + step for at in range(0, len(text), 4) for step in (0, 3)], np.int32)
-    found = [
-        NewWord(word, chance.random(), chance.choice(KINDS[:-1]), [(4 * n, 4 * n + 3)])
-        for n, word in enumerate(words)
+    reports = [
+        (at, at + 3, chance.random(), chance.randrange(len(KINDS) - 1), False, False)
+        for at in range(0, len(text), 4)
     ]
-    analysis = Analysis(text, text, bounds, np.full(len(bounds) - 1, -1, np.int32), found)
-    return Document(text, published=FIRST_DAY + timedelta(day)), analysis
+    return Document(text, published=FIRST_DAY + timedelta(day)), analysed(text, bounds, reports)
 
 
 def fill(url, entries):

@@ -15,9 +15,8 @@ from extractor.analysis.rulebook import Terms
 from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import Settings
 from extractor.documents import read_dictionary
-from extractor.folding import visible_offsets
 from extractor.models import load_model, load_rules
-from extractor.results import Analysis, NewWord
+from extractor.results import NewWord
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
@@ -140,7 +139,7 @@ class Extractor:
 
     def extract(self, text: str) -> list[NewWord]:
         """The words of `text` that the dictionary lacks, in the order of their first occurrence."""
-        return new_words(self._analyzer, text)
+        return self._analyzer.words(_checked(text))
 
     def extract_all(self, texts: Iterable[str]) -> list[list[NewWord]]:
         """What `extract` gives for each of `texts`, in less time if they are short."""
@@ -149,7 +148,7 @@ class Extractor:
         remaining = map(_checked, texts)
         found: list[list[NewWord]] = []
         while batch := list(islice(remaining, _BATCH_TEXTS)):
-            found += map(_words_as_given, self._analyzer.analyze_all(batch), batch)
+            found += self._analyzer.words_of_all(batch)
         return found
 
     def segment(self, text: str) -> list[str]:
@@ -168,19 +167,6 @@ def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
     flags = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in flags.items()}
     flags["add_dictionary"] = [os.fspath(path) for path in more] or None
     return settings.section("analysis", AnalysisSettings, **flags)
-
-
-def new_words(analyzer: Analyzer, text: str) -> list[NewWord]:
-    return _words_as_given(analyzer.analyze(_checked(text)), text)
-
-
-def _words_as_given(analysis: Analysis, text: str) -> list[NewWord]:
-    """Their spans refer to `text` as it is, invisible characters included."""
-    if len(analysis.text) < len(text):
-        offsets = visible_offsets(text)
-        for word in analysis.words:
-            word.spans = [(offsets[start], offsets[end - 1] + 1) for start, end in word.spans]
-    return analysis.words
 
 
 def _checked(text: str) -> str:

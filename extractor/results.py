@@ -1,11 +1,7 @@
 """What the analysis hands to its callers, and what the lexicon hands back to it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
-
-if TYPE_CHECKING:
-    import numpy as np
+from typing import Literal, NamedTuple, get_args
 
 # "name" is any other proper name. A "term" comes only from evidence across documents.
 Kind = Literal["word", "person", "place", "organization", "name", "term"]
@@ -29,22 +25,6 @@ class NewWord:
     @property
     def count(self) -> int:
         return len(self.spans)
-
-
-class Analysis(NamedTuple):
-    """One analysed text. The arrays have an element a token; white space makes tokens too."""
-
-    text: str
-    """The text without invisible characters. All offsets refer to this."""
-    folded: str
-    """The same, folded, and of the same length."""
-    bounds: "np.ndarray"
-    """Token i is `text[bounds[i]:bounds[i + 1]]`. Pinned words are not yet joined here."""
-    entries: "np.ndarray"
-    """Each token's number in `Analyzer.vocabulary`, or -1 if it has none."""
-    words: list[NewWord]
-    doubtful: Sequence[NewWord] = ()
-    """Tokens outside the dictionary whose confidence is too low for `words`."""
 
 
 class Feedback(NamedTuple):

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from extractor.acceptance.batch import AnalysedBatch, Arrays
-from extractor.acceptance.core import Core, Finding
-from extractor.acceptance.records import Record, Verdict
-from extractor.folding import fold
+from extractor.acceptance.core import Core
+from extractor.acceptance.records import Record, Unreported, Verdict
+from extractor.analysis.normalize import fold_codes, spell
 from extractor.results import KINDS
 
 # A batch of an archive may span weeks. It is judged a few days at a time, so that a word is not
@@ -26,12 +26,22 @@ class Acceptance:
     def judge(self, batch: AnalysedBatch) -> dict[str, Record]:
         """A record, by its folded form, for each string that is reported or may be a word."""
         records: dict[str, Record] = defaultdict(Record)
-        _add_reports(records, batch)
+        folded = spell(fold_codes(batch.text))
+        _add_reports(records, batch, folded)
         self._characters += len(batch.text)
         size = min(int(_STEP_SHARE * self._characters), _MAX_STEP_CHARACTERS)
-        for first, step in batch.by_day(size):
-            for finding in self._core.read(step):
-                _add_finding(records[finding.word], finding, batch, first)
+        totals: dict[str, Unreported] = {}
+        for offset, step in batch.by_day(size):
+            news = self._core.read(step)
+            spans = news.unreported["start"] + offset, news.unreported["end"] + offset
+            for mention in batch.mentions(*spans):
+                records[folded[mention.start : mention.end]].unreported.append(mention)
+            totals |= news.totals
+            for word, verdict in news.verdicts.items():
+                record = records[word]
+                record.verdict = _combined(record.verdict, verdict) if record.verdict else verdict
+        for word, total in totals.items():
+            records[word].all_unreported = total
         return dict(records)
 
     def arrays(self) -> Arrays:
@@ -45,40 +55,32 @@ class Acceptance:
         self._core.load(evidence or None)
 
 
-def _add_reports(records: dict[str, Record], batch: AnalysedBatch) -> None:
-    reports = batch.reports[~batch.reports["doubtful"]]
-    documents = np.searchsorted(batch.documents["start"], reports["start"], side="right") - 1
-    for document, report in zip(documents.tolist(), reports.tolist(), strict=True):
-        start, end, confidence, kind, from_lexicon, _ = report
-        spelling = batch.text[start:end]
-        record = records[fold(spelling)]
+def _add_reports(records: dict[str, Record], batch: AnalysedBatch, folded: str) -> None:
+    reports, text = batch.reports[~batch.reports["doubtful"]], batch.text
+    mentions = batch.mentions(reports["start"], reports["end"])
+    kinds = map(KINDS.__getitem__, reports["kind"].tolist())
+    confidences = np.where(reports["from_lexicon"], 0, reports["confidence"]).tolist()
+    for mention, kind, confidence in zip(mentions, kinds, confidences, strict=True):
+        document, start, end, _, _ = mention
+        record, spelling = records[folded[start:end]], text[start:end]
         record.spellings[spelling] = record.spellings.get(spelling, 0) + 1
         if record.reported and record.reported[-1].document == document:
             continue
-        record.reported.append(batch.mention(document, start, end))
+        record.reported.append(mention)
         # The analysis calls a string a term only because the lexicon does.
-        if KINDS[kind] != "term":
-            record.kinds[KINDS[kind]] = record.kinds.get(KINDS[kind], 0) + 1
-        if not from_lexicon:
-            record.confidence = max(record.confidence, confidence)
+        if kind != "term":
+            record.kinds[kind] = record.kinds.get(kind, 0) + 1
+        if confidence > record.confidence:
+            record.confidence = confidence
 
 
-def _add_finding(record: Record, finding: Finding, batch: AnalysedBatch, first: int) -> None:
-    """`first` is the number of the first document of the step that the finding is about."""
-    offset = batch.starts[first]
-    for document, start, end in finding.unreported:
-        record.unreported.append(batch.mention(first + document, offset + start, offset + end))
-    record.all_unreported = finding.all_unreported or record.all_unreported
-    if verdict := finding.verdict:
-        record.verdict = _combined(record.verdict, verdict)
-
-
-def _combined(earlier: Verdict | None, later: Verdict) -> Verdict:
+def _combined(earlier: Verdict, later: Verdict) -> Verdict:
     """The one verdict that has the effect of two in a row."""
-    if earlier is None or earlier.status is None:
-        return later
     if earlier.status != "accepted":
-        return later._replace(status=later.status or earlier.status)
+        return (
+            later if later.status or not earlier.status else later._replace(status=earlier.status)
+        )
     if later.status == "accepted":
-        return later._replace(time=earlier.time, day=earlier.day, kind=later.kind or earlier.kind)
+        kind = later.kind or earlier.kind
+        return Verdict(later.probability, "accepted", kind, later.checks, earlier.time, earlier.day)
     return later if later.status else earlier

@@ -6,35 +6,24 @@ It holds nothing that depends on a model's vocabulary, so it can be stored and j
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
-from functools import cached_property, lru_cache
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from itertools import groupby
 from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from extractor.acceptance.records import CONTEXT, Mention
+from extractor.acceptance.records import CONTEXT, Mention, as_tuples, iso_day
+from extractor.analysed import AnalysedTexts, moved
 from extractor.documents import Document
 from extractor.fast_json import as_json
-from extractor.results import KINDS, Analysis
 
 Arrays = Mapping[str, np.ndarray]
 
 # `time` is in Unix seconds, and `day` is the date's ordinal.
 DOCUMENT = np.dtype([("start", "<i4"), ("time", "<i8"), ("day", "<i4")])
-# A place where the analysis cut a token that the dictionary lacks.
-REPORT = np.dtype(
-    [
-        ("start", "<i4"),
-        ("end", "<i4"),
-        ("confidence", "<f4"),
-        ("kind", "u1"),  # Its number in KINDS.
-        ("from_lexicon", "?"),
-        ("doubtful", "?"),  # Its confidence is too low for `extract` to show it.
-    ]
-)
 
-_KIND_NUMBERS = {kind: number for number, kind in enumerate(KINDS)}
 _MAX_TITLE, _MAX_SOURCE, _MAX_URL = 200, 200, 2000
 # Clocks and zones differ, and papers date the next day's edition.
 _MAX_AHEAD = timedelta(days=2)
@@ -55,22 +44,25 @@ class AnalysedBatch:
 
     @classmethod
     def of(
-        cls, analysed: Sequence[tuple[Document, Analysis]], zone: ZoneInfo, earliest_year: int
+        cls,
+        documents: Sequence[Document],
+        analysed: AnalysedTexts,
+        zone: ZoneInfo,
+        earliest_year: int,
     ) -> Self:
         """Of one document or more. One without a plausible date counts as of now."""
-        documents, analyses = zip(*analysed, strict=True)
-        text = "\n".join([analysis.text for analysis in analyses]) + "\n"
         rows = np.zeros(len(documents), DOCUMENT)
-        rows["start"][1:] = np.cumsum([len(analysis.text) + 1 for analysis in analyses[:-1]])
-        rows["time"], rows["day"] = zip(*_dates(documents, zone, earliest_year), strict=True)
-        bounds = [analysis.bounds for analysis in analyses]
-        token_starts = np.zeros(len(text), bool)
-        token_starts[np.concatenate(bounds) + rows["start"].repeat(list(map(len, bounds)))] = True
+        rows["start"] = analysed.starts[:-1]
+        published = [document.published for document in documents]
+        # Neighbours often share a date, which is then worked out once.
+        runs = [(moment, len(list(run))) for moment, run in groupby(published)]
+        dates = np.array(_dates([moment for moment, _ in runs], zone, earliest_year))
+        rows["time"], rows["day"] = dates.repeat([length for _, length in runs], axis=0).T
         return cls(
-            text,
-            token_starts,
+            analysed.text,
+            analysed.token_starts,
             rows,
-            _reports(analyses, rows["start"].tolist()),
+            analysed.reports,
             titles=[document.title[:_MAX_TITLE] for document in documents],
             sources=[document.source and document.source[:_MAX_SOURCE] for document in documents],
             urls=[each.url if len(each.url or "") <= _MAX_URL else None for each in documents],
@@ -94,19 +86,27 @@ class AnalysedBatch:
         return cls(text, token_starts, arrays["documents"], arrays["reports"], **labels)
 
     def by_day(self, min_characters: int) -> Iterator[tuple[int, Self]]:
-        """Cuts the batch where the day changes. Gives each part after its first document's number.
+        """Cuts the batch where the day changes. Gives each part after its offset in the text.
 
         Days are joined until a part has `min_characters`.
         """
         first = 0
         for change in (np.flatnonzero(np.diff(self.documents["day"])) + 1).tolist():
             if self.starts[change] - self.starts[first] >= min_characters:
-                yield first, self._part(first, change)
+                yield self.starts[first], self._part(first, change)
                 first = change
-        yield first, self._part(first, len(self.documents))
+        yield self.starts[first], self._part(first, len(self.documents))
 
-    def mention(self, document: int, start: int, end: int) -> Mention:
-        return Mention(document, start, end, self._times[document], self.days[document])
+    def mentions(self, starts: np.ndarray, ends: np.ndarray) -> list[Mention]:
+        numbers = self.documents_at(starts)
+        days = map(self.days.__getitem__, numbers.tolist())
+        columns = (
+            each.tolist() for each in (numbers, starts, ends, self.documents["time"][numbers])
+        )
+        return as_tuples(Mention, *columns, days)
+
+    def documents_at(self, offsets: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.documents["start"], offsets, side="right") - 1
 
     def example(self, mention: Mention) -> dict[str, Any]:
         """The mention among its neighbours, and where it is from."""
@@ -131,49 +131,25 @@ class AnalysedBatch:
     def days(self) -> list[str]:
         return list(map(iso_day, self.documents["day"].tolist()))
 
-    @cached_property
-    def _times(self) -> list[int]:
-        return self.documents["time"].tolist()
-
     def _part(self, first: int, stop: int) -> Self:
         start, end = self.starts[first], self.starts[stop]
         documents = self.documents[first:stop].copy()
-        reports = self.reports[slice(*np.searchsorted(self.reports["start"], (start, end)))].copy()
-        for offsets in (documents["start"], reports["start"], reports["end"]):
-            offsets -= start
+        documents["start"] -= start
+        within = slice(*np.searchsorted(self.reports["start"], (start, end)))
+        reports = moved(self.reports[within], -start)
         labels = self.titles[first:stop], self.sources[first:stop], self.urls[first:stop]
         return type(self)(
             self.text[start:end], self.token_starts[start:end], documents, reports, *labels
         )
 
 
-@lru_cache(maxsize=4096)
-def iso_day(ordinal: int) -> str:
-    return date.fromordinal(ordinal).isoformat()
-
-
 def _dates(
-    documents: Sequence[Document], zone: ZoneInfo, earliest_year: int
-) -> Iterator[tuple[int, int]]:
-    """Each document's time and day. Neighbours often share them, which saves the work."""
-    now, previous, dated = datetime.now(UTC), None, None
-    for document in documents:
-        if dated is None or document.published != previous:
-            moment = previous = document.published
-            if moment is None or moment.year < earliest_year or moment - now > _MAX_AHEAD:
-                moment = now
-            dated = int(moment.timestamp()), moment.astimezone(zone).toordinal()
-        yield dated
-
-
-def _reports(analyses: Sequence[Analysis], starts: list[int]) -> np.ndarray:
-    rows = [
-        (at + start, at + end, word.confidence, _KIND_NUMBERS[word.kind], word.from_lexicon, doubt)
-        for analysis, at in zip(analyses, starts, strict=True)
-        if analysis.words or analysis.doubtful
-        for words, doubt in ((analysis.words, False), (analysis.doubtful, True))
-        for word in words
-        for start, end in word.spans
-    ]
-    reports = np.array(rows, REPORT)
-    return reports[np.argsort(reports["start"])]
+    moments: list[datetime | None], zone: ZoneInfo, earliest_year: int
+) -> list[tuple[int, int]]:
+    """The time and the day of each."""
+    now, dates = datetime.now(UTC), []
+    for moment in moments:
+        if moment is None or moment.year < earliest_year or moment - now > _MAX_AHEAD:
+            moment = now
+        dates.append((int(moment.timestamp()), moment.astimezone(zone).toordinal()))
+    return dates

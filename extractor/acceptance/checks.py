@@ -1,5 +1,7 @@
 """The checks that a string's figures must pass, each against a threshold of the settings."""
 
+from functools import lru_cache
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,9 +83,11 @@ def as_json(checks: list[Threshold], chosen: np.ndarray) -> list[str]:
     """For each of the chosen strings, the value, sense and limit of each check that applies."""
     columns = []
     for check in checks:
-        rows = (each[chosen].tolist() for each in np.broadcast_arrays(*check[1::2]))
-        template = f'"{check.name}":[%g,"{check.sense}",%g]'
-        columns.append(
-            [template % (a, b) if used else "" for a, b, used in zip(*rows, strict=True)]
-        )
-    return ["{" + ",".join(filter(None, row)) + "}" for row in zip(*columns, strict=True)]
+        values, limits, used = (each[chosen].tolist() for each in np.broadcast_arrays(*check[1::2]))
+        columns.append(map(_member, repeat(check.name), values, repeat(check.sense), limits, used))
+    return ["{" + "".join(row)[1:] + "}" for row in zip(*columns, strict=True)]
+
+
+@lru_cache(maxsize=1 << 14)  # The values are rounded, so the same few come again and again.
+def _member(name: str, value: float, sense: str, limit: float, applies: bool) -> str:
+    return f',"{name}":[{value:g},"{sense}",{limit:g}]' if applies else ""

@@ -1,21 +1,21 @@
 """Counts a batch into the evidence table, and judges the strings of which there is news."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
 from extractor.acceptance import table as tables
-from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays, iso_day
+from extractor.acceptance.batch import DOCUMENT, AnalysedBatch, Arrays
 from extractor.acceptance.counting import count
 from extractor.acceptance.figures import Figures, measure
 from extractor.acceptance.parts import Parts
-from extractor.acceptance.records import Unreported, Verdict
+from extractor.acceptance.records import Unreported, Verdict, as_tuples, iso_day
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.table import NOMINATED, REPORTED, RETURNED
 from extractor.acceptance.text import DAY_ZERO, BatchText, read
 from extractor.acceptance.trees import Forests
 from extractor.acceptance.verdicts import Verdicts, judge
+from extractor.analysed import REPORT
 from extractor.analysis.normalize import spell
 
 _BLANK = AnalysedBatch(
@@ -23,16 +23,14 @@ _BLANK = AnalysedBatch(
 )
 
 
-class Finding(NamedTuple):
-    """News of a string that has been reported, or has come near acceptance."""
+class News(NamedTuple):
+    """Of the strings that have been reported, or have come near acceptance. Keys are folded."""
 
-    word: str
-    """Folded."""
-    unreported: list[tuple[int, int, int]]
-    """Each document that has it as whole tokens without reporting it: number, start and end."""
-    all_unreported: Unreported | None
+    unreported: np.ndarray
+    """The sightings where one stands as whole tokens in a document that does not report it."""
+    totals: dict[str, Unreported]
     """Including those."""
-    verdict: Verdict | None
+    verdicts: dict[str, Verdict]
 
 
 class Core:
@@ -55,7 +53,7 @@ class Core:
         else:
             self._table = tables.resized(tables.Table(**arrays), self._max_strings)
 
-    def read(self, batch: AnalysedBatch) -> list[Finding]:
+    def read(self, batch: AnalysedBatch) -> News:
         text, rows, limits = read(batch, self._known), self._table.rows, self._limits
         fewest = min(limits.min_documents, limits.min_term_documents)
         sightings = count(self._table, text, fewest, limits.latin_words)
@@ -64,38 +62,63 @@ class Core:
         documents = rows["documents"][slots]
         may_be_judged = (documents >= min(2, fewest)) | (rows["flags"][slots] & RETURNED > 0)
         due = np.flatnonzero(may_be_judged & (documents >= rows["due"][slots]))
-        latest = sightings[due[::-1][np.unique(slots[due[::-1]], return_index=True)[1]]]
+        latest = _last_of_each(sightings[due])
         verdicts = self._judge(text, latest, measure(self._table, text, self._known, latest))
         with_entry = sightings[rows["flags"][slots] & (REPORTED | NOMINATED) > 0]
-        return self._findings(batch, spell(text.codes), with_entry, verdicts)
+        folded = spell(text.codes)
+        return News(
+            with_entry[with_entry["unreported"]],
+            self._totals(folded, _last_of_each(with_entry)),
+            _dated(verdicts, latest[verdicts.positions], with_entry, batch, folded),
+        )
 
     def _judge(self, text: BatchText, sightings: np.ndarray, figures: Figures) -> Verdicts:
         return judge(self._table.rows, sightings["slot"], figures, self._limits, self._forests)
 
-    def _findings(
-        self, batch: AnalysedBatch, folded: str, sightings: np.ndarray, verdicts: Verdicts
-    ) -> list[Finding]:
-        judged = {slot: rest for slot, *rest in zip(*verdicts, strict=True)}
-        is_news = sightings["unreported"] | np.isin(sightings["slot"], verdicts.slots)
-        is_news |= self._table.rows["unreported_documents"][sightings["slot"]] > 0
-        by_slot = defaultdict(list)
-        for slot, *sighting in sightings[is_news].tolist():
-            by_slot[slot].append(sighting)
-        names = "unreported_documents", "unreported_occurrences", "first_seen", "early_days"
-        columns = (self._table.rows[name][list(by_slot)].tolist() for name in names)
-        times, findings = batch.documents["time"].tolist(), []
-        for (slot, own), documents, occurrences, first_seen, days in zip(
-            by_slot.items(), *columns, strict=True
-        ):
-            total = verdict = None
-            if documents:
-                first_days = [iso_day(day + DAY_ZERO) for day in days[:documents]]
-                total = Unreported(documents, occurrences, first_seen, first_days)
-            if slot in judged:
-                probability, status, kind, checks, needed = judged[slot]
-                tipping = next((s for s in own if s[3] >= needed), own[-1])[0]
-                when = times[tipping], batch.days[tipping]
-                verdict = Verdict(probability, status or None, kind or None, checks, *when)
-            unreported = [(number, start, end) for number, start, end, _, is_so in own if is_so]
-            findings.append(Finding(folded[own[0][1] : own[0][2]], unreported, total, verdict))
-        return findings
+    def _totals(self, folded: str, sightings: np.ndarray) -> dict[str, Unreported]:
+        rows = self._table.rows
+        sightings = sightings[rows["unreported_documents"][sightings["slot"]] > 0]
+        slots, names = (
+            sightings["slot"],
+            ("unreported_documents", "unreported_occurrences", "first_seen"),
+        )
+        days = rows["early_days"][slots].astype(int) + DAY_ZERO
+        totals = as_tuples(
+            Unreported, *(rows[name][slots].tolist() for name in names), days.tolist()
+        )
+        return dict(zip(_words(folded, sightings), totals, strict=True))
+
+
+def _last_of_each(sightings: np.ndarray) -> np.ndarray:
+    """Each string's last sighting, in the order of the slots."""
+    order = np.sort(sightings["slot"].astype(np.int64) << 32 | np.arange(len(sightings)))
+    is_last = np.diff(order >> 32, append=-1) != 0
+    return sightings.take(order[is_last] & 0xFFFFFFFF)
+
+
+def _words(folded: str, sightings: np.ndarray) -> list[str]:
+    spans = zip(sightings["start"].tolist(), sightings["end"].tolist(), strict=True)
+    return [folded[start:end] for start, end in spans]
+
+
+def _dated(
+    verdicts: Verdicts, judged: np.ndarray, sightings: np.ndarray, batch: AnalysedBatch, folded: str
+) -> dict[str, Verdict]:
+    """Gives each verdict the date of the first document with which its string had enough of them.
+
+    `judged` has the string's last sighting, whose date stands in if it never had.
+    """
+    if not len(judged):
+        return {}
+    owners = np.searchsorted(judged["slot"], sightings["slot"]).clip(max=len(judged) - 1)
+    is_enough = judged["slot"][owners] == sightings["slot"]
+    is_enough &= sightings["documents"] >= verdicts.documents_needed[owners]
+    tipping = judged["document"].copy()
+    np.minimum.at(tipping, owners[is_enough], sightings["document"][is_enough])
+    times, days = (
+        batch.documents["time"][tipping].tolist(),
+        batch.documents["day"][tipping].tolist(),
+    )
+    rulings = verdicts.probabilities, verdicts.statuses, verdicts.kinds, verdicts.checks
+    dated = as_tuples(Verdict, *rulings, times, map(iso_day, days))
+    return dict(zip(_words(folded, judged), dated, strict=True))

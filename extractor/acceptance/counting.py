@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from extractor.acceptance.batch import REPORT
 from extractor.acceptance.parts import MARK
 from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
 from extractor.acceptance.table import (
@@ -33,6 +32,7 @@ from extractor.acceptance.tallies import (
     enter,
 )
 from extractor.acceptance.text import MAX_LENGTH, BatchText, key_of, mark_fresh, token_end
+from extractor.analysed import REPORT
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.prefetch import prefetch
 from extractor.analysis.tables import MISSING

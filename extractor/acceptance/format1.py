@@ -6,9 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
-from extractor.acceptance.batch import DOCUMENT, REPORT, AnalysedBatch, Arrays
+from extractor.acceptance.batch import DOCUMENT, AnalysedBatch, Arrays
 from extractor.acceptance.table import empty_table
 from extractor.acceptance.text import DAY_ZERO
+from extractor.analysed import REPORT
 from extractor.results import KINDS
 
 _CONFIDENCE_IF_FROM_LEXICON = -1

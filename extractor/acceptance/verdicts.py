@@ -21,19 +21,19 @@ _SOON, _LATER, _LONGEST_WAIT, _HAS_A_CHANCE = 1.2, 1.6, 100, 0.15
 # What is left of the probability of a string that fails a check which speaks against it.
 _IF_REFUTED = 0.1
 _TERM, _COMMON_WORD = KINDS.index("term"), KINDS.index("word")
+_STATUSES, _KINDS = np.array(["accepted", "candidate", "weak", None]), np.array(KINDS, object)
 
 
 class Verdicts(NamedTuple):
     """Each list has an element for each of the judged strings that has an entry."""
 
-    slots: list[int]
+    positions: np.ndarray
+    """Where they stand among all the judged strings."""
     probabilities: list[float]
     statuses: list[Any]
-    """As in `Verdict`, with an empty string for None."""
     kinds: list[Any]
-    """Empty where the evidence has nothing to say."""
     checks: list[str]
-    documents_needed: list[int]
+    documents_needed: np.ndarray
 
 
 def judge(
@@ -74,10 +74,10 @@ def judge(
     # Evidence of format 1 has no votes, so its word keeps its kind until enough have come.
     keeps_kind = (figures["votes"] < 2) & (figures["cut_share"] * documents > 4)
     return Verdicts(
-        slots[told].tolist(),
+        told,
         (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),
-        np.select([accepted, refuted, weak], ["accepted", "candidate", "weak"], "")[told].tolist(),
-        np.where(keeps_kind[told], "", np.array(KINDS)[kinds]).tolist(),
+        _STATUSES[np.argmax([accepted, refuted, weak, np.ones_like(weak)], axis=0)[told]].tolist(),
+        np.where(keeps_kind[told], None, _KINDS[kinds]).tolist(),
         as_json([*checks, strength], told),
-        checks[0].limit[told].tolist(),
+        checks[0].limit[told],
     )

@@ -1,17 +1,24 @@
 """Runs a method over a text, with the user's dictionary and the lexicon's words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
+from extractor.analysed import NO_TEXTS, AnalysedTexts, moved
 from extractor.analysis.explain import explain_clauses
 from extractor.analysis.method import FusedMethod, Method
-from extractor.analysis.normalize import code_points, keep_emoji_whole, normalize, spell
+from extractor.analysis.normalize import code_points, keep_emoji_whole, normalize
 from extractor.analysis.parts import cut_each_part, find_parts, part_of
-from extractor.analysis.tables import MISSING
-from extractor.analysis.tokens import BOUND, JOINED, TOKEN_ENTRY, Findings, find_new_words, look_up
+from extractor.analysis.tokens import (
+    INSIDE_TOKEN,
+    NEW_TOKEN,
+    NOT_FILED,
+    Findings,
+    find_new_words,
+    look_up,
+)
 from extractor.analysis.vocabulary import (
     ACCEPTED,
     KNOWN,
@@ -25,18 +32,19 @@ from extractor.analysis.vocabulary import (
     Vocabulary,
 )
 from extractor.errors import NewwordsError
-from extractor.folding import visible, visible_offsets
-from extractor.results import KINDS, Analysis, Feedback, Kind, NewWord
+from extractor.folding import INVISIBLE, visible, visible_offsets
+from extractor.results import KINDS, Feedback, NewWord
 
 _SHORT_TERM, _HINT_RANK = 3, 3
+_FIRST_REAL_TAG = len(SPECIAL_TAGS)
 
 
 class Analyzer:
     def __init__(self, method: Method | FusedMethod, vocabulary: Vocabulary) -> None:
         self.method = method
         self.vocabulary = vocabulary
-        self._lexicon_kinds: dict[int, Kind] = {}
-        self._any_pinned = False
+        self._lexicon_kinds: dict[int, int] = {}
+        self._filed_kinds = np.zeros(0, np.uint8)
 
     def replace_dictionary(self, words: Iterable[str]) -> None:
         """From now on, whatever `words` lacks is new."""
@@ -48,7 +56,7 @@ class Analyzer:
 
     def extend_dictionary(self, words: Iterable[str]) -> None:
         self.vocabulary.set_flag(self.vocabulary.add(words), KNOWN | ACCEPTED | PINNED | OWN)
-        self._any_pinned = True
+        self._file_kinds()
 
     def know_modern_words(self) -> None:
         """From now on, the words that the model learned from raw text are not new."""
@@ -74,12 +82,19 @@ class Analyzer:
             self.vocabulary.clear_flag(entries[~theirs], ACCEPTED | PINNED | REJECTED)
             self.vocabulary.set_flag(entries[~theirs], flag)
             if isinstance(words, dict):
-                kinds = [words[word] for word in listed]
+                kinds = [KINDS.index(words[word]) for word in listed]
                 self._lexicon_kinds.update(zip(entries.tolist(), kinds, strict=True))
                 # A pinned word guides the segmenter too, unless it is made of whole words anyway.
-                is_word = np.array([kind != "term" for kind in kinds])
+                is_word = np.array(kinds) != KINDS.index("term")
                 self.vocabulary.set_flag(entries[~theirs & is_word], ACCEPTED)
-        self._any_pinned |= bool(feedback.pinned)
+        if feedback.pinned:
+            self._file_kinds()
+
+    def _file_kinds(self) -> None:
+        """For when words have been pinned."""
+        kinds = np.full(self.vocabulary.size, NOT_FILED, np.uint8)
+        kinds[list(self._lexicon_kinds)] = list(self._lexicon_kinds.values())
+        self._filed_kinds = kinds
 
     def _leave_to_chunker(self, feedback: Feedback) -> Feedback:
         """The feedback without its long compounds, which become hints or are left out."""
@@ -101,33 +116,29 @@ class Analyzer:
         self.vocabulary.entries.listed_tags[entries] = names.index("n") if "n" in names else 0
         return feedback._replace(accepted=accepted, pinned=pinned)
 
-    def analyze(self, text: str) -> Analysis:
-        text = visible(text)
-        codes, table, rows, confidences, _ = self._find(text, [0, len(text) + 1])
-        folded = spell(codes)
-        found = self._gather(text, folded, rows.tolist(), confidences.tolist())
-        return Analysis(text, folded, table[BOUND], table[TOKEN_ENTRY, :-1], *found)
+    def words(self, text: str) -> list[NewWord]:
+        """The new words of a text, in the order of their first occurrence."""
+        shown = visible(text)
+        [words] = self._gather([shown], self._find(shown, [0, len(shown) + 1])[1])
+        return words if len(shown) == len(text) else _with_invisible(words, text)
 
-    def analyze_all(self, texts: Iterable[str]) -> list[Analysis]:
-        """What `analyze` gives for each. With the method `full`, one kernel call does them all."""
-        originals = list(map(visible, texts))
-        if not originals:
+    def words_of_all(self, texts: Sequence[str]) -> list[list[NewWord]]:
+        """What `words` gives for each. With the method `full`, one kernel call does them all."""
+        if not texts:
             return []
-        starts = [0, *accumulate([len(text) + 1 for text in originals])]
-        codes, table, rows, confidences, nexts = self._find("\n".join(originals), starts)
-        all_folded, bounds, entries = spell(codes), table[BOUND], table[TOKEN_ENTRY]
-        all_rows, all_confidences, analyses = rows.tolist(), confidences.tolist(), []
-        start = token = row = 0
-        for text, (next_start, next_token, next_row) in zip(originals, nexts.tolist(), strict=True):
-            folded = all_folded[start : next_start - 1]
-            tokens = bounds[token:next_token], entries[token : next_token - 1]
-            found: tuple[list[NewWord], list[NewWord]] = [], []
-            if row < next_row:
-                own = all_rows[row:next_row], all_confidences[row:next_row]
-                found = self._gather(text, folded, *own)
-            analyses.append(Analysis(text, folded, *tokens, *found))
-            start, token, row = next_start, next_token, next_row
-        return analyses
+        shown, starts = _visible_texts(texts)
+        found = self._gather(shown, self._find("\n".join(shown), starts)[1])
+        return found if shown is texts else list(map(_with_invisible, found, texts))
+
+    def analyze_all(self, texts: Sequence[str]) -> AnalysedTexts:
+        """All that acceptance needs. Pinned words are reported, but their tokens stay apart."""
+        if not texts:
+            return NO_TEXTS
+        shown, starts = _visible_texts(texts)
+        text, offsets = "\n".join(shown), np.array(starts)
+        marks, occurrences = self._find(text, starts)
+        reports = moved(occurrences, offsets[occurrences["text"]])
+        return AnalysedTexts(text + "\n", offsets, marks != INSIDE_TOKEN, reports)
 
     def tokens(self, text: str) -> list[str]:
         """The final segmentation. An invisible character stays with the token before it."""
@@ -156,43 +167,55 @@ class Analyzer:
         """`texts` are joined by line ends. `starts` has where each begins, and one more would."""
         method, words, offsets = self.method, self.vocabulary.entries, np.array(starts)
         if hasattr(method, "analyze"):
-            return method.analyze(code_points(texts), offsets, self._any_pinned)
+            return method.analyze(code_points(texts), offsets, self._filed_kinds)
         text = normalize(texts)
         tokens = cut_each_part(method, text, offsets)
         entries = look_up(text.codes, tokens.bounds, words.trie)
-        return find_new_words(text, offsets, tokens, entries, words, self._any_pinned)
+        least = float(method.min_confidence)
+        return find_new_words(text, offsets, tokens, entries, words, self._filed_kinds, least)
 
     def _final_bounds(self, text: str) -> np.ndarray:
-        table = self._find(text, [0, len(text) + 1])[1]
-        return table[BOUND][table[JOINED] == 0]
+        return np.flatnonzero(self._find(text, [0, len(text) + 1])[0] == NEW_TOKEN)
 
-    def _gather(
-        self, text: str, folded: str, rows: list[list[int]], confidences: list[float]
-    ) -> tuple[list[NewWord], list[NewWord]]:
-        """The sure and the doubtful words of a text, from its occurrences in `Findings`."""
-        found: dict[str, NewWord] = {}
-        for number, (start, end, entry, is_one_token, kind, tag) in enumerate(rows):
-            key, confidence = folded[start:end], confidences[number]
-            if key in found:
-                word = found[key]
-                word.spans.append((start, end))
-                if confidence > word.confidence:
-                    word.confidence = confidence
-                continue
-            word = found[key] = NewWord(text[start:end], confidence, KINDS[kind], [(start, end)])
-            if tag and is_one_token and tag >= len(SPECIAL_TAGS):
-                word.tag = self.vocabulary.tag_names[tag]
-            if entry != MISSING:
-                word.from_lexicon = True
-                # Other words keep the method's kind, by which the lexicon corrects its own.
-                if self.vocabulary.entries.flags.item(entry) & PINNED:
-                    filed = self._lexicon_kinds.get(entry, word.kind)
-                    # So does a term that the method takes for a name.
-                    is_name = filed == "term" and kind > 0 and is_one_token
-                    word.kind, word.confidence = word.kind if is_name else filed, 1.0
-        sure: list[NewWord] = []
-        doubtful: list[NewWord] = []
-        least = self.method.min_confidence
-        for word in found.values():
-            (sure if word.confidence >= least else doubtful).append(word)
-        return sure, doubtful
+    def _gather(self, texts: Sequence[str], occurrences: np.ndarray) -> list[list[NewWord]]:
+        """The words of each text, without the doubtful ones."""
+        found: list[list[NewWord]] = [[] for _ in texts]
+        by_first_row: dict[int, NewWord] = {}
+        for (
+            start,
+            end,
+            confidence,
+            kind,
+            from_lexicon,
+            doubtful,
+            tag,
+            text,
+            first,
+        ) in occurrences.tolist():
+            if first in by_first_row:
+                by_first_row[first].spans.append((start, end))
+            elif not doubtful:
+                word = NewWord(
+                    texts[text][start:end], confidence, KINDS[kind], [(start, end)], from_lexicon
+                )
+                if tag >= _FIRST_REAL_TAG:
+                    word.tag = self.vocabulary.tag_names[tag]
+                by_first_row[first] = word
+                found[text].append(word)
+        return found
+
+
+def _visible_texts(texts: Sequence[str]) -> tuple[Sequence[str], list[int]]:
+    """The texts without invisible characters, and their starts once line ends join them."""
+    if INVISIBLE.search("".join(texts)):
+        texts = list(map(visible, texts))
+    return texts, [0, *accumulate([len(text) + 1 for text in texts])]
+
+
+def _with_invisible(words: list[NewWord], text: str) -> list[NewWord]:
+    """Makes their spans refer to `text` as it is, invisible characters included."""
+    if words and INVISIBLE.search(text):
+        offsets = visible_offsets(text)
+        for word in words:
+            word.spans = [(offsets[start], offsets[end - 1] + 1) for start, end in word.spans]
+    return words

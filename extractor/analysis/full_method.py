@@ -61,8 +61,9 @@ def _analyze(
     original: np.ndarray,
     starts: np.ndarray,
     address: ByAddress[LoadedModel],
+    filed_kinds: np.ndarray,
     threshold: float,
-    any_pinned: bool,
+    min_confidence: float,
 ) -> Findings:
     model = address[0]
     folded, class_of = model.character_tables
@@ -85,7 +86,9 @@ def _analyze(
                 confidences[count], kinds[count] = part_confidences[token], part_kinds[token]
                 count += 1
     tokens = Tokens(bounds[: count + 1], confidences[:count], kinds[:count], kinds[:0])
-    return find_new_words(text, starts, tokens, entries[:count], model.words, any_pinned)
+    return find_new_words(
+        text, starts, tokens, entries[:count], model.words, filed_kinds, min_confidence
+    )
 
 
 class FullMethod:
@@ -103,11 +106,15 @@ class FullMethod:
     def propose(self, text: Text) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._rule_model)
 
-    def analyze(self, original: np.ndarray, starts: np.ndarray, any_pinned: bool) -> Findings:
+    def analyze(
+        self, original: np.ndarray, starts: np.ndarray, filed_kinds: np.ndarray
+    ) -> Findings:
         words, model = self._vocabulary.entries, self._model
         if model is None or model.value.words is not words:  # The vocabulary has grown.
             learned = self._rule_model, self._chunker, self._scorer
             model = self._model = ByAddress(LoadedModel(character_tables(), words, *learned))
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
-        threshold = min(float(self.min_confidence), self._default_confidence)
-        return _analyze(original, starts, model, threshold, any_pinned)
+        least = float(self.min_confidence)
+        return _analyze(
+            original, starts, model, filed_kinds, min(least, self._default_confidence), least
+        )

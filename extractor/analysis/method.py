@@ -39,6 +39,8 @@ class FusedMethod(Protocol):
 
     min_confidence: float
 
-    def analyze(self, original: np.ndarray, starts: np.ndarray, any_pinned: bool) -> "Findings":
+    def analyze(
+        self, original: np.ndarray, starts: np.ndarray, filed_kinds: np.ndarray
+    ) -> "Findings":
         """Normalizes the code points, cuts each part, and calls `find_new_words`."""
         ...

@@ -5,22 +5,21 @@ import numpy as np
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.method import Tokens
 from extractor.analysis.normalize import Text, could_be_word
+from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.parts import part_of
 from extractor.analysis.segment import segment
 from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED, Entries
+from extractor.results import KINDS
 
-# What `find_new_words` gives. It is no named tuple, which would be slow to hand to Python.
-# 1. The folded code points.
-# 2. A column for each token, and one for the end of each text, with the rows below.
-# 3. A row for each occurrence of a new word, with the columns below.
-# 4. The confidence of each occurrence.
-# 5. For each text, the character, token and occurrence with which the next one begins.
-Findings = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-# Offsets count from the start of their own text. A token is JOINED to the one before if a pinned
-# word covers both. The TAG is 0 unless the method finds one.
-BOUND, TOKEN_ENTRY, JOINED = range(3)
-START, END, LEXICON_ENTRY, IS_ONE_TOKEN, KIND, TAG = range(6)
+# What `find_new_words` gives: a mark for each character and the end, and the rows of OCCURRENCE.
+# It is no named tuple, which would be slow to hand to Python.
+Findings = tuple[np.ndarray, np.ndarray]
+# The marks. A token is JOINED to the one before if a pinned word covers both.
+INSIDE_TOKEN, NEW_TOKEN, JOINED_TOKEN = range(3)
+# The kind of a pinned word that is not from the lexicon.
+NOT_FILED = 255
+_COMMON_WORD, _TERM = KINDS.index("word"), KINDS.index("term")
 
 
 @kernel
@@ -76,36 +75,49 @@ def find_new_words(
     tokens: Tokens,
     entries: np.ndarray,
     words: Entries,
-    any_pinned: bool,
+    filed_kinds: np.ndarray,
+    min_confidence: float,
 ) -> Findings:
-    """Picks out the words outside the dictionary, in the texts that begin at `starts`."""
+    """Picks out the words outside the dictionary, in the texts that begin at `starts`.
+
+    `filed_kinds` has the lexicon's kind for each entry. It is empty as long as nothing is pinned.
+    """
     (codes, classes, _), trie, flags = text, words.trie, words.flags
     bounds, entries, sources = _split_rejected(text, tokens.bounds, entries, words)
-    table, nexts = np.empty((3, len(bounds)), np.int32), np.empty((len(starts) - 1, 3), np.int32)
-    rows, confidences = np.empty((len(entries), 6), np.int32), np.empty(len(entries), np.float32)
+    marks, occurrences = np.zeros(len(codes) + 1, np.uint8), np.empty(len(entries), OCCURRENCE)
     token = found = 0
-    for number in range(len(nexts)):
+    for number in range(len(starts) - 1):
         offset, text_end = starts[number], starts[number + 1] - 1
         while bounds[token] < text_end:
             following, entry = token + 1, entries[token]
-            if any_pinned:
+            if len(filed_kinds):
                 following, pinned = longest_pinned(codes, bounds, trie, flags, token)
                 entry = entry if pinned == MISSING else pinned
             flag = 0 if entry == MISSING else flags[entry]
             start, end, source = bounds[token], bounds[following], sources[token]
             is_open = not flag & (KNOWN | REJECTED)
             if is_open and (flag & (PINNED | MODERN) or could_be_word(classes, start, end)):
-                rows[found, START], rows[found, END] = start - offset, end - offset
-                rows[found, LEXICON_ENTRY] = entry if flag & (ACCEPTED | PINNED) else MISSING
-                rows[found, IS_ONE_TOKEN] = following == token + 1
-                rows[found, KIND] = tokens.kinds[source]
-                rows[found, TAG] = tokens.tags[source] if len(tokens.tags) else 0
-                confidences[found], found = tokens.confidences[source], found + 1
-            for each in range(token, following):
-                table[BOUND, each], table[TOKEN_ENTRY, each] = bounds[each] - offset, entries[each]
-                table[JOINED, each] = each > token
+                own, found, is_one_token = occurrences[found], found + 1, following == token + 1
+                own.text, own.start, own.end = number, start - offset, end - offset
+                own.confidence, own.kind = tokens.confidences[source], tokens.kinds[source]
+                own.tag = tokens.tags[source] if len(tokens.tags) and is_one_token else 0
+                own.from_lexicon = flag & (ACCEPTED | PINNED) > 0
+                # Other words keep the method's kind, by which the lexicon corrects its own.
+                if flag & PINNED:
+                    own.confidence = 1
+                    own.kind = _pinned_kind(filed_kinds[entry], own.kind, is_one_token)
+            marks[start] = NEW_TOKEN
+            for joined in range(token + 1, following):
+                marks[bounds[joined]] = JOINED_TOKEN
             token = following
-        table[BOUND, token], table[JOINED, token] = text_end - offset, False
+        marks[text_end] = NEW_TOKEN
         token += 1
-        nexts[number, 0], nexts[number, 1], nexts[number, 2] = text_end + 1, token, found
-    return codes, table, rows[:found], confidences[:found], nexts
+    link_occurrences(occurrences[:found], codes, starts, min_confidence)
+    return marks, occurrences[:found]
+
+
+@helper
+def _pinned_kind(filed: int, found: int, is_one_token: bool) -> int:
+    """The lexicon's kind, unless it has a term where the method has found a name."""
+    is_name = filed == _TERM and found != _COMMON_WORD and is_one_token
+    return found if is_name or filed == NOT_FILED else filed

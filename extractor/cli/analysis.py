@@ -40,7 +40,7 @@ def open_analyzer(settings: Settings, **flags: Any) -> "Analyzer":
 
     with announcing_compilation():
         analyzer = load_analyzer(analysis_settings(settings, **flags))
-        analyzer.analyze("预热")
+        analyzer.words("预热")
     return analyzer
 
 
@@ -61,10 +61,9 @@ def extract(
     settings = Settings(config)
     documents = inputs.documents(settings)
     analyzer = _informed_analyzer(settings, analysis, lexicon, no_terms)
-    from extractor.api import new_words
 
     for document in documents:
-        words = [_word_row(word, document) for word in new_words(analyzer, document.content)]
+        words = [_word_row(word, document) for word in analyzer.words(document.content)]
         row = {"id": document.id or document.place, "words": words}
         if explain:
             row["explanation"] = analyzer.explain(document.content)

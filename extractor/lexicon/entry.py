@@ -8,7 +8,7 @@ from datetime import date, datetime, tzinfo
 from operator import attrgetter
 from typing import Any, Literal, Self
 
-from extractor.acceptance.records import Mention, Record, Unreported, Verdict
+from extractor.acceptance.records import Mention, Record, Unreported, Verdict, iso_day
 from extractor.lexicon.rows import Entry, Status
 from extractor.results import KINDS, Kind
 
@@ -270,11 +270,12 @@ class StoredEntry:
         mentions = record.unreported
         backlog = total.documents - self.unreported_documents - len(mentions)
         if backlog > 0 and (mentions or record.reported):
-            days = total.first_days[self.unreported_documents :][:backlog]
+            first_days = list(map(iso_day, total.first_days[: total.documents]))
+            days = first_days[self.unreported_documents :][:backlog]
             until = (mentions or record.reported)[0].day
-            for day in days + _days_between(total.first_days[-1], until, backlog - len(days)):
+            for day in days + _days_between(first_days[-1], until, backlog - len(days)):
                 update.days[day] = update.days.get(day, 0) + 1
-            self._seen(total.first_seen, min(total.first_days))
+            self._seen(total.first_seen, min(first_days))
             self.unreported_documents += backlog
             self.documents += backlog
         self._count(mentions, update)

@@ -1,14 +1,15 @@
 """Analyses many texts on several cores. The result does not depend on how many."""
 
 import os
+from bisect import bisect_left
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import chain
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
+from extractor.analysed import NO_TEXTS, AnalysedTexts, joined
 from extractor.documents import Document, Refusal
 from extractor.errors import NewwordsError
-from extractor.results import Analysis
 
 if TYPE_CHECKING:
     from extractor.analysis import Analyzer
@@ -17,19 +18,34 @@ if TYPE_CHECKING:
 _MIN_SHARE_CHARACTERS = 8000
 
 
-def analyse_texts(
-    analyzer: "Analyzer", texts: Sequence[str], jobs: int
-) -> list[Analysis | Exception]:
-    """Each text's analysis, or why it failed. Threads will do, since kernels release the GIL."""
+def analyse_documents(
+    analyzer: "Analyzer", documents: Sequence[Document], jobs: int
+) -> tuple[AnalysedTexts, dict[int, Refusal]]:
+    """Those that could be analysed, and by their positions why the others could not.
+
+    Threads will do, since kernels release the GIL.
+    """
+    texts = [document.content for document in documents]
+    failures: dict[int, Refusal] = {}
+
+    def analyse(share: range) -> AnalysedTexts:
+        try:
+            return analyzer.analyze_all(texts[share.start : share.stop])
+        except MemoryError:
+            raise
+        except Exception as error:
+            # Otherwise one document would stop the stream, again after every restart.
+            if len(share) > 1:
+                return joined([analyse(range(number, number + 1)) for number in share])
+            place = documents[share.start].place
+            failures[share.start] = Refusal(place, f"its analysis failed: {error!r}")
+            return NO_TEXTS
+
     shares = _shares(texts, jobs)
     if len(shares) <= 1:
-        return _analyse(analyzer, texts)
-    with ThreadPoolExecutor(len(shares), "analysis") as threads:
-        return list(chain.from_iterable(threads.map(lambda own: _analyse(analyzer, own), shares)))
-
-
-def failure(document: Document, error: Exception) -> Refusal:
-    return Refusal(document.place, f"its analysis failed: {error!r}")
+        return joined(list(map(analyse, shares))), failures
+    with ThreadPoolExecutor(min(jobs, len(shares)), "analysis") as threads:
+        return joined(list(threads.map(analyse, shares))), dict(sorted(failures.items()))
 
 
 def checked_jobs(jobs: int | None) -> int:
@@ -42,25 +58,9 @@ def checked_jobs(jobs: int | None) -> int:
     return jobs
 
 
-def _analyse(analyzer: "Analyzer", texts: Sequence[str]) -> list[Analysis | Exception]:
-    try:
-        return list(analyzer.analyze_all(texts)) if texts else []
-    except MemoryError:
-        raise
-    except Exception as error:
-        # Otherwise one document would stop the stream, again after every restart.
-        if len(texts) == 1:
-            return [error]
-        return [result for text in texts for result in _analyse(analyzer, [text])]
-
-
-def _shares(texts: Sequence[str], jobs: int) -> list[Sequence[str]]:
+def _shares(texts: Sequence[str], jobs: int) -> list[range]:
     """At most `jobs` runs of texts, of about equal length."""
-    size = max(sum(map(len, texts)) // jobs + 1, _MIN_SHARE_CHARACTERS)
-    shares, start, characters = [], 0, 0
-    for end, text in enumerate(texts, 1):
-        characters += len(text)
-        if characters >= size or end == len(texts):
-            shares.append(texts[start:end])
-            start, characters = end, 0
-    return shares
+    ends = list(accumulate(map(len, texts), initial=0))
+    size = max(ends[-1] // jobs + 1, _MIN_SHARE_CHARACTERS)
+    cuts = {0, len(texts), *(bisect_left(ends, at) for at in range(size, ends[-1], size))}
+    return [range(*pair) for pair in pairwise(sorted(cuts))]

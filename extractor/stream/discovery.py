@@ -21,7 +21,7 @@ from extractor.lexicon.rows import Entry
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import identify
 from extractor.results import Feedback
-from extractor.stream.analysing import analyse_texts, checked_jobs, failure
+from extractor.stream.analysing import analyse_documents, checked_jobs
 from extractor.stream.batches import Item, Tally, batched, parts, warn_of_reused_ids
 from extractor.stream.given import Texts, log_refusal, read_given
 from extractor.stream.passages import in_passages
@@ -110,20 +110,16 @@ class Discovery:
     ) -> AnalysedBatch | None:
         readable = [item for item in items if isinstance(item, Document)]
         documents = [document for document in readable if self._is_new(document)]
-        texts, analysed = [document.content for document in documents], []
-        for document, result in zip(
-            documents, analyse_texts(self._analyzer, texts, jobs), strict=True
-        ):
-            if isinstance(result, Exception):
-                on_failure(failure(document, result))
-            else:
-                analysed.append((document, result))
-        self.tally.documents += len(analysed)
+        analysed, failures = analyse_documents(self._analyzer, documents, jobs)
+        for refusal in failures.values():
+            on_failure(refusal)
         self.tally.duplicates += len(readable) - len(documents)
-        self.tally.refused += len(items) - len(readable) + len(documents) - len(analysed)
-        if not analysed:
+        self.tally.refused += len(items) - len(readable) + len(failures)
+        documents = [each for number, each in enumerate(documents) if number not in failures]
+        self.tally.documents += len(documents)
+        if not documents:
             return None
-        return AnalysedBatch.of(analysed, self._zone, self._limits.earliest_year)
+        return AnalysedBatch.of(documents, analysed, self._zone, self._limits.earliest_year)
 
     def _is_new(self, document: Document) -> bool:
         own = [int(identity, 16) for identity in identify(document).stored]

@@ -10,7 +10,8 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import TYPE_CHECKING, TypeVar
+from itertools import compress
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import redis
 
@@ -22,9 +23,9 @@ from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.judge import JournalEntry, Judge
 from extractor.lexicon.storage.store import Store
-from extractor.lexicon.storage.writer import Analysed, Origin, Prepared, Writer, Written
+from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
 from extractor.results import Feedback
-from extractor.stream.analysing import analyse_texts, failure
+from extractor.stream.analysing import analyse_documents
 from extractor.stream.batches import Batch, Item, Tally, parts, warn_of_reused_ids
 from extractor.stream.outage import Outage
 
@@ -124,7 +125,7 @@ class Worker:
         while True:
             for part in parts(batch, self._batch_documents, self._taken):
                 origins = [Origin(*each) for each in batch.origins[part]] if batch.origins else None
-                prepared = self._writer.prepare(self._analyse(batch.items, part), origins)
+                prepared = self._prepare(batch.items, part, origins)
                 self._collect()
                 self._pending = self._background.submit(write_and_judge, prepared)
             self._taken += len(batch.items)
@@ -177,36 +178,28 @@ class Worker:
             time.sleep(_BACKLOG_POLL_SECONDS)
             progress = self._patiently(self._judge.catch_up)
 
-    def _analyse(self, items: list[Item], part: slice) -> list[Analysed]:
-        documents = {
-            number: item
-            for number, item in enumerate(items[part], part.start)
-            if isinstance(item, Document)
-        }
-        unseen = self._unseen(documents)
-        texts = [documents[number].content for number in unseen]
-        self.characters += sum(map(len, texts))
-        analyses = dict(zip(unseen, analyse_texts(self._analyzer, texts, self.jobs), strict=True))
-        results: list[Analysed] = []
-        for number, item in enumerate(items[part], part.start):
-            analysis = analyses.get(number)
-            if isinstance(item, Refusal):
-                results.append(item)
-            elif isinstance(analysis, Exception):
-                items[number] = refusal = failure(item, analysis)
-                self._on_failure(refusal)
-                results.append(refusal)
-            else:
-                results.append((item, analysis))
-        return results
+    def _prepare(self, items: list[Item], part: slice, origins: list[Origin] | None) -> Prepared:
+        own: list[Any] = items[part]
+        positions = self._unseen(own)
+        analysed, failures = analyse_documents(
+            self._analyzer, [own[at] for at in positions], self.jobs
+        )
+        self.characters += len(analysed.text) - len(positions) + len(failures)
+        for number, refusal in failures.items():
+            own[positions[number]] = items[part.start + positions[number]] = refusal
+            self._on_failure(refusal)
+        positions = [at for number, at in enumerate(positions) if number not in failures]
+        return self._writer.prepare(own, positions, analysed, origins)
 
-    def _unseen(self, documents: dict[int, Document]) -> list[int]:
+    def _unseen(self, items: list[Any]) -> list[int]:
+        """The positions of the documents, except for some that are known to be duplicates."""
+        positions = [at for at, item in enumerate(items) if isinstance(item, Document)]
         # Asking means waiting for the write in progress, which pays only if it saves analyses.
-        if not self._mostly_duplicates or not documents:
-            return list(documents)
+        if not self._mostly_duplicates or not positions:
+            return positions
         self._collect()
-        unseen = self._patiently(lambda: self._writer.unseen(list(documents.values())))
-        return [number for number, is_unseen in zip(documents, unseen, strict=True) if is_unseen]
+        unseen = self._patiently(lambda: self._writer.unseen([items[at] for at in positions]))
+        return list(compress(positions, unseen))
 
     def _collect(self) -> None:
         """Waits for the write in progress."""

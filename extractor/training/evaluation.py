@@ -84,7 +84,7 @@ def _score_passage(evaluation: Evaluation, analyzer: Analyzer, passage: Segmente
     text = "\n".join("".join(word.text for word in line) for line in passage)
     gold = [word.text for line in passage for word in line]
     truth = {fold(word) for word in set(gold) if is_new(word)}
-    reported = [word for word in analyzer.analyze(text).words if is_new(word.word)]
+    reported = [word for word in analyzer.words(text) if is_new(word.word)]
     evaluation.words.compare({fold(word.word) for word in reported}, truth)
     evaluation.confidences += [(word.confidence, fold(word.word) in truth) for word in reported]
 

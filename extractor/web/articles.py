@@ -45,13 +45,11 @@ class ArticleReader:
         self._lock = Lock()
 
     def extract(self, text: str, *, explain: bool) -> Extraction:
-        from extractor.api import new_words
-
         with self._lock:
             analyzer = self._analyzer = self._analyzer or self._open_analyzer()
             if changes := self._feedback.changes():
                 analyzer.learn(changes)
-            words = new_words(analyzer, text)
+            words = analyzer.words(text)
             has_merges = hasattr(analyzer.method, "propose")
             explanation = analyzer.explain(text) if explain and has_merges else None
         keys = [word_key(word.word).encode() for word in words]

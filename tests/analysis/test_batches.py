@@ -1,12 +1,16 @@
 """A batch gives what its texts give one by one. The sample texts are invented."""
 
 import random
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from itertools import compress
 
 import numpy as np
 import pytest
 
+from extractor.analysed import joined
 from extractor.analysis.normalize import normalize
+from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.parts import PART_SIZE, find_parts
 from extractor.results import Feedback
 
@@ -24,20 +28,49 @@ def texts_of(seed, count):
     return ["".join(chance.choices(PIECES, k=chance.randint(0, 6))) for _ in range(count)]
 
 
-def plain(analysis):
-    return analysis._replace(bounds=analysis.bounds.tolist(), entries=analysis.entries.tolist())
+def plain(analysed):
+    return [analysed.text, *(array.tolist() for array in analysed[1:])]
 
 
 def test_a_batch_equals_its_texts_one_by_one_as_the_lexicon_teaches(analyzer):
     texts = ["", "", *texts_of(0, 300), NEWS * 700, "", *texts_of(1, 20), ""]
     lesson = Feedback({"鳑螈": "word"}, {"茶树品种": "term"}, {"陈志铎"}, set())
     for present, absent in (("陈志铎", "茶树品种"), ("茶树品种", "陈志铎")):
-        batch = analyzer.analyze_all(iter(texts))
-        assert list(map(plain, batch)) == [plain(analyzer.analyze(text)) for text in texts]
-        found = {word.word for analysis in batch for word in analysis.words}
+        singles = [analyzer.analyze_all([text]) for text in texts]
+        assert plain(analyzer.analyze_all(texts)) == plain(joined(singles))
+        batch = analyzer.words_of_all(texts)
+        assert batch == list(map(analyzer.words, texts))
+        found = {word.word for words in batch for word in words}
         assert present in found
         assert absent not in found
         analyzer.learn(lesson)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_selected_texts_are_as_if_analysed_alone(analyzer, seed):
+    texts, chance = texts_of(seed, 50), random.Random(seed)
+    wanted = [chance.random() < 0.3 * seed for _ in texts]
+    alone = analyzer.analyze_all(list(compress(texts, wanted)))
+    assert plain(analyzer.analyze_all(texts).select(wanted)) == plain(alone)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_occurrences_are_linked_as_in_plain_python(seed):
+    chance, size = random.Random(seed), 40
+    codes, starts = np.array(chance.choices([1, 2], k=3 * size), np.int32), np.arange(4) * size
+    occurrences = np.zeros(200, OCCURRENCE)
+    for own in occurrences:
+        own["text"], own["start"] = chance.randrange(3), chance.randrange(size - 4)
+        own["end"] = own["start"] + chance.randint(2, 4)
+        own["confidence"], own["kind"] = chance.random(), chance.randrange(5)
+    given, rows_of = occurrences.copy(), defaultdict(list)
+    for row, own in enumerate(given):
+        rows_of[own["text"], *codes[starts[own["text"]] :][own["start"] : own["end"]]].append(row)
+    link_occurrences(occurrences, codes, starts, 0.7)
+    for rows in rows_of.values():
+        best = given["confidence"][rows].max()
+        linked = occurrences[rows][["first", "kind", "confidence", "doubtful"]].tolist()
+        assert set(linked) == {(rows[0], given["kind"][rows[0]], best, best < 0.7)}
 
 
 @pytest.mark.parametrize("texts", [[], [""], ["", ""], ["\n"], [NEWS], texts_of(2, 1100)])

@@ -31,7 +31,7 @@ def teach(analyzer, accepted=None, pinned=None, rejected=(), forgotten=()):
 
 
 def reported(analyzer, text):
-    return {word.word: word for word in analyzer.analyze(text).words}
+    return {word.word: word for word in analyzer.words(text)}
 
 
 def test_names_are_found_with_their_kind_and_places(extractor):
@@ -181,9 +181,13 @@ def test_the_lexicon_helps_with_a_word_that_one_document_does_not_give_away(anal
 
 def test_a_term_is_joined_but_its_tokens_stay_for_the_lexicon(analyzer):
     teach(analyzer, pinned={"茶树品种": "term"})
-    analysis = analyzer.analyze("茶树品种很多")
-    assert [(word.word, word.kind) for word in analysis.words] == [("茶树品种", "term")]
-    assert analysis.bounds.tolist()[:3] == [0, 2, 4]
+    words = analyzer.words("茶树品种很多")
+    assert [(word.word, word.kind) for word in words] == [("茶树品种", "term")]
+    assert analyzer.analyze_all(["茶树品种很多"]).token_starts.nonzero()[0][:3].tolist() == [
+        0,
+        2,
+        4,
+    ]
 
 
 @pytest.mark.parametrize("join_terms", [True, False])

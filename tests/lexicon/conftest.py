@@ -18,8 +18,8 @@ def shared_analyzer():
 
 
 @pytest.fixture
-def newsroom(shared_analyzer):
-    return Newsroom(shared_analyzer.vocabulary)
+def newsroom():
+    return Newsroom()
 
 
 @pytest.fixture

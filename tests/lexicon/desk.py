@@ -1,5 +1,6 @@
 """A worker's dealings with the lexicon, step by step, for documents that are analysed already."""
 
+from extractor.analysed import joined
 from extractor.api import analysis_settings, load_acceptance
 from extractor.config import Settings
 from extractor.lexicon.queries.feedback import FeedbackReader
@@ -17,6 +18,14 @@ class Desk(Writer):
         self.acceptance = load_acceptance(analyzer, analysis_settings(settings), settings)
         self.judge = Judge(store, self.acceptance, feedback=feedback)
         self.feedback = FeedbackReader(store).changes
+
+    def prepare(self, items, origins=None):
+        """Each item is a refusal, or a document with its analysis."""
+        pairs = {at: item for at, item in enumerate(items) if isinstance(item, tuple)}
+        plain = [pairs[at][0] if at in pairs else item for at, item in enumerate(items)]
+        return super().prepare(
+            plain, list(pairs), joined([own for _, own in pairs.values()]), origins
+        )
 
     def add(self, items, origins=None):
         """Writes and judges a batch, and leaves the lease to whoever comes next."""

@@ -3,13 +3,13 @@
 import random
 import re
 from datetime import datetime, timedelta, timezone
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 
+from extractor.analysed import REPORT, AnalysedTexts
 from extractor.documents import Document
-from extractor.folding import fold
-from extractor.results import Analysis, NewWord
+from extractor.results import KINDS
 
 BEIJING = timezone(timedelta(hours=8))
 START = datetime(2025, 3, 3, 12, tzinfo=BEIJING)
@@ -23,9 +23,15 @@ PREDICATES = "出名 热闹 安静 流行 普及 消失 改变 成熟 完成 开
 _TOKEN = re.compile(r"\[(\S+?)(?: ([a-z]+))?(?: ([\d.]+|\*))?\]|(\S+)")
 
 
+def analysed(text, bounds, reports):
+    token_starts = np.zeros(len(text) + 1, bool)
+    token_starts[bounds] = True
+    starts = np.array([0, len(text) + 1])
+    return AnalysedTexts(text + "\n", starts, token_starts, np.array(reports, REPORT))
+
+
 class Newsroom:
-    def __init__(self, vocabulary):
-        self._vocabulary = vocabulary
+    def __init__(self):
         self._random = random.Random(0)
         self._days = 0
 
@@ -34,21 +40,14 @@ class Newsroom:
         found = _TOKEN.findall(tokens)
         spellings = [new or old for new, _, _, old in found]
         text, bounds = "".join(spellings), [0, *accumulate(map(len, spellings))]
-        words = {}
-        for number, (new, kind, confidence, _) in enumerate(found):
+        reports = []
+        for (new, kind, confidence, _), span in zip(found, pairwise(bounds), strict=True):
             if new:
                 aided = confidence == "*"
                 sureness = 1.0 if aided else float(confidence or 0.95)
-                word = words.setdefault(
-                    fold(new), NewWord(new, sureness, kind or "word", [], aided)
-                )
-                word.spans.append((bounds[number], bounds[number + 1]))
-        entries = np.array([self._vocabulary.find(word) for word in spellings], np.int32)
-        analysis = Analysis(
-            text, fold(text), np.array(bounds, np.int32), entries, [*words.values()]
-        )
+                reports.append((*span, sureness, KINDS.index(kind or "word"), aided, False))
         fields.setdefault("published", START)
-        return Document(text, **fields), analysis
+        return Document(text, **fields), analysed(text, bounds, reports)
 
     def sentence(self, middle):
         """`middle` among ordinary words that differ from call to call."""

@@ -11,6 +11,7 @@ from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.counting import count
 from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.text import key_of, read
+from extractor.analysed import joined
 from extractor.models import load_rules
 from extractor.training.acceptance.boosting import boost, constant_forest, summed
 from tests.lexicon.newsroom import BEIJING
@@ -19,7 +20,12 @@ from tests.lexicon.newsroom import BEIJING
 @pytest.fixture(scope="module")
 def as_text(shared_analyzer):
     known = describe_parts(shared_analyzer.vocabulary, load_rules().terms)
-    return lambda *items: read(AnalysedBatch.of(list(items), BEIJING, 1980), known)
+
+    def as_text(*items):
+        documents, analysed = zip(*items, strict=True)
+        return read(AnalysedBatch.of(documents, joined(analysed), BEIJING, 1980), known)
+
+    return as_text
 
 
 @pytest.fixture

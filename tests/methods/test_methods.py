@@ -89,7 +89,7 @@ def test_an_accepted_word_is_used_until_it_is_withdrawn(name, models):
 def test_a_rejected_word_is_not_formed(folder):
     analyzer = opened(folder)
     analyzer.learn(Feedback({}, {}, {"穆岚岚"}, set()))
-    assert [word.word for word in analyzer.analyze(NEWS).words] == ["溪溪镇"]
+    assert [word.word for word in analyzer.words(NEWS)] == ["溪溪镇"]
 
 
 def test_only_lhmm_reports_parts_of_speech(folder, method):

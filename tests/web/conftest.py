@@ -43,7 +43,7 @@ def dumped_news(tmp_path_factory):
         analyzer = harness.analyzer.__wrapped__()
         writer = Desk(connection, analyzer)
         analyzer.learn(writer.feedback())
-        items = [(document, analyzer.analyze(document.content)) for document in documents()]
+        items = [(document, analyzer.analyze_all([document.content])) for document in documents()]
         for item in [*items, Refusal("news.jsonl:7", harness.MARKUP)]:
             writer.add([item])
         lexicon.undo(harness.CANDIDATES)

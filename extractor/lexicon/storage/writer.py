@@ -4,17 +4,15 @@ import secrets
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 from extractor.acceptance.batch import AnalysedBatch
+from extractor.analysed import AnalysedTexts
 from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.identities import Identities, identify
 from extractor.lexicon.storage.judge import JournalEntry
 from extractor.lexicon.storage.store import Store
-from extractor.results import Analysis
-
-# A document without an analysis is known to be a duplicate.
-Analysed = tuple[Document, Analysis | None] | Refusal
 
 _MAX_REASON = 500
 
@@ -36,12 +34,17 @@ class Written(NamedTuple):
 class Prepared:
     """A batch, ready to be written. Its token tells a second attempt from a second batch."""
 
-    items: Sequence[Analysed]
+    items: Sequence[Document | Refusal]
     origins: Sequence[Origin] | None
-    identities: list[Identities | None]
+    positions: list[int]
+    """Of the items that were analysed. Any other document is known to be a duplicate."""
+    analysed: AnalysedTexts
+    identities: list[Identities]
+    """Of those items."""
     token: str = field(default_factory=lambda: secrets.token_hex(8))
     taken: set[str] = field(default_factory=set)
     """Identities that the lexicon turned out to have."""
+    duplicates: list[Document] = field(default_factory=list)
     request: dict[str, Any] = field(default_factory=dict)
     entry: JournalEntry | None = None
     """None if no document is new."""
@@ -67,13 +70,14 @@ class Writer:
         return [seen.isdisjoint(own) for own in identities]
 
     def prepare(
-        self, items: Sequence[Analysed], origins: Sequence[Origin] | None = None
+        self,
+        items: Sequence[Any],
+        positions: list[int],
+        analysed: AnalysedTexts,
+        origins: Sequence[Origin] | None = None,
     ) -> Prepared:
-        identities = [
-            None if isinstance(item, Refusal) or item[1] is None else identify(item[0])
-            for item in items
-        ]
-        prepared = Prepared(items, origins, identities)
+        identities = [identify(items[at]) for at in positions]
+        prepared = Prepared(items, origins, positions, analysed, identities)
         self._encode(prepared)
         return prepared
 
@@ -86,35 +90,41 @@ class Writer:
 
     def count_reused_ids(self, prepared: Prepared) -> int:
         """How many documents of a written batch were duplicates by their id alone."""
-        documents = (item[0] for item in prepared.items if not isinstance(item, Refusal))
-        return sum(self.unseen([replace(each, id=None) for each in documents if each.id]))
+        return sum(self.unseen([replace(each, id=None) for each in prepared.duplicates if each.id]))
 
     def _encode(self, prepared: Prepared) -> None:
-        new: list[Any] = []
         stored: list[str] = []
         former: list[str] = []
-        duplicates, refusals, taken = [], [], set(prepared.taken)
-        for number, (item, own) in enumerate(zip(prepared.items, prepared.identities, strict=True)):
-            if own and taken.isdisjoint(own.all):
-                taken.update(own.stored)
-                stored += own.stored
-                former += own.looked_up
-                new.append(item)
-                continue
-            origin = prepared.origins[number]._asdict() if prepared.origins else {}
+        taken, is_new = set(prepared.taken), []
+        for own, looked_up in prepared.identities:
+            is_new.append(new := taken.isdisjoint(own + looked_up))
+            if new:
+                taken.update(own)
+                stored += own
+                former += looked_up
+        positions = list(compress(prepared.positions, is_new))
+        duplicates, refusals, prepared.duplicates = [], [], []
+        for at in sorted(set(range(len(prepared.items))).difference(positions)):
+            item, origin = (
+                prepared.items[at],
+                prepared.origins[at]._asdict() if prepared.origins else {},
+            )
             if isinstance(item, Refusal):
                 cause = {"place": item.place[:_MAX_REASON], "reason": item.reason[:_MAX_REASON]}
                 refusals.append(origin | cause)
             else:
                 duplicates.append(origin)
+                prepared.duplicates.append(item)
         store, prepared.entry, prepared.packed = self._store, None, b""
-        if new:
-            batch = AnalysedBatch.of(new, store.zone, store.settings.earliest_year)
+        if positions:
+            documents: list[Any] = [prepared.items[at] for at in positions]
+            analysed = prepared.analysed.select(is_new)
+            batch = AnalysedBatch.of(documents, analysed, store.zone, store.settings.earliest_year)
             prepared.entry = JournalEntry(prepared.token, batch, self._feedback)
             prepared.packed = prepared.entry.pack()
         prepared.request = {
             "token": prepared.token,
-            "documents": len(new),
+            "documents": len(positions),
             "days": Counter(prepared.entry.batch.days if prepared.entry else ()),
             "identities": stored,
             "former_identities": former,

@@ -51,9 +51,9 @@ def joined(parts: list[Examples]) -> Examples:
 
 def analysed_steps(documents: Iterable[Document], analyzer: Analyzer) -> Iterator[AnalysedBatch]:
     def step() -> AnalysedBatch:
-        analyses = analyzer.analyze_all([document.content for document in held])
+        analysed = analyzer.analyze_all([document.content for document in held])
         zone: Any = UTC
-        return AnalysedBatch.of(list(zip(held, analyses, strict=True)), zone, earliest_year=1901)
+        return AnalysedBatch.of(held, analysed, zone, earliest_year=1901)
 
     held: list[Document] = []
     size = 0
