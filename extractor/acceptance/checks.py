@@ -1,13 +1,12 @@
 """The checks that a string's figures must pass, each against a threshold of the settings."""
 
-from functools import lru_cache
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 
 from extractor.acceptance import parts
-from extractor.acceptance.figures import Figures
+from extractor.acceptance.figures import Figures, variety
 from extractor.acceptance.settings import AcceptanceSettings
 
 # At each of these numbers of documents, one more neighbour is needed.
@@ -49,8 +48,7 @@ def thresholds(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
     as_word = ~as_term & (figures["latin_ends"] < 2)
     needed = np.where(as_term, limits.min_term_documents, limits.min_documents)
     is_ample = figures["documents"] >= needed + limits.extra_documents_without_spread
-    # Two neighbours are much for three documents, and little for a hundred.
-    more = np.digitize(figures["documents"], _VARIETY_STEPS) * (limits.min_variety > 0)
+    more = _more_neighbours(figures["documents"], limits)
     return [
         of("documents", ">=", needed),
         of("spread", ">=", np.where(is_ample, 1, 2)),
@@ -67,6 +65,19 @@ def thresholds(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
     ]
 
 
+def is_hopeless(rows: np.ndarray, limits: AcceptanceSettings) -> np.ndarray:
+    """Whether a string's row shows already that it fails a check. That is so for about half."""
+    is_term = (rows["seams"] > 0) & (rows["cut"] == 0)
+    neighbours = np.minimum(variety(rows["left"]), variety(rows["right"]))
+    is_monotonous = neighbours < limits.min_variety + _more_neighbours(rows["documents"], limits)
+    return is_monotonous | (is_term & (rows["documents"] < limits.min_term_documents))
+
+
+def _more_neighbours(documents: np.ndarray, limits: AcceptanceSettings) -> np.ndarray:
+    """Two neighbours are much for three documents, and little for a hundred."""
+    return np.digitize(documents, _VARIETY_STEPS) * (limits.min_variety > 0)
+
+
 def _is_glued(figures: Figures) -> np.ndarray:
     """1 for a name with a verb stuck on, such as 岑母道, if the name also stands by itself.
 
@@ -81,13 +92,24 @@ def _is_glued(figures: Figures) -> np.ndarray:
 
 def as_json(checks: list[Threshold], chosen: np.ndarray) -> list[str]:
     """For each of the chosen strings, the value, sense and limit of each check that applies."""
-    columns = []
-    for check in checks:
-        values, limits, used = (each[chosen].tolist() for each in np.broadcast_arrays(*check[1::2]))
-        columns.append(map(_member, repeat(check.name), values, repeat(check.sense), limits, used))
-    return ["{" + "".join(row)[1:] + "}" for row in zip(*columns, strict=True)]
+    if not len(chosen):
+        return []
+    table = np.empty((len(chosen), len(checks), 3))
+    for number, check in enumerate(checks):
+        for column, given in enumerate((check.values, check.limit, check.applies)):
+            table[:, number, column] = given[chosen] if np.ndim(given) else given
+    # Python is slow to write numbers. So orjson writes them all at once, to fill in a template.
+    numbers = orjson.dumps(table[:, :, :2].ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1] + b","
+    shapes = (table[:, :, 2] * 2 ** np.arange(len(checks))).sum(axis=1).astype(int).tolist()
+    templates = {shape: _template(checks, shape) for shape in set(shapes)}
+    filling = numbers.decode().replace(".0,", ",").split(",")[:-1]
+    return ("\n".join(map(templates.__getitem__, shapes)) % tuple(filling)).split("\n")
 
 
-@lru_cache(maxsize=1 << 14)  # The values are rounded, so the same few come again and again.
-def _member(name: str, value: float, sense: str, limit: float, applies: bool) -> str:
-    return f',"{name}":[{value:g},"{sense}",{limit:g}]' if applies else ""
+def _template(checks: list[Threshold], applying: int) -> str:
+    """`applying` has a bit for each check. Another's value and limit are taken and not shown."""
+    members = (
+        f',"{check.name}":[%s,"{check.sense}",%s]' if applying >> number & 1 else "%.0s%.0s"
+        for number, check in enumerate(checks)
+    )
+    return "{" + "".join(members).replace(",", "", 1) + "}"

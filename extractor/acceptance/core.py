@@ -14,7 +14,7 @@ from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.table import NOMINATED, REPORTED, RETURNED
 from extractor.acceptance.text import DAY_ZERO, BatchText, read
 from extractor.acceptance.trees import Forests
-from extractor.acceptance.verdicts import Verdicts, judge
+from extractor.acceptance.verdicts import Verdicts, judge, without_hopeless
 from extractor.analysed import REPORT
 from extractor.analysis.normalize import spell
 
@@ -62,7 +62,7 @@ class Core:
         documents = rows["documents"][slots]
         may_be_judged = (documents >= min(2, fewest)) | (rows["flags"][slots] & RETURNED > 0)
         due = np.flatnonzero(may_be_judged & (documents >= rows["due"][slots]))
-        latest = _last_of_each(sightings[due])
+        latest = without_hopeless(rows, _last_of_each(sightings.take(due)), limits)
         verdicts = self._judge(text, latest, measure(self._table, text, self._known, latest))
         with_entry = sightings[rows["flags"][slots] & (REPORTED | NOMINATED) > 0]
         folded = spell(text.codes)

@@ -54,7 +54,7 @@ _NO_REPORT = np.zeros(1, REPORT)
 _COMMON_WORD, _NAME = VOTED_KINDS.index("word"), VOTED_KINDS.index("name")
 # Frequencies are halved at this many tokens, so that they stay comparable with a new string's.
 _FADE_AT = 4_000_000
-_STRINGS_AT_ONCE = 256
+_STRINGS_AT_ONCE, _CHARACTERS_AHEAD = 128, 16
 
 
 def count(table: Table, text: BatchText, fewest: int, latin: bool) -> np.ndarray:
@@ -95,6 +95,8 @@ def _count_all(
         accepted_until = 0
         while at < end - 1:
             at, listed = _list_strings(table, text, at, end, fresh, latin, strings)
+            for number in range(listed):
+                prefetch(table.rows, find(table.keys, strings[number].key))
             for number in range(listed):
                 start, stop = strings[number].start, strings[number].end
                 slot = _slot_of(table, strings[number], fresh[start] > 0)
@@ -166,6 +168,7 @@ def _list_strings(
     """Fills `strings` from `at` on, and fetches their places ahead. Gives both new positions."""
     roles, watched, listed = text.roles, table.watched, 0
     while at < end - 1 and listed <= len(strings) - MAX_LENGTH:
+        _fetch_for(table, text, min(at + _CHARACTERS_AHEAD, len(text.codes) - 2))
         runs = lengths = 0
         if roles[at] and roles[at] != MARK:
             runs = run_lengths(roles, text.classes, at)
@@ -186,6 +189,14 @@ def _list_strings(
                 prefetch(table.traces, place_of(string.key, len(table.traces)))
         at += 1
     return at, listed
+
+
+@helper
+def _fetch_for(table: Table, text: BatchText, at: int) -> None:
+    """What `_list_strings` will look up at a character. Most tokens have one or two."""
+    prefetch(table.watched, head_of(text.codes, at) & (len(table.watched) - 1))
+    token = key_of(text.sums, at, at + 1 + (text.roles[at + 1] == 0))
+    prefetch(table.frequencies, token % len(table.frequencies))
 
 
 @helper

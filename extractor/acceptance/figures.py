@@ -10,12 +10,13 @@ import numpy as np
 
 from extractor.acceptance import parts as role
 from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
-from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, find
+from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, bucket_of, find
 from extractor.acceptance.tallies import ANY_NUMBER
 from extractor.acceptance.text import BatchText, key_of
 from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import DIGIT, NUMERAL
-from extractor.analysis.tables import MISSING, entry_of
+from extractor.analysis.prefetch import prefetch
+from extractor.analysis.tables import MISSING, ROOT, child, entry_of, first_slot
 
 Figures = dict[str, np.ndarray]
 
@@ -29,6 +30,7 @@ PIECE = np.dtype([("entry", "<i4"), ("length", "<i4"), ("frequency", "<f4"), ("p
 _PERSON_VOTE = VOTED_KINDS.index("person")
 # Past this, more documents are no further sign of a word: phrases are frequent too.
 _AMPLE_DOCUMENTS = 64
+_AHEAD = 2
 
 
 def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) -> Figures:
@@ -79,7 +81,7 @@ def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
         characters, groups = np.bitwise_count(side["variety"]), side["groups"].astype(np.float32)
         shares = groups.T / np.maximum(groups.sum(axis=1), 1)
         figures |= {
-            f"{name}_variety": characters + side["marks"],
+            f"{name}_variety": variety(side),
             f"{name}_novelty": characters / np.clip(occurrences - side["marks"], 1, 32),
             f"{name}_same": side["hits"] / occurrences,
             f"{name}_attached": (side["role"] < 0) * side["hits"] / occurrences,
@@ -93,6 +95,10 @@ def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
         "neighbour_share": np.maximum(figures["left_same"] * ~is_object, figures["right_same"]),
         "after_number": (rows["left"]["character"] == ANY_NUMBER) * figures["left_same"],
     }
+
+
+def variety(side: np.ndarray) -> np.ndarray:
+    return np.bitwise_count(side["variety"]) + side["marks"]
 
 
 def _of_frequencies(own: np.ndarray, pieces: Figures, tokens: int) -> Figures:
@@ -154,6 +160,8 @@ def _find_pieces(
     table: Table, text: BatchText, trie: np.ndarray, sightings: np.ndarray, pieces: np.ndarray
 ) -> None:
     for number, sighting in enumerate(sightings):
+        if number + _AHEAD < len(sightings):
+            _fetch_pieces(table, text, trie, sightings[number + _AHEAD])
         start: Any = np.int64(sighting.start)
         end: Any = np.int64(sighting.end)
         seams = table.rows[sighting.slot].seams
@@ -172,7 +180,7 @@ def _find_pieces(
             piece = pieces[number, which]
             piece.entry, piece.length = entry_of(trie, text.codes, begin, stop), stop - begin
             piece.frequency = _frequency(table, text, begin, stop)
-            slot = find(table.keys, key_of(text.sums, begin, stop))
+            slot = _slot_of(table, text, begin, stop)
             if slot != MISSING:
                 row = table.rows[slot]
                 piece.person = row.votes[_PERSON_VOTE] / max(row.documents, 1)
@@ -181,8 +189,25 @@ def _find_pieces(
 @helper
 def _frequency(table: Table, text: BatchText, start: int, end: int) -> float:
     """How often the stream has had a string as a token or as a run of them."""
-    key = key_of(text.sums, start, end)
-    slot = find(table.keys, key)
+    slot = _slot_of(table, text, start, end)
     if slot != MISSING:
         return table.rows[slot].frequency
-    return table.frequencies[key % len(table.frequencies)]
+    return table.frequencies[key_of(text.sums, start, end) % len(table.frequencies)]
+
+
+@helper
+def _slot_of(table: Table, text: BatchText, start: int, end: int) -> int:
+    return find(table.keys, key_of(text.sums, start, end)) if end - start > 1 else MISSING
+
+
+@helper
+def _fetch_pieces(table: Table, text: BatchText, trie: np.ndarray, sighting: Any) -> None:
+    """Most of what `_find_pieces` will look up for a string."""
+    start, end = np.int64(sighting.start), np.int64(sighting.end)
+    prefetch(table.rows, np.int64(sighting.slot))
+    for at in range(start, end):
+        for key in (key_of(text.sums, start, at + 1), key_of(text.sums, at, end)):
+            prefetch(table.keys, bucket_of(table.keys, key))
+            prefetch(table.frequencies, key % len(table.frequencies))
+        node = child(trie, ROOT, text.codes[at])
+        prefetch(trie, first_slot(trie, node, text.codes[at + 1]))

@@ -7,7 +7,7 @@ import numpy as np
 from extractor.acceptance.parts import ROLE_GROUPS
 from extractor.acceptance.text import STAMP
 from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.tables import MISSING
+from extractor.analysis.tables import MISSING, in_huge_pages, zeros_in_huge_pages
 from extractor.results import KINDS
 
 WAYS = 8
@@ -99,12 +99,12 @@ class Table(NamedTuple):
 def empty_table(size: int) -> Table:
     rows = -(-size // WAYS) * WAYS
     return Table(
-        keys=np.zeros(rows, np.int64),
+        keys=zeros_in_huge_pages(rows, np.int64),
         rows=np.zeros(rows, ROW),
         traces=np.zeros(4 * rows, TRACE),
         stamps=np.zeros(rows // 2, STAMP),
-        watched=np.zeros(_WATCH_SIZE, np.uint16),
-        frequencies=np.zeros(rows, np.float32),
+        watched=zeros_in_huge_pages(_WATCH_SIZE, np.uint16),
+        frequencies=zeros_in_huge_pages(rows, np.float32),
         clauses=np.zeros(4 * rows, np.int32),
         clock=np.zeros(3, np.int64),
     )
@@ -113,13 +113,13 @@ def empty_table(size: int) -> Table:
 def resized(saved: Table, size: int) -> Table:
     table = empty_table(size)
     if len(table.keys) == len(saved.keys):
-        table = saved._replace(watched=table.watched)
+        table = saved._replace(keys=in_huge_pages(saved.keys), watched=table.watched)
     else:
         table = saved._replace(keys=table.keys, rows=table.rows, watched=table.watched)
         table.clock[BATCH_START] = table.clock[DOCUMENTS] + 1
         _refill(table, saved.keys, saved.rows)
     rewatch(table)
-    return table
+    return table._replace(frequencies=in_huge_pages(table.frequencies))
 
 
 def rewatch(table: Table) -> None:
@@ -143,11 +143,11 @@ def bucket_of(keys: np.ndarray, key: int) -> int:
 
 @helper
 def find(keys: np.ndarray, key: int) -> int:
-    first = bucket_of(keys, key)
-    for slot in range(first, first + WAYS):
-        if keys[slot] == key:
-            return slot
-    return MISSING
+    # It looks at the whole bucket, which is quicker than a branch that cannot be foreseen.
+    first, found = bucket_of(keys, key), 0
+    for way in range(WAYS):
+        found += (keys[np.uint64(first + way)] == key) * (first + way + 1)
+    return found + MISSING
 
 
 @helper

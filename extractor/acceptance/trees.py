@@ -10,7 +10,7 @@ from extractor.analysis.model import ModelError
 
 DEPTH = 5
 FORKS = 2**DEPTH - 1
-_ROWS_AT_ONCE = 32
+_STRINGS_AT_ONCE = 512
 
 
 class Forest(NamedTuple):
@@ -25,14 +25,16 @@ class Forest(NamedTuple):
     outputs: np.ndarray
     """The output to which each tree adds."""
 
-    def predict(self, figures: Figures, chosen: np.ndarray) -> np.ndarray:
+    def predict(self, figures: Figures, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """`[string, output]`, in log odds, for the strings at the positions `chosen`."""
-        return self.predict_rows(as_rows(figures, self.names.tolist(), chosen))
+        return self.predict_table(as_table(figures, self.names.tolist(), chosen))
 
-    def predict_rows(self, rows: np.ndarray) -> np.ndarray:
-        totals = np.zeros((len(rows), int(self.outputs.max()) + 1), np.float32)
-        _add_leaves(rows, self.columns, self.thresholds, self.leaves, self.outputs, totals)
-        return totals
+    def predict_table(self, table: np.ndarray) -> np.ndarray:
+        """`table` is `[figure, string]`."""
+        totals = np.zeros((int(self.outputs.max()) + 1, table.shape[1]), np.float32)
+        table = np.ascontiguousarray(table)
+        _add_leaves(table, self.columns, self.thresholds, self.leaves, self.outputs, totals)
+        return totals.T
 
 
 class Forests(NamedTuple):
@@ -40,9 +42,9 @@ class Forests(NamedTuple):
     kind: Forest
 
 
-def as_rows(figures: Figures, names: list[str], chosen: np.ndarray) -> np.ndarray:
+def as_table(figures: Figures, names: list[str], chosen: np.ndarray | slice) -> np.ndarray:
     try:
-        return np.array([figures[name][chosen] for name in names], np.float32).T.copy()
+        return np.array([figures[name][chosen] for name in names], np.float32)
     except KeyError as error:
         cause = f"the model's acceptance needs the figure {error}, which this release lacks"
         raise ModelError(f"{cause}: upgrade it") from error
@@ -50,24 +52,25 @@ def as_rows(figures: Figures, names: list[str], chosen: np.ndarray) -> np.ndarra
 
 @kernel
 def _add_leaves(
-    rows: np.ndarray,
+    table: np.ndarray,
     columns: np.ndarray,
     thresholds: np.ndarray,
     leaves: np.ndarray,
     outputs: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    # Many rows go down a tree side by side, so that no step waits for the one before it.
-    # Unsigned indices spare numba's check for negative ones.
-    forks = np.empty(_ROWS_AT_ONCE, np.uint8)
-    for first in range(0, len(rows), _ROWS_AT_ONCE):
-        block, sums = rows[first : first + _ROWS_AT_ONCE], totals[first:]
+    # Each fork is put to many strings at once, which takes vector instructions and no branches.
+    nodes = np.empty(_STRINGS_AT_ONCE, np.uint8)
+    for first in range(0, table.shape[1], _STRINGS_AT_ONCE):
+        size = min(table.shape[1] - first, _STRINGS_AT_ONCE)
         for tree in range(len(leaves)):
-            forks[:] = 0
-            for _ in range(DEPTH):
-                for row in range(len(block)):
-                    fork = forks[row]
-                    value = block[row, np.uint32(columns[tree, fork])]
-                    forks[row] = 2 * fork + 1 + (value > thresholds[tree, fork])
-            for row in range(len(block)):
-                sums[row, outputs[tree]] += leaves[tree, np.uint8(forks[row] - FORKS)]
+            nodes[:] = 0
+            for fork in range(FORKS):
+                values, threshold = table[columns[tree, fork], first:], thresholds[tree, fork]
+                here, below = np.uint8(fork), np.uint8(2 * fork + 1)
+                for string in range(size):
+                    goes_to = np.uint8(below + (values[string] > threshold))
+                    nodes[string] = goes_to if nodes[string] == here else nodes[string]
+            sums = totals[outputs[tree], first:]
+            for string in range(size):
+                sums[string] += leaves[tree, np.uint8(nodes[string] - FORKS)]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from extractor.acceptance.checks import Threshold, as_json, is_compound, thresholds
+from extractor.acceptance.checks import Threshold, as_json, is_compound, is_hopeless, thresholds
 from extractor.acceptance.figures import Figures
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.table import ACCEPTED, NOMINATED, REPORTED
@@ -36,6 +36,23 @@ class Verdicts(NamedTuple):
     documents_needed: np.ndarray
 
 
+def without_hopeless(
+    rows: np.ndarray, sightings: np.ndarray, limits: AcceptanceSettings
+) -> np.ndarray:
+    """Puts off the strings that have no entry and cannot get one yet, as `judge` would."""
+    own = rows.take(sightings["slot"])
+    skipped = is_hopeless(own, limits) & (own["flags"] & (REPORTED | NOMINATED | ACCEPTED) == 0)
+    documents = own["documents"][skipped].astype(np.float32)
+    rows["due"][sightings["slot"][skipped]] = _next_due(documents, np.zeros(len(documents)))
+    return sightings.compress(~skipped)
+
+
+def _next_due(documents: np.ndarray, strengths: np.ndarray) -> np.ndarray:
+    growth = np.where(strengths >= _HAS_A_CHANCE, _SOON, _LATER)
+    wait = np.clip(documents * (growth - 1), 1, _LONGEST_WAIT)
+    return np.minimum(documents + wait, np.iinfo(np.uint16).max)
+
+
 def judge(
     rows: np.ndarray,
     slots: np.ndarray,
@@ -48,8 +65,8 @@ def judge(
     checks, as_term = thresholds(figures, limits), is_compound(figures, limits)
     qualifies = np.all([check.passes() for check in checks], axis=0) & ~figures["own_known"]
     has_entry = flags & (REPORTED | NOMINATED) > 0
-    scored, strengths = np.flatnonzero(qualifies | has_entry), np.zeros(len(slots))
-    strengths[scored] = 1 / (1 + np.exp(-forests.strength.predict(figures, scored)[:, 0]))
+    strengths = (1 / (1 + np.exp(-forests.strength.predict(figures)[:, 0]))).astype(float)
+    strengths[~(qualifies | has_entry)] = 0
     least = np.where(as_term, limits.min_term_strength, limits.min_word_strength)
     least = (1 - (1 - least) * np.interp(documents, *_DOUBT_ALLOWED)).round(3)
     # A word of which the analysis has had no opinion of its own has no strength to lose.
@@ -64,10 +81,9 @@ def judge(
     nominated = qualifies & strength.passes(_NEAR) & (least < 1)
     flags = flags & ~np.uint8(ACCEPTED) | ACCEPTED * accepted | NOMINATED * nominated
     rows["flags"][slots] = flags
-    growth = np.where(strengths >= _HAS_A_CHANCE, _SOON, _LATER)
-    wait = np.clip(documents * (growth - 1), 1, _LONGEST_WAIT)
-    rows["due"][slots] = np.minimum(documents + wait, np.iinfo(np.uint16).max)
+    rows["due"][slots] = _next_due(documents, strengths)
 
+    outcomes: np.ndarray = np.argmax([accepted, refuted, weak, np.ones_like(weak)], axis=0)
     told = np.flatnonzero(has_entry | nominated)
     kinds = forests.kind.predict(figures, told).argmax(axis=1)
     kinds[(kinds == _COMMON_WORD) & (as_term & (figures["length"] > 2))[told]] = _TERM
@@ -76,7 +92,7 @@ def judge(
     return Verdicts(
         told,
         (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),
-        _STATUSES[np.argmax([accepted, refuted, weak, np.ones_like(weak)], axis=0)[told]].tolist(),
+        _STATUSES.take(outcomes[told]).tolist(),
         np.where(keeps_kind[told], None, _KINDS[kinds]).tolist(),
         as_json([*checks, strength], told),
         checks[0].limit[told],

@@ -1,6 +1,7 @@
 """Hash tables in flat arrays: maps of integers, and a trie of words."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from extractor.analysis.compiled import helper, kernel
 
@@ -77,12 +78,17 @@ def compact_position(table: np.ndarray, key: int, position_bits: int) -> int:
 
 def in_huge_pages(array: np.ndarray) -> np.ndarray:
     """A copy that is quicker to read at random, where the system has huge pages."""
-    # numpy asks for them from two pages on, and gets them only for whole, aligned pages.
-    memory = np.empty(array.nbytes + 2 * _HUGE_PAGE, np.uint8)
-    start = -memory.ctypes.data % _HUGE_PAGE
-    copy = memory[start : start + array.nbytes].view(array.dtype).reshape(array.shape)
+    copy = zeros_in_huge_pages(array.size, array.dtype).reshape(array.shape)
     copy[...] = array
     return copy
+
+
+def zeros_in_huge_pages(size: int, dtype: DTypeLike) -> np.ndarray:
+    # numpy asks for them from two pages on, and gets them only for whole, aligned pages.
+    length = size * np.dtype(dtype).itemsize
+    memory = np.zeros(length + 2 * _HUGE_PAGE, np.uint8)
+    start = -memory.ctypes.data % _HUGE_PAGE
+    return memory[start : start + length].view(dtype)
 
 
 def empty_trie(nodes: int) -> np.ndarray:

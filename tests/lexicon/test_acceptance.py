@@ -219,7 +219,8 @@ def test_a_term_that_was_listed_late_has_no_false_peak(open_writer, lexicon, new
 
 def test_a_word_that_the_analysis_doubts_can_earn_its_entry(writer, lexicon, newsroom):
     for document, analysis in newsroom.stories("[潮生稻 word 0.4]", 8, times=2):
-        writer.add([(document, analysis._replace(words=[], doubtful=analysis.words))])
+        analysis.reports["doubtful"] = True
+        writer.add([(document, analysis)])
     (entry,) = lexicon.words()
     assert (entry.word, entry.kind, entry.documents, entry.occurrences) == ("潮生稻", "word", 8, 16)
 

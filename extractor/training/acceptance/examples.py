@@ -15,7 +15,7 @@ from extractor.acceptance.figures import Figures
 from extractor.acceptance.parts import Parts
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.text import BatchText
-from extractor.acceptance.trees import Forests, as_rows
+from extractor.acceptance.trees import Forests, as_table
 from extractor.acceptance.verdicts import Verdicts
 from extractor.analysis import Analyzer
 from extractor.analysis.normalize import spell
@@ -96,7 +96,7 @@ class _Recorder(Core):
                 kept[number] = word, 1
             elif zlib.crc32(word.encode(errors="replace")) % ONE_IN == 0:
                 kept[number] = word, ONE_IN
-        rows = as_rows(figures, list(figures), np.array(list(kept), int))
+        rows = as_table(figures, list(figures), np.array(list(kept), int)).T
         weights = np.array([weight for _, weight in kept.values()], np.float32)
         self.examples.append(Examples([w for w, _ in kept.values()], list(figures), rows, weights))
         return super()._judge(text, sightings, figures)

@@ -113,7 +113,7 @@ class _Fitter:
         return np.where(self._decisions[chosen] == "", _ANCHOR_WEIGHT, self._shares[chosen])
 
     def _log_odds(self, forest: Forest, chosen: np.ndarray) -> np.ndarray:
-        return forest.predict_rows(self._rows(chosen, forest.names.tolist()))
+        return forest.predict_table(self._rows(chosen, forest.names.tolist()).T)
 
     def _rows(self, chosen: np.ndarray, names: list[str]) -> np.ndarray:
         columns = [self._examples.names.index(name) for name in names]
