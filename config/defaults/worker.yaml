@@ -2,8 +2,8 @@
 
 # The most documents in one write to Redis. Fewer are written when no more are waiting,
 # or when they have 500,000 characters.
-batch_documents: 4096
-# text or json. auto is json for consume and relay when standard error is no terminal.
+batch_documents: 32768
+# text or json. auto is json for consume, follow and relay when standard error is no terminal.
 log_format: auto
 # Where consume and follow serve Prometheus metrics, without a login; null serves none.
 metrics_port: null

@@ -56,7 +56,7 @@ class Acceptance:
 
 
 def _add_reports(records: dict[str, Record], batch: AnalysedBatch, folded: str) -> None:
-    reports, text = batch.reports[~batch.reports["doubtful"]], batch.text
+    reports, text = batch.reports.compress(~batch.reports["doubtful"]), batch.text
     mentions = batch.mentions(reports["start"], reports["end"])
     kinds = map(KINDS.__getitem__, reports["kind"].tolist())
     confidences = np.where(reports["from_lexicon"], 0, reports["confidence"]).tolist()

@@ -64,12 +64,12 @@ class Core:
         due = np.flatnonzero(may_be_judged & (documents >= rows["due"][slots]))
         latest = without_hopeless(rows, _last_of_each(sightings.take(due)), limits)
         verdicts = self._judge(text, latest, measure(self._table, text, self._known, latest))
-        with_entry = sightings[rows["flags"][slots] & (REPORTED | NOMINATED) > 0]
+        with_entry = sightings.compress(rows["flags"][slots] & (REPORTED | NOMINATED) > 0)
         folded = spell(text.codes)
         return News(
-            with_entry[with_entry["unreported"]],
+            with_entry.compress(with_entry["unreported"]),
             self._totals(folded, _last_of_each(with_entry)),
-            _dated(verdicts, latest[verdicts.positions], with_entry, batch, folded),
+            _dated(verdicts, latest.take(verdicts.positions), with_entry, batch, folded),
         )
 
     def _judge(self, text: BatchText, sightings: np.ndarray, figures: Figures) -> Verdicts:
@@ -77,7 +77,7 @@ class Core:
 
     def _totals(self, folded: str, sightings: np.ndarray) -> dict[str, Unreported]:
         rows = self._table.rows
-        sightings = sightings[rows["unreported_documents"][sightings["slot"]] > 0]
+        sightings = sightings.compress(rows["unreported_documents"][sightings["slot"]] > 0)
         slots, names = (
             sightings["slot"],
             ("unreported_documents", "unreported_occurrences", "first_seen"),

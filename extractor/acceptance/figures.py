@@ -203,7 +203,8 @@ def _slot_of(table: Table, text: BatchText, start: int, end: int) -> int:
 @helper
 def _fetch_pieces(table: Table, text: BatchText, trie: np.ndarray, sighting: Any) -> None:
     """Most of what `_find_pieces` will look up for a string."""
-    start, end = np.int64(sighting.start), np.int64(sighting.end)
+    start: Any = np.int64(sighting.start)
+    end: Any = np.int64(sighting.end)
     prefetch(table.rows, np.int64(sighting.slot))
     for at in range(start, end):
         for key in (key_of(text.sums, start, at + 1), key_of(text.sums, at, end)):

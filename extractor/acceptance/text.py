@@ -62,7 +62,7 @@ def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
     entries = np.minimum(look_up(codes, bounds, known.trie), len(known.rows) - 1)
     roles[bounds[:-1]], roles[-1] = known.rows["role"][entries], parts.MARK
     _settle_roles(classes, roles)
-    unlisted = batch.reports[roles[batch.reports["start"]] == parts.UNLISTED]
+    unlisted = batch.reports.compress(roles[batch.reports["start"]] == parts.UNLISTED)
     roles[unlisted["start"]] = _KIND_ROLES[unlisted["kind"]]
 
     stamps = np.empty(len(batch.documents), STAMP)

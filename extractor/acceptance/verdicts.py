@@ -21,7 +21,7 @@ _SOON, _LATER, _LONGEST_WAIT, _HAS_A_CHANCE = 1.2, 1.6, 100, 0.15
 # What is left of the probability of a string that fails a check which speaks against it.
 _IF_REFUTED = 0.1
 _TERM, _COMMON_WORD = KINDS.index("term"), KINDS.index("word")
-_STATUSES, _KINDS = np.array(["accepted", "candidate", "weak", None]), np.array(KINDS, object)
+_STATUSES, _KINDS = np.array(["accepted", "candidate", "weak", None]), np.array([*KINDS, None])
 
 
 class Verdicts(NamedTuple):
@@ -93,7 +93,7 @@ def judge(
         told,
         (strength.values * np.where(failed, _IF_REFUTED, 1))[told].round(4).tolist(),
         _STATUSES.take(outcomes[told]).tolist(),
-        np.where(keeps_kind[told], None, _KINDS[kinds]).tolist(),
+        _KINDS.take(np.where(keeps_kind[told], len(KINDS), kinds)).tolist(),
         as_json([*checks, strength], told),
         checks[0].limit[told],
     )

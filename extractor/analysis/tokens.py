@@ -7,8 +7,9 @@ from extractor.analysis.method import Tokens
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.parts import part_of
+from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import segment
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of
+from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED, Entries
 from extractor.results import KINDS
 
@@ -19,6 +20,7 @@ Findings = tuple[np.ndarray, np.ndarray]
 INSIDE_TOKEN, NEW_TOKEN, JOINED_TOKEN = range(3)
 # The kind of a pinned word that is not from the lexicon.
 NOT_FILED = 255
+_TOKENS_AHEAD = 8
 _COMMON_WORD, _TERM = KINDS.index("word"), KINDS.index("term")
 
 
@@ -27,6 +29,9 @@ def look_up(codes: np.ndarray, bounds: np.ndarray, trie: np.ndarray) -> np.ndarr
     """Each token's entry, or MISSING."""
     entries = np.empty(len(bounds) - 1, np.int32)
     for token in range(len(entries)):
+        if token + _TOKENS_AHEAD + 1 < len(entries):
+            ahead = bounds[token + _TOKENS_AHEAD]
+            prefetch(trie, first_slot(trie, child(trie, ROOT, codes[ahead]), codes[ahead + 1]))
         entries[token] = entry_of(trie, codes, bounds[token], bounds[token + 1])
     return entries
 

@@ -5,7 +5,8 @@ It needs no server: `discover` keeps the same entries in memory.
 
 from dataclasses import dataclass, field
 from datetime import date, datetime, tzinfo
-from operator import attrgetter
+from itertools import compress
+from operator import attrgetter, ne
 from typing import Any, Literal, Self
 
 from extractor.acceptance.records import Mention, Record, Unreported, Verdict, iso_day
@@ -48,6 +49,8 @@ _ABSENT_IF_ZERO = {
     "judged",
     "learned",
 }
+# For each field, the value with which it is left out of the hash.
+_ABSENT = tuple(0 if name in _ABSENT_IF_ZERO else None for name in _ATTRIBUTES)
 _values_of = attrgetter(*_FIELDS)
 
 
@@ -118,17 +121,33 @@ class StoredEntry:
                 setattr(entry, attribute, kind(value))
         return entry
 
-    def as_hash(self) -> dict[str, Any]:
-        """Empty if there is no entry."""
-        if not self.status:
-            return {}
-        values = zip(_ATTRIBUTES, _values_of(self), strict=True)
-        fields = {n: v for n, v in values if v or (v is not None and n not in _ABSENT_IF_ZERO)}
+    def copy(self) -> "StoredEntry":
+        counts = self.spellings.copy(), self.kinds.copy()
+        return StoredEntry(*_values_of(self), *counts, self.curve_end)  # type: ignore[call-arg]
+
+    def changes_since(self, before: "StoredEntry") -> tuple[list[str], list[str]]:
+        """For its hash: the fields to set, each followed by its value, and those to delete."""
+        to_set: list[str] = []
+        to_delete: list[str] = []
+        values = _values_of(self)
+        differs = map(ne, values, _values_of(before) if before.status else _ABSENT)
+        for name, value, absent in compress(
+            zip(_ATTRIBUTES, values, _ABSENT, strict=True), differs
+        ):
+            if value == absent:
+                to_delete.append(name)
+            else:
+                to_set += name, str(value)
         for spelling, times in self.spellings.items():
-            fields["as:" + spelling] = times
+            if times != before.spellings.get(spelling):
+                to_set += "as:" + spelling, str(times)
+        for spelling in before.spellings:
+            if spelling not in self.spellings:
+                to_delete.append("as:" + spelling)
         for kind, documents in self.kinds.items():
-            fields["kind:" + kind] = documents
-        return fields
+            if documents != before.kinds.get(kind):
+                to_set += "kind:" + kind, str(documents)
+        return to_set, to_delete
 
     def as_row(self, zone: tzinfo) -> Entry:
         def moment(seconds: int | None) -> datetime | None:
@@ -275,13 +294,15 @@ class StoredEntry:
             until = (mentions or record.reported)[0].day
             for day in days + _days_between(first_days[-1], until, backlog - len(days)):
                 update.days[day] = update.days.get(day, 0) + 1
-            self._seen(total.first_seen, min(first_days))
+            if self.first_seen is None or total.first_seen < self.first_seen:
+                self.first_seen, self.first_day = total.first_seen, min(first_days)
+            self.last_seen = max(self.last_seen or total.first_seen, total.first_seen)
             self.unreported_documents += backlog
             self.documents += backlog
         self._count(mentions, update)
         self.unreported_documents += len(mentions)
-        for mention in mentions:
-            self._spell(text[mention.start : mention.end], 1)
+        for _, start, end, _, _ in mentions:
+            self._spell(text[start:end], 1)
         occurrences = max(total.occurrences - self.unreported_occurrences, len(mentions))
         self.unreported_occurrences += occurrences
         self.occurrences += occurrences
@@ -289,15 +310,14 @@ class StoredEntry:
     def _count(self, mentions: list[Mention], update: Update) -> None:
         self.documents += len(mentions)
         update.mentions += mentions
-        for mention in mentions:
-            update.days[mention.day] = update.days.get(mention.day, 0) + 1
-            self._seen(mention.time, mention.day)
-
-    def _seen(self, time: int, day: str) -> None:
-        if self.first_seen is None or time < self.first_seen:
-            self.first_seen, self.first_day = time, day
-        if self.last_seen is None or time > self.last_seen:
-            self.last_seen = time
+        days, earliest, latest = update.days, self.first_seen, self.last_seen
+        for _, _, _, time, day in mentions:
+            days[day] = days.get(day, 0) + 1
+            if earliest is None or time < earliest:
+                earliest, self.first_day = time, day
+            if latest is None or time > latest:
+                latest = time
+        self.first_seen, self.last_seen = earliest, latest
 
     def _spell(self, spelling: str, times: int) -> None:
         if spelling in self.spellings or len(self.spellings) < MAX_SPELLINGS:

@@ -4,8 +4,10 @@ import logging
 import queue
 import sys
 import threading
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from extractor.documents import Document, Refusal
@@ -59,17 +61,19 @@ def length(item: Item) -> int:
 def parts(batch: Batch, size: int, taken: int) -> Iterator[slice]:
     """Cuts a batch into writes of at most `size` items. `taken` items came before it.
 
-    The first parts of a run are small, so that a short run has feedback too.
+    The first parts of a run are small, so that a short run has feedback too. Then they double,
+    since a word that many documents of a part share is written only once.
     """
-    start = characters = 0
-    limit = min(size, max(_FIRST_PART_DOCUMENTS, taken // 4))
-    for end, item in enumerate(batch.items, 1):
-        characters += length(item)
-        is_full = end - start >= limit or characters >= BATCH_CHARACTERS
-        if end == len(batch.items) or (is_full and not _continues_message(batch, end)):
-            yield slice(start, end)
-            start, characters = end, 0
-            limit = min(size, max(_FIRST_PART_DOCUMENTS, (taken + end) // 4))
+    ends, start = list(accumulate(map(length, batch.items), initial=0)), 0
+    while start < len(batch.items):
+        limit = min(size, max(_FIRST_PART_DOCUMENTS, taken + start - 2 * _FIRST_PART_DOCUMENTS))
+        end = min(
+            start + limit, bisect_left(ends, ends[start] + BATCH_CHARACTERS), len(batch.items)
+        )
+        while end < len(batch.items) and _continues_message(batch, end):
+            end += 1
+        yield slice(start, end)
+        start = end
 
 
 def _continues_message(batch: Batch, index: int) -> bool:

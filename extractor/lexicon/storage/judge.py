@@ -7,6 +7,7 @@ snapshot and the journal, so neither a dead judge nor a write that Redis lost le
 
 import io
 import secrets
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -104,22 +105,35 @@ class Judge:
 
     def _judge_all(self, progress: Progress, own: JournalEntry | None) -> None:
         self._recall(progress)
-        waiting: list[_Judged] = []
-        judge = self._credentials()
-        for number in range(progress.judged + 1, progress.batches + 1):
-            entry = self._fetch(number, progress, own)
-            # From here until Redis has the entries, the evidence is ahead of it.
-            self._evidence_as_of = None
-            waiting.append(_Judged(number, entry, self._acceptance.judge(entry.batch)))
-            # Small batches are stored together, so that a word that they share is written once.
-            characters = sum(len(each.entry.batch.text) for each in waiting)
-            if number == progress.batches or characters >= _CHARACTERS_A_WRITE:
-                while not self._store_records(waiting, judge, progress):
-                    pass
-                self._evidence_as_of = entry.token
-                waiting, judge = [], self._credentials()
+        # From here until Redis has the entries, the evidence is ahead of it.
+        stored, self._evidence_as_of = self._evidence_as_of, None
+        group = self._weigh(progress.judged + 1, progress, own)
+        while (following := group[-1].number + 1) <= progress.batches:
+            # Redis and the kernels need no GIL, so a backlog is weighed and stored side by side.
+            with ThreadPoolExecutor(1, "entries") as thread:
+                storing = thread.submit(self._store_group, group, stored, progress)
+                group = self._weigh(following, progress, own)
+            stored = storing.result()
+        self._evidence_as_of = self._store_group(group, stored, progress)
         if progress.journal_bytes >= self._store.settings.max_journal_bytes:
             self._save()
+
+    def _weigh(self, first: int, progress: Progress, own: JournalEntry | None) -> list[_Judged]:
+        """Batches from `first` on. Small ones are stored together, to write a word only once."""
+        group, characters = [], 0
+        for number in range(first, progress.batches + 1):
+            entry = self._fetch(number, progress, own)
+            group.append(_Judged(number, entry, self._acceptance.judge(entry.batch)))
+            if (characters := characters + len(entry.batch.text)) >= _CHARACTERS_A_WRITE:
+                break
+        return group
+
+    def _store_group(self, group: list[_Judged], stored: str | None, progress: Progress) -> str:
+        """Takes the token of the batch that was stored last, and gives the new one."""
+        judge = self._credentials() | {"judged_token": stored}
+        while not self._store_records(group, judge, progress):
+            pass
+        return group[-1].entry.token
 
     def _store_records(
         self, batches: list[_Judged], judge: dict[str, Any], progress: Progress

@@ -63,11 +63,11 @@ def _try_to_decide(
     edit = editor.begin(map(word_key, spellings))
     for spelling in spellings:
         entry = edit.entries[word_key(spelling)]
-        before = entry.as_hash()
+        before = entry.copy()
         if decision:
             entry.decide(decision, spelling, kind, now)
         else:
             entry.undo()
-        changed = entry.as_hash() != before
-        decisions.append(Decision(spelling, before.get("status"), entry.status, changed))
+        changed = bool(entry.status or before.status) and entry != before
+        decisions.append(Decision(spelling, before.status, entry.status, changed))
     return decisions if editor.commit(edit) == "stored" else None

@@ -1,0 +1,154 @@
+"""From entries before and after an edit to the request that scripts/entries.lua takes."""
+
+import time
+from collections import Counter, defaultdict
+from typing import Any
+
+from extractor.lexicon.entry import StoredEntry, Update
+from extractor.lexicon.storage.store import Store
+
+# Each status and kind has an index in each of these orders.
+_ORDERS = "score", "documents", "newest", "accepted", "spelling"
+_CURVES = "candidates", "accepted"
+
+
+class Changes:
+    def __init__(self, store: Store) -> None:
+        self._now = store.moment(int(time.time()))
+        self._now_as_text = self._now.isoformat()
+        self._max_days = store.settings.max_days
+        # Redis takes text, and Lua is slow to make it of numbers.
+        self._set_fields: dict[str, list[str]] = {}
+        self._delete_fields: dict[str, list[str]] = {}
+        self._ranks: dict[str, list[str]] = defaultdict(list)
+        self._unranks: dict[str, list[str]] = defaultdict(list)
+        self._lists: dict[str, list[Any]] = {
+            name: []
+            for name in (
+                "dropped",
+                "fresh",
+                "restarted_curves",
+                "long_curves",
+                "reviewed",
+                "unreviewed",
+                "events",
+            )
+        }
+        self._add_days: dict[str, dict[str, str]] = defaultdict(dict)
+        self._set_days: dict[str, list[str]] = defaultdict(list)
+        self._trends: dict[str, list[str]] = defaultdict(list)
+        self._checks: dict[str, str] = {}
+        self._growth: dict[str, Counter[str | None]] = {curve: Counter() for curve in _CURVES}
+        self._new_version = False
+
+    def add(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
+        """An entry without a status does not exist."""
+        if after.status:
+            to_set, to_delete = after.changes_since(before)
+            if to_set:
+                self._set_fields[word] = to_set
+            if to_delete:
+                self._delete_fields[word] = to_delete
+        elif before.status:
+            self._lists["dropped"].append(word)
+        else:
+            return
+        self._index(word, before, after)
+        if after.first_day != before.first_day:
+            self._move("candidates", before.first_day, after.first_day)
+        if after.accepted_day != before.accepted_day:
+            self._move("accepted", before.accepted_day, after.accepted_day)
+        if after.status == "candidate" == (before.status or "candidate"):
+            if after.documents != before.documents:
+                self._lists["fresh"].append(word)
+        else:
+            self._announce(word, before, after)
+
+    def request(self) -> dict[str, Any]:
+        return self._lists | {
+            "set_fields": self._set_fields,
+            "delete_fields": self._delete_fields,
+            "ranks": self._ranks,
+            "unranks": self._unranks,
+            "add_days": self._add_days,
+            "set_days": self._set_days,
+            "trends": self._trends,
+            "checks": self._checks,
+            "growth": {
+                curve: {day: amount for day, amount in days.items() if day and amount}
+                for curve, days in self._growth.items()
+            },
+            "new_version": self._new_version,
+        }
+
+    def add_update(self, word: str, entry: StoredEntry, update: Update) -> None:
+        if update.restarts_curve:
+            self._lists["restarted_curves"].append(word)
+        if update.checks:
+            self._checks[word] = update.checks
+        if not update.days:
+            return
+        if entry.documents > self._max_days:
+            self._lists["long_curves"].append(word)
+        # A day that the curve cannot have yet is set, which is much cheaper than adding to it.
+        for day, documents in update.days.items():
+            if entry.curve_end is None or day <= entry.curve_end:
+                self._add_days[word][day] = str(documents)
+            else:
+                self._set_days[word] += day, str(documents)
+                self._trends[day] += str(documents), word
+        if entry.curve_end is not None:
+            entry.curve_end = max(entry.curve_end, *update.days)
+
+    def _move(self, curve: str, old_day: str | None, new_day: str | None) -> None:
+        self._growth[curve][old_day] -= 1
+        self._growth[curve][new_day] += 1
+
+    def _index(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
+        moves = after.status != before.status or after.kind != before.kind
+        if moves and before.status:
+            for order in _ORDERS:
+                self._unranks[f"index:{before.status}:{before.kind}:{order}"].append(word)
+        if not after.status:
+            return
+        shelf, ranks = f"index:{after.status}:{after.kind}:", self._ranks
+        if moves:
+            ranks[shelf + "spelling"] += "0", word
+        if moves or after.score != before.score:
+            ranks[shelf + "score"] += str(after.score), word
+        if moves or after.documents != before.documents:
+            ranks[shelf + "documents"] += str(after.documents), word
+        if moves or after.first_seen != before.first_seen:
+            # A word that only a person has named is new as of now.
+            since = int(self._now.timestamp()) if after.first_seen is None else after.first_seen
+            ranks[shelf + "newest"] += str(since), word
+        if after.accepted_at is not None and (moves or after.accepted_at != before.accepted_at):
+            ranks[shelf + "accepted"] += str(after.accepted_at), word
+
+    def _announce(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
+        """For an entry that is or was accepted or rejected."""
+        was, status = before.status, after.status or "candidate"
+        if after.decided != before.decided:
+            self._lists["reviewed" if after.decided else "unreviewed"].append(word)
+        if status != was and status == "candidate":
+            self._lists["fresh"] += [word] if after.status else []
+        elif status != was:
+            self._unranks["stale"].append(word)
+        is_refiled = after.status != was or after.kind != before.kind
+        if "accepted" in (was, status) and not self._new_version:
+            self._new_version = is_refiled or after.spellings.keys() != before.spellings.keys()
+        if not is_refiled and after.decided == before.decided:
+            return
+        event: str = "updated" if status == was else status
+        if status == "candidate":
+            event = "withdrawn" if was == "accepted" else "restored"
+        self._lists["events"].append(
+            {
+                "word": word,
+                "event": event,
+                "status": status,
+                "kind": after.kind,
+                "by": "person" if after.decided else "evidence",
+                "time": self._now_as_text,
+            }
+        )
