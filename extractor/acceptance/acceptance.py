@@ -7,13 +7,14 @@ import numpy as np
 from extractor.acceptance.batch import AnalysedBatch, Arrays
 from extractor.acceptance.core import Core
 from extractor.acceptance.records import Record, Unreported, Verdict
-from extractor.analysis.normalize import fold_codes, spell
-from extractor.results import KINDS
+from extractor.acceptance.summaries import summarize
 
 # A batch of an archive may span weeks. It is judged a few days at a time, so that a word is not
 # accepted on an early day for evidence that came later. Each step costs a few milliseconds.
 # A step has this share of all the text so far, up to a limit.
-_STEP_SHARE, _MAX_STEP_CHARACTERS = 1 / 32, 64_000
+_STEP_SHARE, _USUAL_STEP_CHARACTERS = 1 / 32, 64_000
+# A longer day is judged in several steps, which bounds the memory.
+_MAX_STEP_CHARACTERS = 150_000
 
 
 class Acceptance:
@@ -25,23 +26,25 @@ class Acceptance:
 
     def judge(self, batch: AnalysedBatch) -> dict[str, Record]:
         """A record, by its folded form, for each string that is reported or may be a word."""
-        records: dict[str, Record] = defaultdict(Record)
-        folded = spell(fold_codes(batch.text))
-        _add_reports(records, batch, folded)
         self._characters += len(batch.text)
-        size = min(int(_STEP_SHARE * self._characters), _MAX_STEP_CHARACTERS)
+        size = min(int(_STEP_SHARE * self._characters), _USUAL_STEP_CHARACTERS)
+        starts, ends = [], []
         totals: dict[str, Unreported] = {}
-        for offset, step in batch.by_day(size):
+        verdicts: dict[str, Verdict] = {}
+        for offset, step in batch.steps(size, _MAX_STEP_CHARACTERS):
             news = self._core.read(step)
-            spans = news.unreported["start"] + offset, news.unreported["end"] + offset
-            for mention in batch.mentions(*spans):
-                records[folded[mention.start : mention.end]].unreported.append(mention)
+            starts.append(news.unreported["start"] + offset)
+            ends.append(news.unreported["end"] + offset)
             totals |= news.totals
             for word, verdict in news.verdicts.items():
-                record = records[word]
-                record.verdict = _combined(record.verdict, verdict) if record.verdict else verdict
+                verdicts[word] = _combined(verdicts[word], verdict) if word in verdicts else verdict
+        records = defaultdict(
+            Record, summarize(batch, np.concatenate(starts), np.concatenate(ends))
+        )
         for word, total in totals.items():
             records[word].all_unreported = total
+        for word, verdict in verdicts.items():
+            records[word].verdict = verdict
         return dict(records)
 
     def arrays(self) -> Arrays:
@@ -53,25 +56,6 @@ class Acceptance:
         evidence = dict(arrays or {})
         self._characters = int(evidence.pop("characters", 0))
         self._core.load(evidence or None)
-
-
-def _add_reports(records: dict[str, Record], batch: AnalysedBatch, folded: str) -> None:
-    reports, text = batch.reports.compress(~batch.reports["doubtful"]), batch.text
-    mentions = batch.mentions(reports["start"], reports["end"])
-    kinds = map(KINDS.__getitem__, reports["kind"].tolist())
-    confidences = np.where(reports["from_lexicon"], 0, reports["confidence"]).tolist()
-    for mention, kind, confidence in zip(mentions, kinds, confidences, strict=True):
-        document, start, end, _, _ = mention
-        record, spelling = records[folded[start:end]], text[start:end]
-        record.spellings[spelling] = record.spellings.get(spelling, 0) + 1
-        if record.reported and record.reported[-1].document == document:
-            continue
-        record.reported.append(mention)
-        # The analysis calls a string a term only because the lexicon does.
-        if kind != "term":
-            record.kinds[kind] = record.kinds.get(kind, 0) + 1
-        if confidence > record.confidence:
-            record.confidence = confidence
 
 
 def _combined(earlier: Verdict, later: Verdict) -> Verdict:

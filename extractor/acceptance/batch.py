@@ -4,6 +4,7 @@ It holds nothing that depends on a model's vocabulary, so it can be stored and j
 """
 
 import json
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -14,7 +15,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from extractor.acceptance.records import CONTEXT, Mention, as_tuples, iso_day
+from extractor.acceptance.records import CONTEXT, iso_day
 from extractor.analysed import AnalysedTexts, moved
 from extractor.documents import Document
 from extractor.fast_json import as_json
@@ -85,41 +86,34 @@ class AnalysedBatch:
         labels = json.loads(arrays["labels"].tobytes())
         return cls(text, token_starts, arrays["documents"], arrays["reports"], **labels)
 
-    def by_day(self, min_characters: int) -> Iterator[tuple[int, Self]]:
-        """Cuts the batch where the day changes. Gives each part after its offset in the text.
+    def steps(self, min_characters: int, max_characters: int) -> Iterator[tuple[int, Self]]:
+        """Cuts the batch where the day changes. Gives each step after its offset in the text.
 
-        Days are joined until a part has `min_characters`.
+        Days are joined until a step has `min_characters`, and cut once it has `max_characters`.
         """
+        starts, size = self.starts, len(self.documents)
+        changes = [*(np.flatnonzero(np.diff(self.documents["day"])) + 1).tolist(), size]
         first = 0
-        for change in (np.flatnonzero(np.diff(self.documents["day"])) + 1).tolist():
-            if self.starts[change] - self.starts[first] >= min_characters:
-                yield self.starts[first], self._part(first, change)
-                first = change
-        yield self.starts[first], self._part(first, len(self.documents))
+        while first < size:
+            enough = bisect_left(starts, starts[first] + min_characters, first + 1, size)
+            most = bisect_left(starts, starts[first] + max_characters, first + 1, size)
+            stop = min(changes[bisect_left(changes, enough)], most)
+            yield starts[first], self._part(first, stop)
+            first = stop
 
-    def mentions(self, starts: np.ndarray, ends: np.ndarray) -> list[Mention]:
-        numbers = self.documents_at(starts)
-        days = map(self.days.__getitem__, numbers.tolist())
-        columns = (
-            each.tolist() for each in (numbers, starts, ends, self.documents["time"][numbers])
-        )
-        return as_tuples(Mention, *columns, days)
-
-    def documents_at(self, offsets: np.ndarray) -> np.ndarray:
-        return np.searchsorted(self.documents["start"], offsets, side="right") - 1
-
-    def example(self, mention: Mention) -> dict[str, Any]:
-        """The mention among its neighbours, and where it is from."""
-        document, start, end, time, _ = mention
-        first = max(start - CONTEXT, self.starts[document])
+    def example(self, start: int, length: int) -> dict[str, Any]:
+        """A string among its neighbours, and where it is from."""
+        starts, end = self.starts, start + length
+        document = bisect_right(starts, start) - 1
+        first = max(start - CONTEXT, starts[document])
         return {
-            "text": self.text[first : min(end + CONTEXT, self.starts[document + 1] - 1)],
+            "text": self.text[first : min(end + CONTEXT, starts[document + 1] - 1)],
             "start": start - first,
             "end": end - first,
             "title": self.titles[document],
             "source": self.sources[document],
             "url": self.urls[document],
-            "time": time,
+            "time": self._times[document],
         }
 
     @cached_property
@@ -127,9 +121,13 @@ class AnalysedBatch:
         """Where each document begins, and then where the last one ends."""
         return [*self.documents["start"].tolist(), len(self.text)]
 
+    def documents_by_day(self) -> dict[str, int]:
+        days, counts = np.unique(self.documents["day"], return_counts=True)
+        return dict(zip(map(iso_day, days.tolist()), counts.tolist(), strict=True))
+
     @cached_property
-    def days(self) -> list[str]:
-        return list(map(iso_day, self.documents["day"].tolist()))
+    def _times(self) -> list[int]:
+        return self.documents["time"].tolist()
 
     def _part(self, first: int, stop: int) -> Self:
         start, end = self.starts[first], self.starts[stop]

@@ -76,16 +76,20 @@ def describe_parts(vocabulary: Vocabulary, terms: Terms) -> Parts:
     words["modern"] = vocabulary.entries.flags & MODERN > 0
     words["count"], words["rank"] = vocabulary.counts, ranks
     is_compound = ((ranks > 0) | words["modern"]) & (roles != PERSON) & (roles != NUMERAL)
-    _count_compounds(vocabulary.entries.trie, vocabulary.model_lines, is_compound, ranks, words)
+    trie, lines = vocabulary.entries.trie, vocabulary.model_lines
+    ends = np.flatnonzero(lines == ord("\n"))
+    _count_compounds(trie, lines, ends, is_compound, ranks, words)
     kinds = np.zeros((vocabulary.entries.modelled + 1, len(PLACES), len(KIND_ROLES)), np.uint16)
-    _count_kinds(vocabulary.entries.trie, vocabulary.model_lines, roles, kinds)
+    _count_kinds(trie, lines, ends, roles, kinds)
     kinds[-1] = 0
-    return Parts(vocabulary.entries.trie, rows, max(1, int(vocabulary.counts.sum())), kinds)
+    return Parts(trie, rows, max(1, int(vocabulary.counts.sum())), kinds)
 
 
 @kernel
-def _count_kinds(trie: np.ndarray, lines: np.ndarray, roles: np.ndarray, kinds: np.ndarray) -> None:
-    start, last, ends = 0, len(kinds) - 1, np.flatnonzero(lines == ord("\n"))
+def _count_kinds(
+    trie: np.ndarray, lines: np.ndarray, ends: np.ndarray, roles: np.ndarray, kinds: np.ndarray
+) -> None:
+    start, last = 0, len(kinds) - 1
     for entry in range(len(ends)):
         end = int(ends[entry])
         kind = _KIND_OF_ROLE[roles[entry]]
@@ -99,10 +103,15 @@ def _count_kinds(trie: np.ndarray, lines: np.ndarray, roles: np.ndarray, kinds: 
 
 @kernel
 def _count_compounds(
-    trie: np.ndarray, lines: np.ndarray, chosen: np.ndarray, ranks: np.ndarray, words: np.ndarray
+    trie: np.ndarray,
+    lines: np.ndarray,
+    ends: np.ndarray,
+    chosen: np.ndarray,
+    ranks: np.ndarray,
+    words: np.ndarray,
 ) -> None:
     """Splits each chosen word into its two commonest parts. `lines` has an entry a line."""
-    start, ends = 0, np.flatnonzero(lines == ord("\n"))
+    start = 0
     for entry in range(len(ends)):
         end = int(ends[entry])
         best, best_first, best_last, node = 0, MISSING, MISSING, ROOT

@@ -15,16 +15,17 @@ T = TypeVar("T", bound=tuple[Any, ...])
 CONTEXT = 40
 
 
-class Mention(NamedTuple):
-    """The first place in a document where a string stands."""
+class Seen(NamedTuple):
+    """Some of a batch's documents that have a string."""
 
-    document: int
-    """Its number in the batch."""
-    start: int
-    end: int
-    """Both are offsets in the batch's text."""
-    time: int
-    day: str
+    places: list[int]
+    """Where it first stands in each, as offsets in the batch's text."""
+    days: dict[str, int]
+    """How many of them are of each day, from the earliest on."""
+    first_time: int
+    last_time: int
+    spellings: dict[str, int]
+    """How often it has each."""
 
 
 class Unreported(NamedTuple):
@@ -58,17 +59,15 @@ class Verdict(NamedTuple):
 class Record:
     """What one batch has brought for one string."""
 
-    reported: list[Mention] = field(default_factory=list)
+    reported: Seen | None = None
     """The batch's documents in which the analysis reported it."""
-    unreported: list[Mention] = field(default_factory=list)
-    """Those in which it only stood as whole tokens."""
-    all_unreported: Unreported | None = None
-    spellings: dict[str, int] = field(default_factory=dict)
-    """How often it was reported in each spelling."""
     kinds: dict[Kind, int] = field(default_factory=dict)
-    """How many of the documents gave it each kind."""
+    """How many of those gave it each kind."""
     confidence: float = 0.0
     """The analysis's highest, where the lexicon did not help it."""
+    unreported: Seen | None = None
+    """The documents in which it only stood as whole tokens."""
+    all_unreported: Unreported | None = None
     verdict: Verdict | None = None
     """None if there was too little news of it to judge it."""
 

@@ -4,6 +4,7 @@ numba inspects and converts every array in a kernel's arguments on every call. F
 that takes longer than analysing a headline.
 """
 
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 import numba
@@ -25,14 +26,20 @@ class ByAddress(Generic[T]):
 
     def __init__(self, value: T) -> None:
         self.value = value  # Also keeps the arrays alive.
-        value_type, context = numba.typeof(value), cpu_target.target_context
+        value_type = numba.typeof(value)
         self._numba_type_ = _Address(value_type)
-        self._memory = np.zeros(context.get_abi_sizeof(context.get_data_type(value_type)), np.uint8)
+        self._memory = np.zeros(_size_of(value_type), np.uint8)
         self.address = self._memory.ctypes.data
         _store(self, value)
 
     def __getitem__(self, index: int) -> T:
         return self.value
+
+
+@cache
+def _size_of(value_type: Any) -> int:
+    context = cpu_target.target_context
+    return context.get_abi_sizeof(context.get_data_type(value_type))
 
 
 @helper

@@ -55,7 +55,14 @@ def normalize(text: str) -> Text:
 def fold_codes(text: str) -> np.ndarray:
     """The folded code points alone; quicker than `folding.fold` for long texts."""
     codes, folded = code_points(text), character_tables()[0]
-    return np.where(codes < _TABLE_SIZE, folded[np.minimum(codes, _TABLE_SIZE - 1)], codes)
+    _fold_in_place(codes, folded)
+    return codes
+
+
+@kernel
+def _fold_in_place(codes: np.ndarray, folded: np.ndarray) -> None:
+    for at, code in enumerate(codes):
+        codes[at] = folded[code] if code < _TABLE_SIZE else code
 
 
 _PICTURE = "[\u2190-\u2bff\U0001f000-\U0001faff]"

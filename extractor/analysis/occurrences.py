@@ -22,19 +22,17 @@ def link_occurrences(
     occurrences: np.ndarray, codes: np.ndarray, starts: np.ndarray, min_confidence: float
 ) -> None:
     """Gives each occurrence its word's first row, first kind and highest confidence."""
-    firsts = np.full(table_size(len(occurrences)), MISSING, np.int32)
+    columns = np.empty((3, len(occurrences)), np.int64)
+    texts, begins, ends = columns[0], columns[1], columns[2]
     for row, own in enumerate(occurrences):
-        offset, key = starts[own.text], own.text + 1
-        for at in range(offset + own.start, offset + own.end):
-            key = key * 1_000_003 + codes[at]
-        slot = slot_of(key, len(firsts))
-        while firsts[slot] != MISSING and not _is_same(
-            occurrences, row, firsts[slot], codes, offset
-        ):
-            slot = (slot + 1) & (len(firsts) - 1)
-        own.first = firsts[slot] = row if firsts[slot] == MISSING else firsts[slot]
-        first = occurrences[own.first]
-        first.confidence = max(first.confidence, own.confidence)
+        texts[row], begins[row], ends[row] = (
+            own.text,
+            starts[own.text] + own.start,
+            starts[own.text] + own.end,
+        )
+    for row, first_row in enumerate(first_equal(codes, begins, ends, texts)):
+        own, first = occurrences[row], occurrences[first_row]
+        own.first, first.confidence = first_row, max(first.confidence, own.confidence)
     for own in occurrences:
         first = occurrences[own.first]
         own.confidence, own.kind, own.from_lexicon = (
@@ -45,15 +43,37 @@ def link_occurrences(
         own.doubtful = own.confidence < min_confidence
 
 
+@kernel
+def first_equal(
+    codes: np.ndarray, starts: np.ndarray, ends: np.ndarray, scopes: np.ndarray
+) -> np.ndarray:
+    """For each span, the first one that spells the same and has the same scope."""
+    table, firsts = (
+        np.full(table_size(len(starts)), MISSING, np.int32),
+        np.empty(len(starts), np.int64),
+    )
+    for row, key in enumerate(scopes):
+        for at in range(starts[row], ends[row]):
+            key = key * 1_000_003 + codes[at]
+        slot = slot_of(key, len(table))
+        while table[slot] != MISSING:
+            other = table[slot]
+            if scopes[other] == scopes[row] and _spell_alike(codes, starts, ends, row, other):
+                break
+            slot = (slot + 1) & (len(table) - 1)
+        if table[slot] == MISSING:
+            table[slot] = row
+        firsts[row] = table[slot]
+    return firsts
+
+
 @helper
-def _is_same(
-    occurrences: np.ndarray, row: int, other_row: int, codes: np.ndarray, offset: int
+def _spell_alike(
+    codes: np.ndarray, starts: np.ndarray, ends: np.ndarray, row: int, other: int
 ) -> bool:
-    """Whether both are one word of the text that begins at `offset`."""
-    own, other = occurrences[row], occurrences[other_row]
-    if own.text != other.text or own.end - own.start != other.end - other.start:
+    if ends[row] - starts[row] != ends[other] - starts[other]:
         return False
-    for at in range(offset, offset + own.end - own.start):
-        if codes[at + own.start] != codes[at + other.start]:
+    for at in range(ends[row] - starts[row]):
+        if codes[starts[row] + at] != codes[starts[other] + at]:
             return False
     return True

@@ -159,7 +159,13 @@ class Inputs:
         try:
             for item in read_documents(files, options, progress=progress.add_bytes):
                 any_read = any_read or isinstance(item, Document)
-                self.report(item)
+                if (
+                    progress.items < _DOCUMENTS_LOOKED_AT
+                    or isinstance(item, Refusal)
+                    or item.warning
+                    or item.note
+                ):
+                    self.report(item)
                 yield item
                 progress.add_item()
         finally:

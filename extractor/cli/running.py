@@ -16,7 +16,7 @@ from extractor.cli.analysis import open_analyzer
 from extractor.cli.compiling import announcing_compilation, compiling_acceptance_meanwhile
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.output import counted
-from extractor.cli.tuning import tune_allocator, tune_interpreter
+from extractor.cli.tuning import tune_allocator, tune_collector, tune_interpreter
 from extractor.config import Settings
 from extractor.documents import Refusal
 from extractor.stream.batches import Batch, Tally
@@ -58,6 +58,7 @@ def open_steps(
     from extractor.api import analysis_settings, load_acceptance
 
     tune_allocator()
+    tune_collector()
     with compiling_acceptance_meanwhile() if jobs > 1 else nullcontext():
         analyzer = open_analyzer(settings, **flags)
     with announcing_compilation():
@@ -123,6 +124,7 @@ class Run:
         metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
+        tune_collector()
         from extractor.lexicon.storage.store import Store
         from extractor.stream.analysing import checked_jobs
         from extractor.stream.worker import Worker

@@ -14,16 +14,18 @@ def tune_allocator() -> None:
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_ARENA_MAX, 1)
-        mallopt(_MMAP_THRESHOLD, 512 << 10)
-        mallopt(_TRIM_THRESHOLD, 4 << 20)
+        # With lower thresholds, each step's arrays would be fresh memory, which is slow to touch.
+        mallopt(_MMAP_THRESHOLD, 4 << 20)
+        mallopt(_TRIM_THRESHOLD, 16 << 20)
+
+
+def tune_collector() -> None:
+    """Imports and batches make many objects and few cycles, so searching them seldom pays."""
+    gc.set_threshold(500_000)
 
 
 def tune_interpreter() -> None:
     """For when the model has been loaded."""
-    # A batch makes many small objects and no cycles. Left alone, the collector would search
-    # those and all of numba's again and again.
-    gc.freeze()
-    gc.set_threshold(100_000)
     # The judge's thread sets the pace, and gives up the GIL at every kernel and request. By
     # default it would wait 5 ms each time to get it back from the thread that reads.
     sys.setswitchinterval(0.0002)

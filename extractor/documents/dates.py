@@ -12,6 +12,7 @@ from extractor.folding import visible
 
 _YEARS = range(1800, 2200)
 _LONGEST = 100
+_TYPES = str, int, float
 _MISSING = {"", "none", "null", "nan", "nat", "n/a", "na", "\\n", "-", "0", "无", "未知"}
 _MISSING_PREFIXES = ("0000-00-00", "0001-01-01")
 
@@ -57,13 +58,15 @@ def parse_date(value: object, settings: InputSettings) -> datetime | None:
     """
     if value is None:
         return None
-    if not isinstance(value, str | int | float) or len(text := str(value).strip()) > _LONGEST:
+    if not isinstance(value, _TYPES):
         raise ValueError("not a date")
-    return _from_text(text, settings.dates, settings.timezone)
+    return _from_text(str(value), settings.dates, settings.timezone)
 
 
 @lru_cache(maxsize=64)  # Neighbours in a feed often have the same date.
 def _from_text(text: str, order: Dates, zone: str) -> datetime | None:
+    if len(text := text.strip()) > _LONGEST:
+        raise ValueError("not a date")
     if text.lower() in _MISSING or text.startswith(_MISSING_PREFIXES):
         return None
     moment = None

@@ -50,17 +50,18 @@ def _read_lines(
             continue
         position = 0
         # Files joined with `cat` can put two records on a line.
-        while token := _TOKEN.search(line, position):
+        while position < len(line) and (token := _TOKEN.search(line, position)):
+            start = token.start()
             try:
-                value, position = _parse(line, token.start(), settings)
+                value, position = _parse(line, start, settings)
             except json.JSONDecodeError as error:
-                if not line.startswith(_NOTE_MARKS, token.start()):
+                if not line.startswith(_NOTE_MARKS, start):
                     yield Refusal(place, _syntax_fault(error, error.pos + 1))
                 break
             except Unreadable as error:
                 yield Refusal(place, str(error))
                 break
-            if line.find(UNDECODED, token.start(), position) >= 0:
+            if UNDECODED in line[start:position]:
                 yield Refusal(place, f"the line {UNDECODED_REASON}")
             elif isinstance(value, dict) or not _TOKEN.search(line, position):
                 yield from documents_in(value, place, settings)
@@ -72,6 +73,8 @@ def _read_lines(
 def _parse(text: str, start: int, settings: InputSettings) -> tuple[Any, int]:
     try:
         value, end = _DECODER.raw_decode(text, start)
+        if end - start <= settings.max_nesting:
+            return value, end
         brackets = text.count("{", start, end) + text.count("[", start, end)
         if brackets <= settings.max_nesting or _depth(value) <= settings.max_nesting:
             return value, end

@@ -69,7 +69,7 @@ def is_html(text: str) -> bool:
 
 def to_text(body: str, markup: Markup, settings: InputSettings) -> str:
     """A field's value as text."""
-    if markup == "none":
+    if markup == "none" or (markup == "auto" and "<" not in body and "&" not in body):
         return body
     if markup == "auto" and not is_html(body):
         if "&" not in body:

@@ -33,7 +33,9 @@ def documents_in(
     value: Any, place: str, settings: InputSettings, depth: int = 0
 ) -> Iterator[Document | Refusal]:
     """The documents of a record, a list of records, or a wrapper around either."""
-    if depth < _MAX_WRAPPERS and _is_list_of_records(value):
+    if isinstance(value, dict) and not settings.text_field and _has_text_field(value):
+        yield to_document(value, place, settings)  # The usual case is tried first, for speed.
+    elif depth < _MAX_WRAPPERS and _is_list_of_records(value):
         for number, item in enumerate(value, 1):
             yield from documents_in(item, f"{place}#{number}", settings, depth + 1)
     elif isinstance(value, str) and CHINESE.search(value):
@@ -46,6 +48,11 @@ def documents_in(
         yield from documents_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
     else:
         yield to_document(value, place, settings)
+
+
+def _has_text_field(record: Record) -> bool:
+    names = find_fields(tuple(record)).text
+    return bool(names) and isinstance(record[names[0]], str)
 
 
 def _named_list(record: Record, settings: InputSettings) -> tuple[list[Any], str] | None:
@@ -94,7 +101,7 @@ def to_document(
 
 def _build(record: Record, place: str, settings: InputSettings, markup: Markup) -> Document:
     fields = find_fields(tuple(record))
-    if _is_plain(record):
+    if "content_type" in record and _is_plain(record):
         markup = "none"
     text = to_text(_encodable(_body(record, fields, settings)), markup, settings)
     title = to_text(_first(record, fields.title) or "", markup, settings) if fields.title else ""
@@ -103,14 +110,15 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
     if not (settings.keep_empty or title or text.strip()):
         raise Unreadable("the text is empty")
 
-    url, source = _label(record, fields.url), _label(record, fields.source)
-    if source and (host := host_of(source)):
+    url = _label(record, fields.url) if fields.url else None
+    source = _label(record, fields.source) if fields.source else None
+    if source and "://" in source and (host := host_of(source)):
         url, source = url or source, host
     source = source or settings.source or host_of(url or "")
     published, warning = _date(record, fields, settings)
-    given_id = None if settings.ids == "ignore" else _label(record, fields.id)
-    document = Document(text, given_id, title, url, source, published, place)
-    document.warning, document.verbatim = warning, settings.markup == "none"
+    given_id = _label(record, fields.id) if fields.id and settings.ids != "ignore" else None
+    document = Document(text, given_id, title, url, source, published, place, warning)
+    document.verbatim = settings.markup == "none"
     if document.id and _ROUNDED.fullmatch(document.id):
         document.id, document.note = None, ROUNDED_ID
     return document
@@ -133,7 +141,9 @@ def _body(record: Record, fields: Fields, settings: InputSettings) -> str:
         raise Unreadable(f"no field {settings.text_field!r} among {list_names(record)}")
     blank = ""
     for name in fields.text:
-        if (text := _as_text(record[name], name)) and not text.isspace():
+        text = record[name]
+        text = text if isinstance(text, str) else _as_text(text, name)
+        if text and not text.isspace():
             return text
         blank = blank or text
     summary = _first(record, fields.summary) or ""
@@ -195,7 +205,7 @@ def _date(
     """The date, or else a warning: a story is worth having even if its date is unreadable."""
     if settings.dates == "ignore":
         return None, None
-    values = [record[name] for name in fields.published]
+    values: Iterable[Any] = map(record.__getitem__, fields.published)
     if settings.date_field:
         if (named := lookup(record, settings.date_field)) is not _ABSENT:
             values = [named]
@@ -204,7 +214,7 @@ def _date(
     warning = None
     for value in values:
         try:
-            if moment := parse_date(_inner(value), settings):
+            if moment := parse_date(value if isinstance(value, str) else _inner(value), settings):
                 return moment, None
         except ValueError:
             warning = f"cannot read the date {_describe(value)}, so the time of arrival is used"
@@ -228,7 +238,7 @@ def lookup(record: Any, path: str) -> Any:
 def _encodable(text: str) -> str:
     """JSON can hold half of a surrogate pair, as when a producer cuts an emoji in two."""
     try:
-        text.encode("utf-16-le")  # The quickest check there is.
+        text.encode("utf-16")  # The quickest check there is.
     except UnicodeEncodeError:
         return _SURROGATE.sub("\ufffd", text)
     return text

@@ -3,13 +3,14 @@
 It needs no server: `discover` keeps the same entries in memory.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, tzinfo
 from itertools import compress
 from operator import attrgetter, ne
 from typing import Any, Literal, Self
 
-from extractor.acceptance.records import Mention, Record, Unreported, Verdict, iso_day
+from extractor.acceptance.records import Record, Seen, Unreported, Verdict, iso_day
 from extractor.lexicon.rows import Entry, Status
 from extractor.results import KINDS, Kind
 
@@ -60,10 +61,17 @@ class Update:
 
     days: dict[str, int] = field(default_factory=dict)
     """Documents to add to its curve."""
-    mentions: list[Mention] = field(default_factory=list)
-    """Those that were counted, to choose examples from."""
+    places: list[int] = field(default_factory=list)
+    """Where it stands in those of the batch, to choose examples from."""
     checks: str | None = None
     restarts_curve: bool = False
+
+    def add_days(self, days: dict[str, int]) -> None:
+        if not self.days:
+            self.days = days.copy()
+            return
+        for day, documents in days.items():
+            self.days[day] = self.days.get(day, 0) + documents
 
     def after(self, earlier: "Update | None") -> Self:
         """Takes in what an earlier update brought for the curve and the checks."""
@@ -71,8 +79,7 @@ class Update:
             self.checks = self.checks or earlier.checks
             if not self.restarts_curve:
                 self.restarts_curve = earlier.restarts_curve
-                for day, documents in earlier.days.items():
-                    self.days[day] = self.days.get(day, 0) + documents
+                self.add_days(earlier.days)
         return self
 
 
@@ -169,8 +176,8 @@ class StoredEntry:
             spellings=spellings,
         )
 
-    def absorb(self, record: Record, text: str, batch: int, *, feedback: bool) -> Update:
-        """Takes in the record of the batch that has this text and number.
+    def absorb(self, record: Record, batch: int, *, feedback: bool) -> Update:
+        """Takes in the record of the batch that has this number.
 
         Without `feedback`, a word that has been reported has the analysis's counts alone, whatever
         the order of the documents. One that has not is filed as a term, to tell the two apart.
@@ -179,10 +186,10 @@ class StoredEntry:
         if record.reported:
             if not feedback and self.unreported_documents == self.documents > 0:
                 self._forget_counts(update)
-            self._count_reported(record, update)
+            self._count_reported(record.reported, record.kinds, update)
         only_unreported = self.unreported_documents == self.documents
         if record.all_unreported and (feedback or only_unreported):
-            self._count_unreported(record, record.all_unreported, text, update)
+            self._count_unreported(record, record.all_unreported, update)
         if is_new and not self.documents:
             return update
         if is_new:
@@ -274,54 +281,46 @@ class StoredEntry:
             share = self.documents / (self.documents + _HALF_SCORE_DOCUMENTS)
         self.judged_score = round(verdict.probability * share, 4)
 
-    def _count_reported(self, record: Record, update: Update) -> None:
-        self._count(record.reported, update)
-        for spelling, times in record.spellings.items():
-            self.occurrences += times
-            self._spell(spelling, times)
-        for kind, documents in record.kinds.items():
+    def _count_reported(self, seen: Seen, kinds: dict[Kind, int], update: Update) -> None:
+        self._count(seen, update)
+        self.occurrences += sum(seen.spellings.values())
+        for kind, documents in kinds.items():
             self.kinds[kind] = self.kinds.get(kind, 0) + documents
 
-    def _count_unreported(
-        self, record: Record, total: Unreported, text: str, update: Update
-    ) -> None:
+    def _count_unreported(self, record: Record, total: Unreported, update: Update) -> None:
         """Also those documents that the evidence counted before the word had an entry."""
-        mentions = record.unreported
-        backlog = total.documents - self.unreported_documents - len(mentions)
-        if backlog > 0 and (mentions or record.reported):
+        documents = len(record.unreported.places) if record.unreported else 0
+        backlog = total.documents - self.unreported_documents - documents
+        if backlog > 0 and (seen := record.unreported or record.reported):
             first_days = list(map(iso_day, total.first_days[: total.documents]))
             days = first_days[self.unreported_documents :][:backlog]
-            until = (mentions or record.reported)[0].day
-            for day in days + _days_between(first_days[-1], until, backlog - len(days)):
+            for day in days + _days_between(first_days[-1], min(seen.days), backlog - len(days)):
                 update.days[day] = update.days.get(day, 0) + 1
-            if self.first_seen is None or total.first_seen < self.first_seen:
-                self.first_seen, self.first_day = total.first_seen, min(first_days)
-            self.last_seen = max(self.last_seen or total.first_seen, total.first_seen)
+            self._date(total.first_seen, total.first_seen, first_days)
             self.unreported_documents += backlog
             self.documents += backlog
-        self._count(mentions, update)
-        self.unreported_documents += len(mentions)
-        for _, start, end, _, _ in mentions:
-            self._spell(text[start:end], 1)
-        occurrences = max(total.occurrences - self.unreported_occurrences, len(mentions))
+        if record.unreported:
+            self._count(record.unreported, update)
+            self.unreported_documents += documents
+        occurrences = max(total.occurrences - self.unreported_occurrences, documents)
         self.unreported_occurrences += occurrences
         self.occurrences += occurrences
 
-    def _count(self, mentions: list[Mention], update: Update) -> None:
-        self.documents += len(mentions)
-        update.mentions += mentions
-        days, earliest, latest = update.days, self.first_seen, self.last_seen
-        for _, _, _, time, day in mentions:
-            days[day] = days.get(day, 0) + 1
-            if earliest is None or time < earliest:
-                earliest, self.first_day = time, day
-            if latest is None or time > latest:
-                latest = time
-        self.first_seen, self.last_seen = earliest, latest
+    def _count(self, seen: Seen, update: Update) -> None:
+        places, days, first_time, last_time, spellings = seen
+        self.documents += len(places)
+        update.places += places
+        update.add_days(days)
+        self._date(first_time, last_time, days)
+        for spelling, times in spellings.items():
+            if spelling in self.spellings or len(self.spellings) < MAX_SPELLINGS:
+                self.spellings[spelling] = self.spellings.get(spelling, 0) + times
 
-    def _spell(self, spelling: str, times: int) -> None:
-        if spelling in self.spellings or len(self.spellings) < MAX_SPELLINGS:
-            self.spellings[spelling] = self.spellings.get(spelling, 0) + times
+    def _date(self, first_time: int, last_time: int, days: Iterable[str]) -> None:
+        if self.first_seen is None or first_time < self.first_seen:
+            self.first_seen, self.first_day = first_time, min(days)
+        if self.last_seen is None or last_time > self.last_seen:
+            self.last_seen = last_time
 
     def _forget_counts(self, update: Update) -> None:
         self.documents = self.unreported_documents = 0

@@ -4,6 +4,7 @@ import os
 from bisect import bisect_left
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,8 @@ from extractor.errors import NewwordsError
 if TYPE_CHECKING:
     from extractor.analysis import Analyzer
 
-# Less than this is not worth handing to another thread.
-_MIN_SHARE_CHARACTERS = 8000
+# What a thread takes at a time. Less is not worth handing over, and more needs fresh memory.
+_FEWEST_CHARACTERS, _MOST_CHARACTERS = 8000, 60_000
 
 
 def analyse_documents(
@@ -26,26 +27,18 @@ def analyse_documents(
     Threads will do, since kernels release the GIL.
     """
     texts = [document.content for document in documents]
-    failures: dict[int, Refusal] = {}
-
-    def analyse(share: range) -> AnalysedTexts:
-        try:
-            return analyzer.analyze_all(texts[share.start : share.stop])
-        except MemoryError:
-            raise
-        except Exception as error:
-            # Otherwise one document would stop the stream, again after every restart.
-            if len(share) > 1:
-                return joined([analyse(range(number, number + 1)) for number in share])
-            place = documents[share.start].place
-            failures[share.start] = Refusal(place, f"its analysis failed: {error!r}")
-            return NO_TEXTS
-
     shares = _shares(texts, jobs)
-    if len(shares) <= 1:
-        return joined(list(map(analyse, shares))), failures
-    with ThreadPoolExecutor(min(jobs, len(shares)), "analysis") as threads:
-        return joined(list(threads.map(analyse, shares))), dict(sorted(failures.items()))
+    errors: dict[int, Exception] = {}
+    analyse = partial(_analyse, analyzer, texts, errors)
+    if min(jobs, len(shares)) <= 1:
+        analysed = joined(list(map(analyse, shares)))
+    else:
+        with ThreadPoolExecutor(min(jobs, len(shares)), "analysis") as threads:
+            analysed = joined(list(threads.map(analyse, shares)))
+    return analysed, {
+        number: Refusal(documents[number].place, f"its analysis failed: {errors[number]!r}")
+        for number in sorted(errors)
+    }
 
 
 def checked_jobs(jobs: int | None) -> int:
@@ -58,9 +51,25 @@ def checked_jobs(jobs: int | None) -> int:
     return jobs
 
 
+def _analyse(
+    analyzer: "Analyzer", texts: Sequence[str], errors: dict[int, Exception], share: range
+) -> AnalysedTexts:
+    """A text that fails is left out, and noted in `errors`."""
+    try:
+        return analyzer.analyze_all(texts[share.start : share.stop])
+    except MemoryError:
+        raise
+    except Exception as error:
+        # Otherwise one document would stop the stream, again after every restart.
+        if len(share) == 1:
+            errors[share.start] = error
+            return NO_TEXTS
+        return joined([_analyse(analyzer, texts, errors, range(at, at + 1)) for at in share])
+
+
 def _shares(texts: Sequence[str], jobs: int) -> list[range]:
-    """At most `jobs` runs of texts, of about equal length."""
+    """Runs of texts of about equal length, enough for all jobs."""
     ends = list(accumulate(map(len, texts), initial=0))
-    size = max(ends[-1] // jobs + 1, _MIN_SHARE_CHARACTERS)
+    size = min(max(ends[-1] // jobs + 1, _FEWEST_CHARACTERS), _MOST_CHARACTERS)
     cuts = {0, len(texts), *(bisect_left(ends, at) for at in range(size, ends[-1], size))}
     return [range(*pair) for pair in pairwise(sorted(cuts))]

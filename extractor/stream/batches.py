@@ -17,7 +17,8 @@ log = logging.getLogger(__name__)
 Item = Document | Refusal
 
 # Bounds a batch's memory, and the time between two looks at the lexicon.
-BATCH_CHARACTERS = 500_000
+BATCH_CHARACTERS = 1_000_000
+_BULK_CHARACTERS = 50_000
 _FIRST_PART_DOCUMENTS = 8
 _QUIET_SECONDS = 0.25
 
@@ -74,6 +75,14 @@ def parts(batch: Batch, size: int, taken: int) -> Iterator[slice]:
             end += 1
         yield slice(start, end)
         start = end
+
+
+def is_from_bulk(text: str) -> bool:
+    """Whether a part is so large that more will be waiting.
+
+    Its entries are then stored while the next part is judged, so its feedback comes one part later.
+    """
+    return len(text) >= _BULK_CHARACTERS
 
 
 def _continues_message(batch: Batch, index: int) -> bool:

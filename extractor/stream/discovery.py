@@ -22,7 +22,7 @@ from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import identify
 from extractor.results import Feedback
 from extractor.stream.analysing import analyse_documents, checked_jobs
-from extractor.stream.batches import Item, Tally, batched, parts, warn_of_reused_ids
+from extractor.stream.batches import Item, Tally, batched, is_from_bulk, parts, warn_of_reused_ids
 from extractor.stream.given import Texts, log_refusal, read_given
 from extractor.stream.passages import in_passages
 from extractor.stream.settings import WorkerSettings
@@ -79,19 +79,20 @@ class Discovery:
         self._candidates: OrderedDict[str, StoredEntry] = OrderedDict()
         self._seen: set[int] = set()
         self._seen_before: set[int] = set()
+        self._untold: list[Feedback] = []
         self._batches = self._reused_ids = 0
 
     def read(self, items: Iterable[Item], jobs: int, on_failure: Callable[[Refusal], None]) -> None:
         """As a worker does, it judges one part on a second thread while it analyses the next."""
-        pending: Future[Feedback] | None = None
+        pending: Future[list[Feedback]] | None = None
         taken = 0
         with ThreadPoolExecutor(1, "acceptance") as background:
             for batch in batched(in_passages(items), self._batch_documents):
                 for part in parts(batch, self._batch_documents, taken):
                     analysed = self._analyse(batch.items[part], jobs, on_failure)
-                    if pending:
-                        self._analyzer.learn(pending.result())
-                    pending = background.submit(self._judge, analysed) if analysed else None
+                    for feedback in pending.result() if pending else ():
+                        self._analyzer.learn(feedback)
+                    pending = background.submit(self._judge_in_turn, analysed)
                 taken += len(batch.items)
             if pending:
                 pending.result()
@@ -131,6 +132,12 @@ class Discovery:
         self._seen.update(own)
         return True
 
+    def _judge_in_turn(self, batch: AnalysedBatch | None) -> list[Feedback]:
+        """The feedback that a worker would have by now, so that both find the same words."""
+        due = self._untold + ([self._judge(batch)] if batch else [])
+        self._untold = [due.pop()] if batch and is_from_bulk(batch.text) else []
+        return due
+
     def _judge(self, batch: AnalysedBatch) -> Feedback:
         self._batches += 1
         feedback = Feedback({}, {}, set(), set())
@@ -138,7 +145,7 @@ class Discovery:
             entry = self._accepted.pop(word, None) or self._candidates.pop(word, None)
             entry = entry or StoredEntry()
             status, kind = entry.status, entry.kind
-            entry.absorb(record, batch.text, self._batches, feedback=True)
+            entry.absorb(record, self._batches, feedback=True)
             if entry.status:
                 (self._accepted if entry.status == "accepted" else self._candidates)[word] = entry
             if "accepted" in (status, entry.status) and (status, kind) != (

@@ -1,6 +1,7 @@
 """The one worker loop: batches in, analysed, written to the lexicon, and accepted words back.
 
-A second thread writes and judges one part of the input while this one analyses the next.
+A second thread writes and judges one part of the input while this one analyses the next. In bulk,
+a third stores the entries of the part before.
 Feedback is taken only between parts, so the same input always gives the same lexicon.
 """
 
@@ -26,7 +27,7 @@ from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
 from extractor.results import Feedback
 from extractor.stream.analysing import analyse_documents
-from extractor.stream.batches import Batch, Item, Tally, parts, warn_of_reused_ids
+from extractor.stream.batches import Batch, Item, Tally, is_from_bulk, parts, warn_of_reused_ids
 from extractor.stream.outage import Outage
 
 if TYPE_CHECKING:
@@ -108,15 +109,21 @@ class Worker:
     def _commit(self, batch: Batch) -> None:
         """The order on which counting once depends. A crash between any two steps loses nothing."""
 
-        def write_and_judge(prepared: Prepared) -> tuple[Written, Feedback | None]:
+        def write(prepared: Prepared) -> tuple[Written, JournalEntry | None]:
             # 1. The identities, the totals and the journal entry, in one step.
             written = self._patiently(lambda: self._write(prepared))
-            # 2. The entries. If another worker holds the lease, it does this from the journal.
-            self._catch_up(_MAX_BACKLOG, prepared.entry)
             if written.duplicates:
                 self._reused_ids += self._patiently(lambda: self._writer.count_reused_ids(prepared))
+            return written, prepared.entry
+
+        def judge(writing: Future[Any]) -> tuple[Written, Feedback | None]:
+            # 2. The entries. If another worker holds the lease, it does this from the journal.
+            written, own = writing.result()
+            more_follow = bool(own and is_from_bulk(own.batch.text) and not batch_is_awaited)
+            self._catch_up(_MAX_BACKLOG, own, more_follow)
             return written, self._patiently(self._check_in)
 
+        batch_is_awaited = batch.done is not None
         if not batch.items:
             self._collect()
         if time.monotonic() >= self._feedback_due and not self._pending:
@@ -127,7 +134,9 @@ class Worker:
                 origins = [Origin(*each) for each in batch.origins[part]] if batch.origins else None
                 prepared = self._prepare(batch.items, part, origins)
                 self._collect()
-                self._pending = self._background.submit(write_and_judge, prepared)
+                # As two tasks, so that the documents are freed before the judging.
+                writing = self._background.submit(write, prepared)
+                self._pending = self._background.submit(judge, writing)
             self._taken += len(batch.items)
             if not batch.done:
                 return
@@ -170,9 +179,11 @@ class Worker:
                 self._judge.make_room()
             raise
 
-    def _catch_up(self, backlog: int, own: JournalEntry | None = None) -> None:
+    def _catch_up(
+        self, backlog: int, own: JournalEntry | None = None, more_follow: bool = False
+    ) -> None:
         """Judges, or waits for the judge, until at most `backlog` of the present batches wait."""
-        progress = self._patiently(lambda: self._judge.catch_up(own))
+        progress = self._patiently(lambda: self._judge.catch_up(own, more_follow=more_follow))
         written = progress.batches
         while progress.judged < min(written, progress.batches) - backlog:
             time.sleep(_BACKLOG_POLL_SECONDS)

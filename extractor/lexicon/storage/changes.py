@@ -34,9 +34,8 @@ class Changes:
                 "events",
             )
         }
-        self._add_days: dict[str, dict[str, str]] = defaultdict(dict)
-        self._set_days: dict[str, list[str]] = defaultdict(list)
-        self._trends: dict[str, list[str]] = defaultdict(list)
+        self._add_days: dict[str, dict[str, int]] = {}
+        self._set_days: dict[str, dict[str, int]] = {}
         self._checks: dict[str, str] = {}
         self._growth: dict[str, Counter[str | None]] = {curve: Counter() for curve in _CURVES}
         self._new_version = False
@@ -72,7 +71,6 @@ class Changes:
             "unranks": self._unranks,
             "add_days": self._add_days,
             "set_days": self._set_days,
-            "trends": self._trends,
             "checks": self._checks,
             "growth": {
                 curve: {day: amount for day, amount in days.items() if day and amount}
@@ -91,14 +89,14 @@ class Changes:
         if entry.documents > self._max_days:
             self._lists["long_curves"].append(word)
         # A day that the curve cannot have yet is set, which is much cheaper than adding to it.
-        for day, documents in update.days.items():
-            if entry.curve_end is None or day <= entry.curve_end:
-                self._add_days[word][day] = str(documents)
-            else:
-                self._set_days[word] += day, str(documents)
-                self._trends[day] += str(documents), word
-        if entry.curve_end is not None:
-            entry.curve_end = max(entry.curve_end, *update.days)
+        days, end = update.days, entry.curve_end
+        if end is None:
+            self._add_days[word] = days
+            return
+        entry.curve_end = max(end, *days)
+        if end and min(days) <= end:
+            self._add_days[word] = {day: days.pop(day) for day in list(days) if day <= end}
+        self._set_days[word] = days
 
     def _move(self, curve: str, old_day: str | None, new_day: str | None) -> None:
         self._growth[curve][old_day] -= 1

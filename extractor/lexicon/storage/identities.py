@@ -1,5 +1,6 @@
 """What makes two documents the same one, so that it is counted once."""
 
+import codecs
 import hashlib
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ class Identities(NamedTuple):
     """A document is a duplicate if any of these was stored for an earlier one."""
 
     stored: tuple[str, ...]
-    looked_up: tuple[str, ...] = ()
+    looked_up: tuple[str, ...]
     """Forms that an earlier release would have stored for it. They are never stored now."""
 
     @property
@@ -28,6 +29,8 @@ class Identities(NamedTuple):
 def identify(document: Document) -> Identities:
     """Its text, white space aside, and its id with its source. A short text needs its title."""
     text = _squeezed(document.text.strip() or document.title)
+    if not (document.title or document.former_text) and document.id is None:
+        return Identities((_digest(f"text\0{text}"),), ())  # The rest would add nothing.
     own = _squeezed(document.title_and_text) if document.title and len(text) < _SHORT_TEXT else text
     by_text = _digest(f"text\0{own}")
     former = [_squeezed(document.former_text)] if document.former_text else []
@@ -42,8 +45,8 @@ def identify(document: Document) -> Identities:
 
 
 def _squeezed(text: str) -> str:
-    return "".join(visible(text).split())
+    return text if text.isalnum() else "".join(visible(text).split())
 
 
 def _digest(name: str) -> str:
-    return hashlib.sha256(name.encode("utf-16-le", "surrogatepass")).hexdigest()[:20]
+    return hashlib.sha256(codecs.utf_16_le_encode(name, "surrogatepass")[0]).hexdigest()[:20]

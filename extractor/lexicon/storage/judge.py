@@ -15,7 +15,7 @@ import numpy as np
 from extractor.acceptance import format1
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.batch import AnalysedBatch
-from extractor.acceptance.records import Mention, Record
+from extractor.acceptance.records import Record
 from extractor.errors import NewwordsError
 from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry
@@ -67,15 +67,20 @@ class Judge:
         self._store, self._acceptance, self._feedback = store, acceptance, feedback
         self._name = secrets.token_hex(8)
         self._editor = Editor(store)
-        # The token of the last batch in the evidence; None if there is no evidence to rely on.
+        # The token of the last stored batch in the evidence; None if there is none to rely on.
         self._evidence_as_of: str | None = None
+        # The batches after it, which are in the evidence too.
+        self._unstored: list[_Judged] = []
 
-    def catch_up(self, own: JournalEntry | None = None) -> Progress:
-        """Judges the batches that wait, unless another worker does. `own` saves fetching it."""
+    def catch_up(self, own: JournalEntry | None = None, *, more_follow: bool = False) -> Progress:
+        """Judges the batches that wait, unless another worker does. `own` saves fetching it.
+
+        If `more_follow`, the last entries are left for the next call to store while it judges.
+        """
         progress = self._progress()
         try:
             if progress.is_judge and progress.judged < progress.batches:
-                self._judge_all(progress, own)
+                self._judge_all(progress, own, more_follow)
                 progress = self._progress()
         except Deposed:
             self._forget()
@@ -101,21 +106,28 @@ class Judge:
 
     def resign(self) -> None:
         """Spares the next judge the wait for the lease to run out."""
+        if self._unstored:
+            self.catch_up()
         self._store.run("lease", self._credentials() | {"resigns": True}, even_if_full=True)
 
-    def _judge_all(self, progress: Progress, own: JournalEntry | None) -> None:
+    def _judge_all(self, progress: Progress, own: JournalEntry | None, more_follow: bool) -> None:
         self._recall(progress)
-        # From here until Redis has the entries, the evidence is ahead of it.
+        # If anything below fails, the evidence is ahead of Redis and must not be used again.
         stored, self._evidence_as_of = self._evidence_as_of, None
-        group = self._weigh(progress.judged + 1, progress, own)
+        group, self._unstored = self._unstored, []
+        group = group or self._weigh(progress.judged + 1, progress, own)
         while (following := group[-1].number + 1) <= progress.batches:
-            # Redis and the kernels need no GIL, so a backlog is weighed and stored side by side.
+            # Neither Redis nor a kernel needs the GIL, so these two run side by side.
             with ThreadPoolExecutor(1, "entries") as thread:
                 storing = thread.submit(self._store_group, group, stored, progress)
                 group = self._weigh(following, progress, own)
             stored = storing.result()
+        is_snapshot_due = progress.journal_bytes >= self._store.settings.max_journal_bytes
+        if more_follow and not is_snapshot_due:
+            self._evidence_as_of, self._unstored = stored, group
+            return
         self._evidence_as_of = self._store_group(group, stored, progress)
-        if progress.journal_bytes >= self._store.settings.max_journal_bytes:
+        if is_snapshot_due:
             self._save()
 
     def _weigh(self, first: int, progress: Progress, own: JournalEntry | None) -> list[_Judged]:
@@ -146,11 +158,11 @@ class Judge:
                 if number <= progress.format_1_batches:
                     record = _not_yet_counted(record, entry)
                 room = self._store.settings.max_examples - entry.documents
-                update = entry.absorb(record, batch.text, number, feedback=feedback)
-                if update.mentions:
+                update = entry.absorb(record, number, feedback=feedback)
+                if update.places:
                     examples = edit.examples.setdefault(word, [])
-                    for mention in _examples(update.mentions, room):
-                        examples.append(as_json(batch.example(mention)).decode())
+                    for place in _examples(update.places, room):
+                        examples.append(as_json(batch.example(place, len(word))).decode())
                 edit.updates[word] = update.after(edit.updates.get(word))
         last = batches[-1]
         judged = {"batch": last.number, "token": last.entry.token, "judge": judge}
@@ -192,7 +204,7 @@ class Judge:
         save_snapshot(self._store, self._acceptance.arrays(), self._credentials())
 
     def _forget(self) -> None:
-        self._evidence_as_of = None
+        self._evidence_as_of, self._unstored = None, []
         self._acceptance.load(None)
         self._editor = Editor(self._store)
 
@@ -212,12 +224,12 @@ class Judge:
         }
 
 
-def _examples(mentions: list[Mention], room: int) -> list[Mention]:
+def _examples(places: list[int], room: int) -> list[int]:
     """As many as the word has room for, or else its latest."""
-    if room <= 1 or len(mentions) == 1:
-        return [max(mentions)]
-    mentions = sorted(mentions)
-    return mentions[: min(room, len(mentions), _MAX_EXAMPLES_A_BATCH) - 1] + mentions[-1:]
+    if room <= 1 or len(places) == 1:
+        return [max(places)]
+    places = sorted(places)
+    return places[: min(room, len(places), _MAX_EXAMPLES_A_BATCH) - 1] + places[-1:]
 
 
 def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
@@ -225,7 +237,7 @@ def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
     total = record.all_unreported
     is_owed = total and total.documents > entry.unreported_documents
     return Record(
-        unreported=record.unreported if is_owed else [],
+        unreported=record.unreported if is_owed else None,
         all_unreported=total,
         verdict=record.verdict,
     )

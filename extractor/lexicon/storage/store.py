@@ -68,10 +68,12 @@ class Store:
         flags = b"#!lua flags=allow-oom\n" if even_if_full else b"#!lua\n"
         # The text goes along each time, so a flushed script cache does no harm.
         source = flags + _source("shared") + _source(script)
+        # The client copies bytes twice before it sends them, and a view not at all.
+        arguments = as_json(context), memoryview(as_json(request)), blob
         with self.connection.explained():
             try:
                 reply: Any = self.connection.client.execute_command(
-                    "EVAL", source, 1, self.keys.meta, as_json(context), as_json(request), blob
+                    "EVAL", source, 1, self.keys.meta, *arguments
                 )
             except redis.ResponseError as error:
                 if "NEWFORMAT" in str(error):

@@ -1,7 +1,6 @@
 """Counts each document once, and appends it to the journal for the judge."""
 
 import secrets
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -125,7 +124,7 @@ class Writer:
         prepared.request = {
             "token": prepared.token,
             "documents": len(positions),
-            "days": Counter(prepared.entry.batch.days if prepared.entry else ()),
+            "days": prepared.entry.batch.documents_by_day() if prepared.entry else {},
             "identities": stored,
             "former_identities": former,
             "duplicates": duplicates,

@@ -59,16 +59,28 @@ local function store_days()
     for _, day in ipairs(call('HKEYS', key)) do call('ZREM', prefix .. 'trend:' .. day, word) end
     call('DEL', key)
   end
-  for word, days in pairs(request.set_days) do
-    call_in_parts('HSET', prefix .. 'days:' .. word, days)
+  local trends = {}
+  local function rank(day, documents, word)
+    local ranks = trends[day]
+    if ranks then
+      local size = #ranks
+      ranks[size + 1], ranks[size + 2] = documents, word
+    else
+      trends[day] = {documents, word}
+    end
   end
-  local trends = request.trends
+  for word, days in pairs(request.set_days) do
+    local values, size = {}, 0
+    for day, documents in pairs(days) do
+      documents, size = as_text[documents], size + 2
+      values[size - 1], values[size] = day, documents
+      rank(day, documents, word)
+    end
+    call_in_parts('HSET', prefix .. 'days:' .. word, values)
+  end
   for word, days in pairs(request.add_days) do
     for day, documents in pairs(days) do
-      local ranks = trends[day] or {}
-      trends[day] = ranks
-      ranks[#ranks + 1] = as_text[call('HINCRBY', prefix .. 'days:' .. word, day, documents)]
-      ranks[#ranks + 1] = word
+      rank(day, as_text[call('HINCRBY', prefix .. 'days:' .. word, day, as_text[documents])], word)
     end
   end
   for _, word in ipairs(request.long_curves) do
