@@ -9,12 +9,11 @@ import statistics
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import jieba
 
-from benchmarks.services import NEWWORDS, cpu_seconds, report_load, warm_up
+from benchmarks.services import NEWWORDS, report_load, warm_up
 from extractor.documents import Document, read_documents
 from extractor.lexicon.storage.connection import connect
 
@@ -32,10 +31,9 @@ def resources(files, place, documents):
     with connect(place) as connection:
         command = [*NEWWORDS, "ingest", *map(str, files), "--lexicon", place]
         worker = subprocess.Popen(command, stderr=subprocess.DEVNULL)
-        peak = judging = 0
+        peak = 0
         while not os.waitid(os.P_PID, worker.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
             peak = max(peak, peak_megabytes(worker.pid))
-            judging = max(judging, judge_cpu(worker.pid))
             time.sleep(0.05)
         usage = os.wait4(worker.pid, 0)[2]
         info = connection.client.info()
@@ -48,17 +46,6 @@ def resources(files, place, documents):
             f"{name}: {cpu:.1f} s of CPU, {1000 * cpu / documents:.3f} ms a document,",
             f"at most {megabytes:.0f} MB",
         )
-    print(f"of the worker's, judging: {1000 * judging / documents:.3f} ms a document")
-
-
-def judge_cpu(pid):
-    """Of the busiest thread but the main one. The analysis's threads last only for a batch."""
-    seconds = [0]
-    for thread in Path(f"/proc/{pid}/task").iterdir():
-        with suppress(OSError):  # It has ended.
-            if thread.name != str(pid):
-                seconds.append(cpu_seconds(f"{pid}/task/{thread.name}"))
-    return max(seconds)
 
 
 def peak_megabytes(pid):

@@ -26,6 +26,7 @@ def tune_collector() -> None:
 
 def tune_interpreter() -> None:
     """For when the model has been loaded."""
+    gc.freeze()  # The collector need never search numba's objects again.
     # The judge's thread sets the pace, and gives up the GIL at every kernel and request. By
     # default it would wait 5 ms each time to get it back from the thread that reads.
     sys.setswitchinterval(0.0002)

@@ -41,7 +41,7 @@ T = TypeVar("T")
 # How often an idle worker looks for feedback, and for other workers' batches to judge.
 _FEEDBACK_SECONDS = 0.2
 # A worker waits while more batches than this are unjudged, which bounds the journal.
-_MAX_BACKLOG = 32
+MAX_BACKLOG = 32
 _BACKLOG_POLL_SECONDS = 0.05
 
 
@@ -120,7 +120,7 @@ class Worker:
             # 2. The entries. If another worker holds the lease, it does this from the journal.
             written, own = writing.result()
             more_follow = bool(own and is_from_bulk(own.batch.text) and not batch_is_awaited)
-            self._catch_up(_MAX_BACKLOG, own, more_follow)
+            self._catch_up(MAX_BACKLOG, own, more_follow)
             return written, self._patiently(self._check_in)
 
         batch_is_awaited = batch.done is not None

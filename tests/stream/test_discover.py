@@ -11,7 +11,7 @@ import pytest
 from extractor import Lexicon, NewwordsError, discover
 from extractor.documents import Document, InputSettings, plain_text, read_documents
 from extractor.documents.model import LongTextSettings
-from extractor.stream import analysing
+from extractor.stream import analysing, batches
 from extractor.stream.batches import Tally
 from extractor.stream.given import read_given
 from extractor.stream.passages import in_passages
@@ -25,10 +25,12 @@ def words(entries):
     return {entry.word for entry in entries}
 
 
+@pytest.mark.parametrize("bulk_characters", [1, 10**9])
 def test_discover_gives_the_rows_of_an_ingest_whatever_the_jobs(
-    feed, redis_url, tmp_path, monkeypatch
+    feed, redis_url, tmp_path, monkeypatch, bulk_characters
 ):
-    monkeypatch.setattr(analysing, "_MIN_SHARE_CHARACTERS", 100)
+    monkeypatch.setattr(analysing, "_FEWEST_CHARACTERS", 100)
+    monkeypatch.setattr(batches, "_BULK_CHARACTERS", bulk_characters)
     items = [*feed[:200], feed[0]]
     with Lexicon.open(redis_url) as lexicon:
         assert lexicon.ingest(iter(items), jobs=3) == Tally(documents=200, duplicates=1)
