@@ -55,7 +55,7 @@ def warn_of_reused_ids(count: int) -> None:
         )
 
 
-def length(item: Item) -> int:
+def length(item: object) -> int:
     return len(item.text) if isinstance(item, Document) else 0
 
 
@@ -103,9 +103,29 @@ def batched(items: Iterable[Item], size: int = 256) -> Iterator[Batch]:
         yield Batch(held)
 
 
+class _Arrivals(queue.Queue[Item | BaseException | None]):
+    """Holds one batch at most, by items and by characters, so that a fast pipe has to wait."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__(size)
+        self._characters = 0
+
+    def _put(self, arrival: Item | BaseException | None) -> None:
+        super()._put(arrival)
+        self._characters += length(arrival)
+
+    def _get(self) -> Item | BaseException | None:
+        arrival = super()._get()
+        self._characters -= length(arrival)
+        return arrival
+
+    def _qsize(self) -> int:
+        return self.maxsize if self._characters >= BATCH_CHARACTERS else super()._qsize()
+
+
 def batched_live(items: Iterable[Item], size: int) -> Iterator[Batch]:
     """For items that come when they come, as a pipe's do: none waits for a batch to fill."""
-    arrivals: queue.Queue[Item | BaseException | None] = queue.Queue(size)
+    arrivals = _Arrivals(size)
     ending: list[BaseException | None] = []
 
     def read(_stdin: object) -> None:

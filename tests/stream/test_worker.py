@@ -13,7 +13,7 @@ from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.store import Store
 from extractor.stream import worker as worker_module
-from extractor.stream.batches import Batch, Tally, batched_live
+from extractor.stream.batches import BATCH_CHARACTERS, Batch, Tally, batched_live
 from extractor.stream.worker import Worker
 from tests.stream.harness import totals
 
@@ -107,3 +107,17 @@ def test_a_live_source_hands_over_what_it_read_before_failing(feed):
         for batch in batched_live(failing(), 256):
             taken += batch.items
     assert taken == documents(feed, 300)
+
+
+def test_a_live_source_of_long_documents_is_read_only_one_batch_ahead():
+    long, read, taken = Document("稻" * (BATCH_CHARACTERS // 10)), [], 0
+
+    def source():
+        for number in range(500):
+            read.append(number)
+            yield long
+
+    for batch in batched_live(source(), 10_000):
+        taken += len(batch.items)
+        assert len(read) <= taken + 11  # The reader holds one more while it waits.
+    assert taken == 500
