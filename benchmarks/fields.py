@@ -9,7 +9,6 @@ text is scored again with it.
 import argparse
 import tempfile
 from pathlib import Path
-from types import SimpleNamespace
 
 from benchmarks.accuracy import calibration
 from benchmarks.peers import by_line, load_peers
@@ -27,8 +26,8 @@ class Peer:
     def __init__(self, cut, knows):
         self.tokens, self.knows = lambda text: by_line(cut, text), knows
 
-    def analyze(self, text):
-        return SimpleNamespace(words=[NewWord(token, 1, "word", []) for token in self.tokens(text)])
+    def words(self, text):
+        return [NewWord(token, 1, "word", []) for token in self.tokens(text)]
 
 
 def report(name, analyzer, gold):
