@@ -15,6 +15,7 @@ from extractor.config import Settings
 from extractor.documents import Document, read_documents
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.identities import identify
 from extractor.lexicon.storage.judge import Judge
 from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Writer
@@ -35,7 +36,7 @@ def measure(documents, size, place):
             backlog = documents[first : first + size * MAX_BACKLOG]
             for batch in (backlog[at : at + size] for at in range(0, len(backlog), size)):
                 analysed = analyzer.analyze_all([document.content for document in batch])
-                writer.write(writer.prepare(batch, list(range(len(batch))), analysed))
+                writer.write(writer.prepare(batch, dict(enumerate(map(identify, batch))), analysed))
             before = time.monotonic(), time.process_time(), cpu_seconds(redis)
             progress = judge.catch_up()
             after = time.monotonic(), time.process_time(), cpu_seconds(redis)

@@ -16,7 +16,7 @@ from extractor.cli.analysis import open_analyzer
 from extractor.cli.compiling import announcing_compilation, compiling_acceptance_meanwhile
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.output import counted
-from extractor.cli.tuning import tune_allocator, tune_collector, tune_interpreter
+from extractor.cli.tuning import spare_loaded_objects, tune_allocator, tune_collector
 from extractor.config import Settings
 from extractor.documents import Refusal
 from extractor.stream.batches import Batch, Tally
@@ -63,7 +63,7 @@ def open_steps(
         analyzer = open_analyzer(settings, **flags)
     with announcing_compilation():
         acceptance = load_acceptance(analyzer, analysis_settings(settings, **flags), settings)
-    tune_interpreter()
+    spare_loaded_objects()
     return analyzer, acceptance
 
 

@@ -3,7 +3,6 @@
 import ctypes
 import gc
 import platform
-import sys
 
 # The parameters of glibc's `mallopt`.
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8
@@ -24,9 +23,6 @@ def tune_collector() -> None:
     gc.set_threshold(500_000)
 
 
-def tune_interpreter() -> None:
-    """For when the model has been loaded."""
-    gc.freeze()  # The collector need never search numba's objects again.
-    # The judge's thread sets the pace, and gives up the GIL at every kernel and request. By
-    # default it would wait 5 ms each time to get it back from the thread that reads.
-    sys.setswitchinterval(0.0002)
+def spare_loaded_objects() -> None:
+    """The collector need never search the model's and numba's objects again."""
+    gc.freeze()

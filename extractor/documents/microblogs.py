@@ -27,9 +27,11 @@ def find_marks(text: str) -> list[tuple[int, int]]:
 
 def blank_marks(text: str) -> str:
     """`text` with spaces in place of its marks."""
+    if not (marks := find_marks(text)):
+        return text
     pieces: list[str] = []
     position = 0
-    for start, end in find_marks(text):
+    for start, end in marks:
         pieces += text[position:start], " " * (end - start)
         position = end
     return "".join([*pieces, text[position:]])

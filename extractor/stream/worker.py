@@ -22,6 +22,7 @@ from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage import heartbeats
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
+from extractor.lexicon.storage.identities import Identities, identify
 from extractor.lexicon.storage.judge import JournalEntry, Judge
 from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
@@ -78,9 +79,9 @@ class Worker:
         self._waits_for_redis = waits_for_redis
         self._durability = Durability(store.connection, store.keys.prefix)
         self._heartbeats = heartbeats.Heartbeats(store.connection, store.keys.prefix)
+        self._writing: Future[tuple[Written, JournalEntry | None]] | None = None
         self._pending: Future[tuple[Written, Feedback | None]] | None = None
         self._taken = self._reused_ids = 0
-        self._mostly_duplicates = False
         self._feedback_due = self._heartbeat_due = 0.0
 
     def run(self, source: Iterable[Batch]) -> Tally:
@@ -135,8 +136,8 @@ class Worker:
                 prepared = self._prepare(batch.items, part, origins)
                 self._collect()
                 # As two tasks, so that the documents are freed before the judging.
-                writing = self._background.submit(write, prepared)
-                self._pending = self._background.submit(judge, writing)
+                self._writing = self._background.submit(write, prepared)
+                self._pending = self._background.submit(judge, self._writing)
             self._taken += len(batch.items)
             if not batch.done:
                 return
@@ -191,26 +192,30 @@ class Worker:
 
     def _prepare(self, items: list[Item], part: slice, origins: list[Origin] | None) -> Prepared:
         own: list[Any] = items[part]
-        positions = self._unseen(own)
+        identities = self._unseen(own)
+        positions = list(identities)
         analysed, failures = analyse_documents(
             self._analyzer, [own[at] for at in positions], self.jobs
         )
         self.characters += len(analysed.text) - len(positions) + len(failures)
         for number, refusal in failures.items():
             own[positions[number]] = items[part.start + positions[number]] = refusal
+            del identities[positions[number]]
             self._on_failure(refusal)
-        positions = [at for number, at in enumerate(positions) if number not in failures]
-        return self._writer.prepare(own, positions, analysed, origins)
+        return self._writer.prepare(own, identities, analysed, origins)
 
-    def _unseen(self, items: list[Any]) -> list[int]:
-        """The positions of the documents, except for some that are known to be duplicates."""
-        positions = [at for at, item in enumerate(items) if isinstance(item, Document)]
-        # Asking means waiting for the write in progress, which pays only if it saves analyses.
-        if not self._mostly_duplicates or not positions:
-            return positions
-        self._collect()
-        unseen = self._patiently(lambda: self._writer.unseen([items[at] for at in positions]))
-        return list(compress(positions, unseen))
+    def _unseen(self, items: list[Item]) -> dict[int, Identities]:
+        """The documents' identities by position, except for some that are known duplicates.
+
+        The write would find those too, but only after their analysis, and would have to be redone.
+        """
+        identities = {at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)}
+        # The answer may have to wait for the judge's script, so ask only if duplicates are likely.
+        if identities and self._writing and self._writing.result()[0].duplicates:
+            with suppress(LexiconUnavailable):
+                unseen = self._writer.unseen(list(identities.values()))
+                return dict(compress(identities.items(), unseen))
+        return identities
 
     def _collect(self) -> None:
         """Waits for the write in progress."""
@@ -221,7 +226,6 @@ class Worker:
         self.tally.documents += written.documents
         self.tally.duplicates += written.duplicates
         self.tally.refused += written.refused
-        self._mostly_duplicates = written.duplicates > written.documents
         self._learn(feedback)
 
     def _learn(self, feedback: Feedback | None) -> None:

@@ -4,6 +4,7 @@ from extractor.analysed import joined
 from extractor.api import analysis_settings, load_acceptance
 from extractor.config import Settings
 from extractor.lexicon.queries.feedback import FeedbackReader
+from extractor.lexicon.storage.identities import identify
 from extractor.lexicon.storage.judge import Judge
 from extractor.lexicon.storage.store import Store
 from extractor.lexicon.storage.writer import Writer
@@ -23,9 +24,9 @@ class Desk(Writer):
         """Each item is a refusal, or a document with its analysis."""
         pairs = {at: item for at, item in enumerate(items) if isinstance(item, tuple)}
         plain = [pairs[at][0] if at in pairs else item for at, item in enumerate(items)]
-        return super().prepare(
-            plain, list(pairs), joined([own for _, own in pairs.values()]), origins
-        )
+        identities = {at: identify(document) for at, (document, _) in pairs.items()}
+        analysed = joined([own for _, own in pairs.values()])
+        return super().prepare(plain, identities, analysed, origins)
 
     def add(self, items, origins=None):
         """Writes and judges a batch, and leaves the lease to whoever comes next."""

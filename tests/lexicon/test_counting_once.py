@@ -7,6 +7,7 @@ import redis
 from extractor import Lexicon, NewwordsError
 from extractor.documents import Refusal
 from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.identities import identify
 from extractor.lexicon.storage.writer import Origin
 from tests.lexicon.newsroom import BEIJING, START
 
@@ -44,7 +45,8 @@ def test_duplicates_are_the_same_text_or_the_same_id_of_a_source(
         writer.add(batch)
     assert totals(lexicon) == (4, 2, 0)
     assert lexicon.show("潮生稻").entry.documents == 4
-    assert writer.unseen([items[1][0], newsroom.item("别的")[0]]) == [False, True]
+    old, new = identify(items[1][0]), identify(newsroom.item("别的")[0])
+    assert writer.unseen([old, new]) == [False, True]
 
 
 def test_workers_that_prepared_the_same_document_count_it_once(open_writer, lexicon, newsroom):

@@ -9,7 +9,7 @@ from extractor import Lexicon
 from extractor.api import analysis_settings, load_acceptance, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document, Refusal
-from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.connection import LexiconUnavailable, connect
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.store import Store
 from extractor.stream import worker as worker_module
@@ -95,6 +95,21 @@ def test_a_second_pass_analyses_almost_nothing(run, analyzer, redis_url, feed, m
     monkeypatch.setattr(analyzer, "analyze_all", lambda all: analysed.extend(all) or analyze(all))
     assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
     assert len(analysed) < 40
+
+
+def test_duplicates_are_found_even_if_asking_ahead_fails(run, redis_url, feed, monkeypatch):
+    run(redis_url, [Batch(documents(feed, 200))])
+    send, refused = Store.run, []
+
+    def unreliable(store, script, request, *more, **options):
+        if script == "taken" and threading.current_thread() is threading.main_thread():
+            refused.append(request)
+            raise LexiconUnavailable("away")
+        return send(store, script, request, *more, **options)
+
+    monkeypatch.setattr(Store, "run", unreliable)
+    assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
+    assert refused
 
 
 def test_a_live_source_hands_over_what_it_read_before_failing(feed):

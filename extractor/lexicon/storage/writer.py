@@ -35,11 +35,9 @@ class Prepared:
 
     items: Sequence[Document | Refusal]
     origins: Sequence[Origin] | None
-    positions: list[int]
-    """Of the items that were analysed. Any other document is known to be a duplicate."""
+    identities: dict[int, Identities]
+    """Of the items that were analysed, by position. Any other document is a known duplicate."""
     analysed: AnalysedTexts
-    identities: list[Identities]
-    """Of those items."""
     token: str = field(default_factory=lambda: secrets.token_hex(8))
     taken: set[str] = field(default_factory=set)
     """Identities that the lexicon turned out to have."""
@@ -56,27 +54,20 @@ class Writer:
     def __init__(self, store: Store, *, feedback: bool) -> None:
         self._store, self._feedback = store, feedback
 
-    def unseen(self, documents: Sequence[Document]) -> list[bool]:
+    def unseen(self, identities: Sequence[Identities]) -> list[bool]:
         """False for each document that is known to be a duplicate, and so needs no analysis."""
-        if not documents:
-            return []
-        identities = [identify(document).all for document in documents]
-        flat = [identity for own in identities for identity in own]
-        replies = self._store.ask_all(
-            ("SMISMEMBER", self._store.keys("seen", age), *flat) for age in ("new", "old")
-        )
-        seen = {name for name, *found in zip(flat, *replies, strict=True) if any(found)}
-        return [seen.isdisjoint(own) for own in identities]
+        names = [name for own in identities for name in own.all]
+        taken = set(self._store.run("taken", {"identities": names}, even_if_full=True))
+        return [taken.isdisjoint(own.all) for own in identities]
 
     def prepare(
         self,
         items: Sequence[Any],
-        positions: list[int],
+        identities: dict[int, Identities],
         analysed: AnalysedTexts,
         origins: Sequence[Origin] | None = None,
     ) -> Prepared:
-        identities = [identify(items[at]) for at in positions]
-        prepared = Prepared(items, origins, positions, analysed, identities)
+        prepared = Prepared(items, origins, identities, analysed)
         self._encode(prepared)
         return prepared
 
@@ -89,19 +80,20 @@ class Writer:
 
     def count_reused_ids(self, prepared: Prepared) -> int:
         """How many documents of a written batch were duplicates by their id alone."""
-        return sum(self.unseen([replace(each, id=None) for each in prepared.duplicates if each.id]))
+        texts = [identify(replace(each, id=None)) for each in prepared.duplicates if each.id]
+        return sum(self.unseen(texts)) if texts else 0
 
     def _encode(self, prepared: Prepared) -> None:
         stored: list[str] = []
         former: list[str] = []
         taken, is_new = set(prepared.taken), []
-        for own, looked_up in prepared.identities:
+        for own, looked_up in prepared.identities.values():
             is_new.append(new := taken.isdisjoint(own + looked_up))
             if new:
                 taken.update(own)
                 stored += own
                 former += looked_up
-        positions = list(compress(prepared.positions, is_new))
+        positions = list(compress(prepared.identities, is_new))
         duplicates, refusals, prepared.duplicates = [], [], []
         for at in sorted(set(range(len(prepared.items))).difference(positions)):
             item, origin = (

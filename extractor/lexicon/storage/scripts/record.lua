@@ -13,21 +13,7 @@ if refusal then return refusal end
 local receipt = call('HGET', prefix .. 'receipts', request.token)
 if receipt then return receipt end
 
-local function find_taken(key, identities, taken)
-  for part, replies in ipairs(call_in_parts('SMISMEMBER', key, identities)) do
-    for n = 1, #replies do
-      if replies[n] == 1 then taken[#taken + 1] = identities[(part - 1) * MAX_ARGUMENTS + n] end
-    end
-  end
-end
-
-local taken = {}
-for _, key in ipairs({seen_new, seen_old}) do
-  if call('EXISTS', key) == 1 then
-    find_taken(key, request.identities, taken)
-    find_taken(key, request.former_identities, taken)
-  end
-end
+local taken = find_taken(request.identities, request.former_identities)
 if #taken > 0 then return cjson.encode({taken = taken}) end
 
 local function remember_identities()

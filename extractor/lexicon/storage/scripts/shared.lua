@@ -58,3 +58,18 @@ local function call_in_parts(command, key, arguments)
   return replies
 end
 
+
+-- Those of the identities, in one or more lists, that an earlier document has had.
+local function find_taken(...)
+  local taken = {}
+  for _, key in ipairs({prefix .. 'seen:new', prefix .. 'seen:old'}) do
+    for _, identities in ipairs(call('EXISTS', key) == 1 and {...} or {}) do
+      for part, replies in ipairs(call_in_parts('SMISMEMBER', key, identities)) do
+        for n = 1, #replies do
+          if replies[n] == 1 then taken[#taken + 1] = identities[(part - 1) * MAX_ARGUMENTS + n] end
+        end
+      end
+    end
+  end
+  return taken
+end
