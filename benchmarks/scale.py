@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from contextlib import closing, contextmanager
 from itertools import islice
+from statistics import median
 
 from kafka import KafkaProducer
 
@@ -33,7 +34,7 @@ from extractor.lexicon.storage.heartbeats import Heartbeats
 from extractor.lexicon.storage.layout import Keys
 from tests.servers.support import wait_until
 
-COPIES, TOPIC_COPIES = 10, 3
+COPIES, TOPIC_COPIES, ROUNDS = 10, 3, 5
 # Small enough for the first few copies to reach them all.
 LOW_LIMITS = {
     "NEWWORDS_LEXICON_MAX_CANDIDATES": "10000",
@@ -117,7 +118,7 @@ def measure_length(feed, limits):
 @contextmanager
 def consumers(brokers, url, topic, count):
     """Workers that have loaded their model, on an empty lexicon."""
-    options = ("--brokers", brokers, "--topic", topic, "--group", f"{topic}-{count}")
+    options = ("--brokers", brokers, "--topic", topic, "--group", f"{topic}-{time.time_ns()}")
     with connect(url) as connection:
         connection.client.flushall()
         with running("consume", *options, "--lexicon", url, count=count) as workers:
@@ -199,10 +200,14 @@ def measure_consumers(feed, counts, *, delay):
         file.writelines(feed.copy(number, TOPIC_COPIES) for number in range(TOPIC_COPIES))
         file.flush()
         run("produce", file.name, "--brokers", brokers, "--topic", "news")
-        rate, alone = measure_throughput(brokers, url, size, 1)
-        for count in counts:
-            cpu = measure_throughput(brokers, url, size, count)[1]
-            print(f"  {cpu / alone:.2f} times the CPU of one consumer")
+        # In rounds, because the machine's speed can change by more than the counts differ.
+        ratios = {count: [] for count in counts}
+        for _ in range(ROUNDS if counts else 1):
+            rate, alone = measure_throughput(brokers, url, size, 1)
+            for count in counts:
+                ratios[count].append(measure_throughput(brokers, url, size, count)[1] / alone)
+        for count, own in ratios.items():
+            print(f"{count} consumers, median: {median(own):.2f} times the CPU of one")
         if delay:
             measure_delay(brokers, url, feed, rate / 2)
     report_load()
