@@ -122,7 +122,7 @@ class TopicSource:
             max_poll_interval_ms=int(settings.max_poll_interval * 1000),
             max_poll_records=_FETCH_MESSAGES,
             # Small shares keep the partitions abreast, and so an archive near its date order.
-            max_partition_fetch_bytes=128 << 10,
+            max_partition_fetch_bytes=256 << 10,
             fetch_max_bytes=4 << 20,
         )
         self._membership = _Membership(consumer)

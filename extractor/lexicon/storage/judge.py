@@ -27,7 +27,7 @@ from extractor.lexicon.storage.store import Store
 # For this long after a judge has died or stalled, batches wait.
 LEASE_SECONDS = 5.0
 _MAX_EXAMPLES_A_BATCH = 100
-_CHARACTERS_A_WRITE = 250_000
+_CHARACTERS_A_WRITE = 500_000
 
 
 class JournalEntry(NamedTuple):
