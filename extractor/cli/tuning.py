@@ -14,7 +14,8 @@ def tune_allocator() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_ARENA_MAX, 1)
         # With lower thresholds, each step's arrays would be fresh memory, which is slow to touch.
-        mallopt(_MMAP_THRESHOLD, 4 << 20)
+        # With higher ones, a whole batch's arrays would leave holes in the heap.
+        mallopt(_MMAP_THRESHOLD, 1 << 20)
         mallopt(_TRIM_THRESHOLD, 16 << 20)
 
 

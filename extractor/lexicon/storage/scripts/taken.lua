@@ -1,0 +1,3 @@
+-- Says which identities belong to documents that have been counted. It changes nothing.
+
+return cjson.encode(find_taken(request.identities))
