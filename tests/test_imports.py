@@ -8,7 +8,7 @@ import extractor
 PACKAGE = Path(extractor.__file__).parent
 # From the top down. Packages of one layer do not import each other.
 LAYERS = ["cli", "web", "training", "stream", "api", "lexicon"]
-LAYERS += ["models methods", "acceptance", "analysis documents"]
+LAYERS += ["models methods", "acceptance", "analysis documents", "kernels"]
 DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
 
@@ -38,6 +38,7 @@ def test_imports_run_downwards():
 
 
 def test_analysis_and_acceptance_know_neither_redis_nor_kafka():
-    used = {name[0] for _, package, name in imports() if package in ("analysis", "acceptance")}
+    packages = ("kernels", "analysis", "acceptance")
+    used = {name[0] for _, package, name in imports() if package in packages}
     assert "numba" in used
     assert not used & {"redis", "kafka"}

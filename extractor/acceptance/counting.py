@@ -33,9 +33,9 @@ from extractor.acceptance.tallies import (
 )
 from extractor.acceptance.text import MAX_LENGTH, BatchText, key_of, mark_fresh, token_end
 from extractor.analysed import REPORT
-from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import MISSING
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import MISSING
 
 # The first place in a document where a string that may matter stood as whole tokens.
 SIGHTING = np.dtype(

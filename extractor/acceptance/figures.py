@@ -13,10 +13,10 @@ from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
 from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, bucket_of, find
 from extractor.acceptance.tallies import ANY_NUMBER
 from extractor.acceptance.text import BatchText, key_of
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import DIGIT, NUMERAL
-from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import MISSING, ROOT, child, entry_of, first_slot
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
 
 Figures = dict[str, np.ndarray]
 

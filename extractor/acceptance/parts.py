@@ -4,10 +4,10 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
 from extractor.analysis.rulebook import Role, Terms
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of
 from extractor.analysis.vocabulary import KNOWN, MODERN, Vocabulary
+from extractor.kernels.compiled import kernel
+from extractor.kernels.tables import ENTRY, MISSING, ROOT, child, entry_of
 
 # A token's role is a coarse part of speech, numbered as `Role` lists them. The numbers are stored.
 NOUN, VERBAL_NOUN, VERB, ADJECTIVE, ATTRIBUTE, PLACE, PERSON, PROPER, IDIOM, BOUND = range(1, 11)

@@ -4,8 +4,8 @@ import numpy as np
 
 from extractor.acceptance.parts import MARK, NUMBER
 from extractor.acceptance.text import MAX_LENGTH, token_end
-from extractor.analysis.compiled import helper
 from extractor.analysis.normalize import HAN, LETTER, MEASURE
+from extractor.kernels.compiled import helper
 
 # The most characters that a run of two, three and four tokens may have.
 _RUN_LENGTHS = (0, 0, 10, 10, 8)

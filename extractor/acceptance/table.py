@@ -6,8 +6,8 @@ import numpy as np
 
 from extractor.acceptance.parts import ROLE_GROUPS
 from extractor.acceptance.text import STAMP
-from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.tables import MISSING, in_huge_pages, zeros_in_huge_pages
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import MISSING, in_huge_pages, zeros_in_huge_pages
 from extractor.results import KINDS
 
 WAYS = 8

@@ -17,8 +17,8 @@ from extractor.acceptance.table import (
     VOTED_KINDS,
 )
 from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
-from extractor.analysis.compiled import helper
 from extractor.analysis.normalize import DIGIT, NUMERAL
+from extractor.kernels.compiled import helper
 
 # An element of a structured array, whose fields numba reads as attributes.
 Element = Any

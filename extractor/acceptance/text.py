@@ -7,7 +7,6 @@ import numpy as np
 
 from extractor.acceptance import parts
 from extractor.acceptance.batch import AnalysedBatch
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import (
     DIGIT,
     HAN,
@@ -19,6 +18,7 @@ from extractor.analysis.normalize import (
     normalize,
 )
 from extractor.analysis.tokens import look_up
+from extractor.kernels.compiled import helper, kernel
 
 # Longer strings have counts, but no evidence; only a person can accept one.
 MAX_LENGTH = 16

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.acceptance.figures import Figures
-from extractor.analysis.compiled import kernel
 from extractor.analysis.model import ModelError
+from extractor.kernels.compiled import kernel
 
 DEPTH = 5
 FORKS = 2**DEPTH - 1

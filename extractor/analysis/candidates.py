@@ -6,14 +6,14 @@ import numpy as np
 
 from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE
 from extractor.analysis.chunker.reading import Reading
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.merge import STOP
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import SINGLE, group_of
 from extractor.analysis.segment import END, MATCHED, START
-from extractor.analysis.tables import MISSING
 from extractor.analysis.vocabulary import KNOWN, MODERN, REJECTED
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import MISSING
 
 # Below this probability the context forbids a word, unless the rules merged it.
 POSSIBLE = 0.01

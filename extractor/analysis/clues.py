@@ -9,7 +9,6 @@ from extractor.analysis.chunker.network import class_probabilities
 from extractor.analysis.chunker.reading import Chunker, Reading
 from extractor.analysis.chunker.templates import HABIT_LEVELS
 from extractor.analysis.clue_names import WIDTH, Clue
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import POLYSYLLABLE, SUSPECT
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
 from extractor.analysis.morphology import RULE_NAMES, WEAKEST
@@ -17,8 +16,9 @@ from extractor.analysis.normalize import CUT, DIGIT, LETTER, NUMERAL, Text
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import COUNT, LEFT_VARIETY, RIGHT_VARIETY, SINGLE, group_of
 from extractor.analysis.segment import END, MATCHED, START
-from extractor.analysis.tables import MISSING, entry_of
 from extractor.analysis.vocabulary import ACCEPTED, LISTED, MODERN, TRAINED, Entries
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import MISSING, entry_of
 
 _OPENING, _CLOSING = tuple(map(ord, '“‘《("')), tuple(map(ord, '”’》)"'))
 _LIST_COMMA = ord("、")

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import MEASURE
-from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import Atoms
-from extractor.analysis.tables import MISSING, compact_index, compact_position, slot_of
 from extractor.analysis.vocabulary import EDGE, LATIN, NUMBER
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import MISSING, compact_index, compact_position, slot_of
 
 # The grammar's symbols: ms(?), ms(), ps() and UW. A BARRIER is never merged.
 SUSPECT, CLEARED, POLYSYLLABLE, UNKNOWN_WORD, BARRIER = range(5)

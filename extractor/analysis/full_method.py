@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.by_address import ByAddress
 from extractor.analysis.candidates import find_candidates
 from extractor.analysis.chunker.lattice import best_bounds
 from extractor.analysis.chunker.network import Network
 from extractor.analysis.chunker.reading import Chunker, ChunkerTables, read
 from extractor.analysis.clues import gather_clues
-from extractor.analysis.compiled import kernel
 from extractor.analysis.merge import rule_names
 from extractor.analysis.method import Tokens
 from extractor.analysis.model import Model
@@ -20,9 +18,11 @@ from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.scorer import Perceptron, Scorer, keep_whole, label_tokens, score
 from extractor.analysis.segment import entries_by_matches
-from extractor.analysis.tables import MISSING
 from extractor.analysis.tokens import Findings, find_new_words
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary, WordTable
+from extractor.kernels.by_address import ByAddress
+from extractor.kernels.compiled import kernel
+from extractor.kernels.tables import MISSING
 
 # The words of the word list are no atoms here: it follows another standard, so the chunker
 # weighs its matches instead.

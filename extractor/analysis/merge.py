@@ -5,7 +5,6 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER, UNKNOWN_WORD
 from extractor.analysis.morphology import (
     PERSONAL_NAME,
@@ -20,6 +19,7 @@ from extractor.analysis.repeats import COUNT, Repeats, find_repeats, group_of
 from extractor.analysis.rulebook import SYMBOLS, Category, Priority, Rulebook
 from extractor.analysis.segment import Atoms
 from extractor.analysis.vocabulary import OTHER_CHARACTER
+from extractor.kernels.compiled import helper, kernel
 
 CO_OCCURRENCE, MI, VMI, T_SCORE = range(4)
 # Rules are numbered for the kernels: the morphological ones, then the grammar's.

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis import rulebook
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.detect import BARRIER, POLYSYLLABLE, SUSPECT
 from extractor.analysis.normalize import DOT
-from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import Atoms
 from extractor.analysis.vocabulary import EDGE
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
 
 RULE_NAMES = ("personal name", "transliteration", "suffix", "prefix")
 PERSONAL_NAME, TRANSLITERATION, SUFFIX, PREFIX = range(len(RULE_NAMES))

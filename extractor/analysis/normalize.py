@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.folding import folding_table
+from extractor.kernels.compiled import helper, kernel
 
 # Character classes. Those up to MEASURE are Han; a MEASURE may be part of a number or date.
 HAN, NUMERAL, MEASURE, DOT, DIGIT, LETTER, MARK, SPACE = range(8)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from extractor.analysed import REPORT
-from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.tables import MISSING, slot_of, table_size
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import MISSING, slot_of, table_size
 
 # A report, whose offsets count from the start of its own text.
 OCCURRENCE = np.dtype(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.method import Method, Tokens
 from extractor.analysis.normalize import CUT, Text
-from extractor.analysis.tables import NEWLINE
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import NEWLINE
 
 # A longer text is analysed in parts, which bounds the memory and keeps the tables in the cache.
 PART_SIZE = 20_000

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
 from extractor.analysis.detect import Detector, Discriminators, detect
 from extractor.analysis.merge import Merges, Tables, compile_rules, count_atoms, merge
 from extractor.analysis.model import Model
@@ -13,8 +12,9 @@ from extractor.analysis.normalize import Text
 from extractor.analysis.repeats import Repeats
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import Atoms, best_path, characters_of, find_matches, price_matches
-from extractor.analysis.tables import in_huge_pages
 from extractor.analysis.vocabulary import Entries
+from extractor.kernels.compiled import kernel
+from extractor.kernels.tables import in_huge_pages
 
 
 class RuleModel(NamedTuple):

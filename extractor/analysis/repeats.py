@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
-from extractor.analysis.tables import slot_of, table_size
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import slot_of, table_size
 
 LONGEST = 10
 # The group of every sequence that occurs just once.

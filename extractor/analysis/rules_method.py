@@ -13,8 +13,8 @@ from extractor.analysis.normalize import Text, code_points, spell
 from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED, START, best_path, find_matches, price_matches
-from extractor.analysis.tables import empty_trie, insert_lines
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, OTHER_WORD, TRAINED, Vocabulary
+from extractor.kernels.tables import empty_trie, insert_lines
 
 USABLE = TRAINED | KNOWN | ACCEPTED
 # Merged words are told apart by their origin (a morphological rule, or the grammar), their

@@ -8,12 +8,12 @@ import numpy as np
 from extractor.analysis.candidates import CANDIDATE, POSSIBLE, Candidates
 from extractor.analysis.chunker.reading import WORD_CLASSES
 from extractor.analysis.clue_names import WIDTH
-from extractor.analysis.compiled import helper, kernel, vector_kernel
 from extractor.analysis.merge import claim
 from extractor.analysis.normalize import CUT, GLUED
 from extractor.analysis.segment import END, MATCHED, START, Atoms
-from extractor.analysis.tables import MISSING
 from extractor.analysis.vocabulary import MODERN, PINNED, TRAINED, Entries
+from extractor.kernels.compiled import helper, kernel, vector_kernel
+from extractor.kernels.tables import MISSING
 
 # The context forbids a word where it is less than this share as likely as at its best.
 MIN_SHARE = 0.05

@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
-from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 from extractor.analysis.vocabulary import (
     BASIC_PLANE,
     EDGE,
@@ -19,6 +16,9 @@ from extractor.analysis.vocabulary import (
     REJECTED,
     Entries,
 )
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 
 # The columns of a list of matches, which is sorted by START.
 START, END, MATCHED = range(3)

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.method import Tokens
 from extractor.analysis.normalize import Text, could_be_word
 from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.parts import part_of
-from extractor.analysis.prefetch import prefetch
 from extractor.analysis.segment import segment
-from extractor.analysis.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED, Entries
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import ENTRY, MISSING, ROOT, child, entry_of, first_slot
 from extractor.results import KINDS
 
 # What `find_new_words` gives: a mark for each character and the end, and the rows of OCCURRENCE.

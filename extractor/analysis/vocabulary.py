@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.normalize import code_points, fold_codes, spell
-from extractor.analysis.tables import MISSING, NEWLINE, empty_trie, entry_of, insert_lines
 from extractor.folding import visible
+from extractor.kernels.tables import MISSING, NEWLINE, empty_trie, entry_of, insert_lines
 
 # The first entries stand for whole classes of token, and so do the first tags.
 # Folded text has no capitals, so these spellings match nothing.

@@ -25,7 +25,7 @@ def compiling_acceptance_meanwhile() -> Iterator[None]:
 
     Should it fail, they are compiled where they are first called, as ever.
     """
-    from extractor.analysis.code_cache import cache_folder
+    from extractor.kernels.code_cache import cache_folder
 
     processes: list[subprocess.Popen[bytes]] = []
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
+from extractor.kernels.compiled import kernel
 from extractor.methods.lattice import Lattice
 from extractor.methods.pieces import JOINS_NEXT, JOINS_PREVIOUS
 

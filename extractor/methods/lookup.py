@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
-from extractor.analysis.tables import index_keys, position_of
+from extractor.kernels.compiled import kernel
+from extractor.kernels.tables import index_keys, position_of
 
 # Wide enough for a code point or a vocabulary entry, and narrow enough for three in a key.
 PART_BITS = 21

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
 from extractor.analysis.normalize import CUT, DIGIT, GLUED, NUMERAL, Text
 from extractor.analysis.segment import (
     END,
@@ -27,6 +26,7 @@ from extractor.analysis.vocabulary import (
     TRAINED,
     Entries,
 )
+from extractor.kernels.compiled import kernel
 
 # The entries that a dictionary method may use as pieces.
 USABLE = TRAINED | KNOWN | ACCEPTED

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from extractor.analysis.compiled import kernel
 from extractor.analysis.detect import (
     CATEGORY,
     FIELD,
@@ -22,6 +21,7 @@ from extractor.analysis.detect import (
 from extractor.analysis.rulebook import Detection
 from extractor.analysis.segment import Atoms
 from extractor.analysis.vocabulary import WordTable
+from extractor.kernels.compiled import kernel
 from extractor.training.dataset import Gold
 
 

@@ -21,8 +21,8 @@ from extractor.analysis.morphology import (
 )
 from extractor.analysis.normalize import spell
 from extractor.analysis.segment import Atoms, characters_of
-from extractor.analysis.tables import MISSING, entry_of
 from extractor.analysis.vocabulary import EDGE
+from extractor.kernels.tables import MISSING, entry_of
 from extractor.results import KINDS
 from extractor.training.dataset import FOLDS, Dataset, Gold
 

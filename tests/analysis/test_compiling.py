@@ -13,7 +13,7 @@ import extractor
 from extractor.cli.compiling import compiling_acceptance_meanwhile
 
 PROGRAM = """
-from extractor.analysis import tables
+from extractor.kernels import tables
 assert tables.table_size(100) == 256
 print(tables.__file__, sum(tables.table_size._for_python.stats.cache_hits.values()))
 """

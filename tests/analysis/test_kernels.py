@@ -10,15 +10,15 @@ import pytest
 from extractor.analysis.normalize import code_points, normalize
 from extractor.analysis.repeats import LONGEST, find_repeats, group_of
 from extractor.analysis.segment import entries_by_matches, find_matches, segment
-from extractor.analysis.tables import (
+from extractor.analysis.tokens import look_up
+from extractor.analysis.vocabulary import TRAINED, Vocabulary
+from extractor.kernels.tables import (
     MISSING,
     compact_index,
     compact_position,
     index_keys,
     position_of,
 )
-from extractor.analysis.tokens import look_up
-from extractor.analysis.vocabulary import TRAINED, Vocabulary
 from extractor.models import load_rules
 from extractor.training.corpus import Word
 from extractor.training.dataset import Dataset

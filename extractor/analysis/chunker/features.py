@@ -12,7 +12,6 @@ from extractor.analysis.chunker.templates import (
     place,
     value_of,
 )
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE, STOP
 from extractor.analysis.morphology import PERSONAL_NAME, PREFIX, SUFFIX, TRANSLITERATION, WEAKEST
 from extractor.analysis.normalize import DOT, MEASURE, Text
@@ -35,6 +34,7 @@ from extractor.analysis.vocabulary import (
     TRAINED,
     Entries,
 )
+from extractor.kernels.compiled import helper, kernel
 
 # The rarity of an atom from the lexicon, after those of the corpus's words, 1 to 6.
 _FROM_LEXICON = 7

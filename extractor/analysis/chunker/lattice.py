@@ -7,8 +7,8 @@ a character's label is just the pair of gaps around it, so the field is a chain 
 import numpy as np
 
 from extractor.analysis.chunker.templates import ALONE, BEGIN, LAST, MIDDLE
-from extractor.analysis.compiled import helper, kernel
 from extractor.analysis.normalize import CUT, FREE, GLUED
+from extractor.kernels.compiled import helper, kernel
 
 # The columns of a chain: that the gap before a character is a cut; that the gap after it is a
 # join, if the one before is a cut; and the same if the one before is a join.

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.chunker.templates import FIRST_ROWS, TEMPLATE_COUNT, Template
-from extractor.analysis.chunker.vectors import dot_product, row_adder
-from extractor.analysis.compiled import helper, kernel, vector_kernel
-from extractor.analysis.prefetch import prefetch
-from extractor.analysis.tables import compact_position, slot_of
+from extractor.kernels.compiled import helper, kernel, vector_kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import compact_position, slot_of
+from extractor.kernels.vectors import dot_product, row_adder
 
 HIDDEN = 32
 LABELS = 4

@@ -13,13 +13,13 @@ from extractor.analysis.chunker.network import (
     hidden_units,
     label_scores,
 )
-from extractor.analysis.compiled import kernel
 from extractor.analysis.normalize import Text
-from extractor.analysis.prefetch import prefetch
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import Repeats
-from extractor.analysis.tables import compact_index, in_huge_pages
 from extractor.analysis.vocabulary import Entries
+from extractor.kernels.compiled import kernel
+from extractor.kernels.prefetch import prefetch
+from extractor.kernels.tables import compact_index, in_huge_pages
 
 # The first five are in the order of `results.KINDS`; the last three are common words too.
 WORD_CLASSES = ("other", "person", "place", "organization", "name", "noun", "verb", "adjective")

@@ -5,8 +5,8 @@ from math import prod
 
 import numpy as np
 
-from extractor.analysis.compiled import helper
 from extractor.analysis.detect import BARRIER
+from extractor.kernels.compiled import helper
 
 # A character's place in a word. The network's labels are the same four.
 ALONE, BEGIN, MIDDLE, LAST = range(4)

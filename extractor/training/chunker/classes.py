@@ -7,8 +7,8 @@ from extractor.analysis.chunker.reading import WORD_CLASSES
 from extractor.analysis.chunker.templates import ALONE, BEGIN, CLASS_ROWS, LAST, MIDDLE
 from extractor.analysis.normalize import code_points
 from extractor.analysis.rulebook import Tags
-from extractor.analysis.tables import NEWLINE
 from extractor.analysis.vocabulary import BASIC_PLANE, SPECIAL_WORDS
+from extractor.kernels.tables import NEWLINE
 from extractor.results import KINDS
 from extractor.training.dataset import Dataset
 

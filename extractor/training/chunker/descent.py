@@ -15,7 +15,7 @@ from extractor.analysis.chunker.network import (
     class_probabilities,
 )
 from extractor.analysis.chunker.templates import ALONE, BEGIN, FIRST_ROWS, LAST, MIDDLE
-from extractor.analysis.compiled import vector_kernel
+from extractor.kernels.compiled import vector_kernel
 from extractor.training.chunker.weights import Weights, exact_scores
 
 # Errors smaller than this are not worth a step.

@@ -14,7 +14,7 @@ from extractor.analysis.chunker.network import (
     pair_score,
 )
 from extractor.analysis.chunker.templates import FIRST_ROWS
-from extractor.analysis.compiled import vector_kernel
+from extractor.kernels.compiled import vector_kernel
 
 # Small enough that no sum over a window can overflow 32 bits.
 _LARGEST_OUTPUT = 900

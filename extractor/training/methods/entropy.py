@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.optimize import minimize
 
-from extractor.analysis.compiled import kernel
+from extractor.kernels.compiled import kernel
 from extractor.methods.lookup import Sparse
 
 UNUSED = -1

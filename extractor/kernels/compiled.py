@@ -19,7 +19,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin
 
-from extractor.analysis.code_cache import keep_on_disk
+from extractor.kernels.code_cache import keep_on_disk
 
 F = TypeVar("F", bound=Callable[..., Any])
 

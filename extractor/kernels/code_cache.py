@@ -47,7 +47,7 @@ def _version(part: str) -> str:
     A kernel's code includes that of the kernels that it calls, so its own file is not enough.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for folder in sorted({"analysis", part}):
+    for folder in sorted({"kernels", "analysis", part}):
         for path in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     return f"{part}-{digest.hexdigest()[:16]}"

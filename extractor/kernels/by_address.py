@@ -13,7 +13,7 @@ from numba.core import types
 from numba.core.registry import cpu_target
 from numba.extending import NativeValue, models, register_model, unbox
 
-from extractor.analysis.compiled import helper
+from extractor.kernels.compiled import helper
 
 T = TypeVar("T")
 

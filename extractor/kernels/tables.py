@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from extractor.analysis.compiled import helper, kernel
+from extractor.kernels.compiled import helper, kernel
 
 MISSING = -1
 ROOT = -2
