@@ -13,7 +13,7 @@ from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
 from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, bucket_of, find
 from extractor.acceptance.tallies import ANY_NUMBER
 from extractor.acceptance.text import BatchText, key_of
-from extractor.analysis.normalize import DIGIT, NUMERAL
+from extractor.analysis.normalize import DIGIT, HAN_NUMERAL
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
 from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
@@ -48,8 +48,8 @@ def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) 
         "length": pieces["own"]["length"],
         "tokens": np.bitwise_count(rows["seams"]) + 1,
         "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
-        "numeral_first": first == NUMERAL,
-        "numeral_last": last == NUMERAL,
+        "numeral_first": first == HAN_NUMERAL,
+        "numeral_last": last == HAN_NUMERAL,
     }
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from extractor.acceptance.parts import MARK, NUMBER
 from extractor.acceptance.text import MAX_LENGTH, token_end
-from extractor.analysis.normalize import HAN, LETTER, MEASURE
+from extractor.analysis.normalize import HAN, HAN_MEASURE, LETTER
 from extractor.kernels.compiled import helper
 
 # The most characters that a run of two, three and four tokens may have.
@@ -33,11 +33,17 @@ def run_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
 def latin_length(codes: np.ndarray, roles: np.ndarray, classes: np.ndarray, start: int) -> int:
     """A bit for the length of a Latin word that has Chinese beside it, and no other Latin word."""
     end = token_end(roles, start)
-    if classes[start] != LETTER or classes[end - 1] <= MEASURE or not 1 < end - start <= MAX_LENGTH:
+    if (
+        classes[start] != LETTER
+        or classes[end - 1] <= HAN_MEASURE
+        or not 1 < end - start <= MAX_LENGTH
+    ):
         return 0
     before = classes[start - 1 - (codes[start - 1] == _SPACE)]
     after = classes[end + (codes[end] == _SPACE)]
-    return (min(before, after) <= MEASURE and LETTER not in (before, after)) << (end - start - 1)
+    return (min(before, after) <= HAN_MEASURE and LETTER not in (before, after)) << (
+        end - start - 1
+    )
 
 
 @helper
@@ -56,6 +62,6 @@ def quotation_end(codes: np.ndarray, classes: np.ndarray, opening: int) -> int:
     if codes[opening] not in _OPENING:
         return opening
     end = opening + 1
-    while end - opening <= _QUOTED_LENGTH and classes[end] <= MEASURE:
+    while end - opening <= _QUOTED_LENGTH and classes[end] <= HAN_MEASURE:
         end += 1
     return end if codes[end] in _CLOSING else opening

@@ -17,7 +17,7 @@ from extractor.acceptance.table import (
     VOTED_KINDS,
 )
 from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
-from extractor.analysis.normalize import DIGIT, NUMERAL
+from extractor.analysis.normalize import DIGIT, HAN_NUMERAL
 from extractor.kernels.compiled import helper
 
 # An element of a structured array, whose fields numba reads as attributes.
@@ -102,7 +102,7 @@ def _count_side(
         side.marks += 1
         side.lead -= side.lead > 0
         return
-    character = ANY_NUMBER if its_class in (DIGIT, NUMERAL) else code & _MOST
+    character = ANY_NUMBER if its_class in (DIGIT, HAN_NUMERAL) else code & _MOST
     side.variety |= 1 << (character * 2654435761 >> 16 & 31)
     if role in _FREE_ROLES:
         side.lead -= side.lead > 0

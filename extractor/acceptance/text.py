@@ -10,9 +10,9 @@ from extractor.acceptance.batch import AnalysedBatch
 from extractor.analysis.normalize import (
     DIGIT,
     HAN,
+    HAN_MEASURE,
     LETTER,
-    MARK,
-    MEASURE,
+    PUNCTUATION,
     SPACE,
     code_points,
     normalize,
@@ -108,7 +108,7 @@ def _settle_roles(classes: np.ndarray, roles: np.ndarray) -> None:
     end, present = len(classes), 0
     for at in range(len(classes) - 1, -1, -1):
         present |= 1 << classes[at]
-        if classes[at] == SPACE or (roles[at] and classes[at] >= MARK):
+        if classes[at] == SPACE or (roles[at] and classes[at] >= PUNCTUATION):
             roles[at] = parts.MARK
         elif roles[at] == 0:
             continue
@@ -118,7 +118,7 @@ def _settle_roles(classes: np.ndarray, roles: np.ndarray) -> None:
             roles[at] = parts.NUMBER
         elif roles[at] == parts.UNLISTED and end - at == 1:
             roles[at] = parts.BOUND
-        elif classes[at] > MEASURE and classes[at] != DIGIT:
+        elif classes[at] > HAN_MEASURE and classes[at] != DIGIT:
             roles[at] = parts.MARK
         end, present = at, 0
 

@@ -8,16 +8,14 @@ import numpy as np
 
 from extractor.analysed import NO_TEXTS, AnalysedTexts, moved
 from extractor.analysis.explain import explain_clauses
-from extractor.analysis.method import FusedMethod, Method
-from extractor.analysis.normalize import code_points, keep_emoji_whole, normalize
-from extractor.analysis.parts import cut_each_part, find_parts, part_of
+from extractor.analysis.method import MergingMethod, Method
+from extractor.analysis.normalize import keep_emoji_whole, normalize
+from extractor.analysis.portions import find_portions, portion_of
 from extractor.analysis.tokens import (
     INSIDE_TOKEN,
     NEW_TOKEN,
     NOT_FILED,
     Findings,
-    find_new_words,
-    look_up,
 )
 from extractor.analysis.vocabulary import (
     ACCEPTED,
@@ -40,7 +38,7 @@ _FIRST_REAL_TAG = len(SPECIAL_TAGS)
 
 
 class Analyzer:
-    def __init__(self, method: Method | FusedMethod, vocabulary: Vocabulary) -> None:
+    def __init__(self, method: Method, vocabulary: Vocabulary) -> None:
         self.method = method
         self.vocabulary = vocabulary
         self._lexicon_kinds: dict[int, int] = {}
@@ -150,29 +148,27 @@ class Analyzer:
         bounds = keep_emoji_whole(text, bounds)
         return [token for start, end in pairwise(bounds) if (token := text[start:end].strip())]
 
+    @property
+    def can_explain(self) -> bool:
+        return isinstance(self.method, MergingMethod)
+
     def explain(self, text: str) -> list[dict[str, Any]]:
         """The atoms, suspects, merges and final tokens of each clause in which any happened."""
-        method: Any = self.method
-        if not hasattr(method, "propose"):
+        method = self.method
+        if not isinstance(method, MergingMethod):
             raise NewwordsError("only the methods full and rules have merges to explain")
         text, clauses = visible(text), []
         whole = normalize(text)
-        for start, end in find_parts(whole, np.array([0, len(text) + 1])).tolist():
-            original, part = text[start:end], part_of(whole, start, end)
-            steps = method.propose(part), self._final_bounds(original), method.rule_names
-            clauses += explain_clauses(original, part, *steps, self.vocabulary.tag_names)
+        for start, end in find_portions(whole, np.array([0, len(text) + 1])).tolist():
+            original, portion = text[start:end], portion_of(whole, start, end)
+            steps = method.propose(portion), self._final_bounds(original), method.rule_names
+            clauses += explain_clauses(original, portion, *steps, self.vocabulary.tag_names)
         return clauses
 
     def _find(self, texts: str, starts: list[int]) -> Findings:
         """`texts` are joined by line ends. `starts` has where each begins, and one more would."""
-        method, words, offsets = self.method, self.vocabulary.entries, np.array(starts)
-        if hasattr(method, "analyze"):
-            return method.analyze(code_points(texts), offsets, self._filed_kinds)
-        text = normalize(texts)
-        tokens = cut_each_part(method, text, offsets)
-        entries = look_up(text.codes, tokens.bounds, words.trie)
-        least = float(method.min_confidence)
-        return find_new_words(text, offsets, tokens, entries, words, self._filed_kinds, least)
+        words = self.vocabulary.entries
+        return self.method.analyze(texts, np.array(starts), words, self._filed_kinds)
 
     def _final_bounds(self, text: str) -> np.ndarray:
         return np.flatnonzero(self._find(text, [0, len(text) + 1])[0] == NEW_TOKEN)

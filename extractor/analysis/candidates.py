@@ -7,7 +7,7 @@ import numpy as np
 from extractor.analysis.chunker.lattice import BEGINS, CONTINUES, CUT_BEFORE
 from extractor.analysis.chunker.reading import Reading
 from extractor.analysis.merge import STOP
-from extractor.analysis.normalize import Text, could_be_word
+from extractor.analysis.normalize import FoldedText, could_be_word
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import SINGLE, group_of
 from extractor.analysis.segment import END, MATCHED, START
@@ -34,7 +34,7 @@ class Candidates(NamedTuple):
 
 @kernel
 def find_candidates(
-    text: Text, proposals: Proposals, reading: Reading, flags: np.ndarray
+    text: FoldedText, proposals: Proposals, reading: Reading, flags: np.ndarray
 ) -> Candidates:
     """Possible words outside the dictionary."""
     found = _possible_words(text.classes, proposals, reading.chain, flags)
@@ -74,7 +74,7 @@ def _possible_words(
         proposals.atoms.bounds,
         proposals.merges,
     )
-    found = [(0, 0, 0, 0, 0.0) for _ in range(0)]
+    found = [(0, 0, 0, 0, 0.0) for _ in range(0)]  # Empty, but of a known type.
     match = atom = 0
     for start in range(len(classes) - 1):
         step, merged_end = -1, 0

@@ -12,7 +12,7 @@ from extractor.analysis.clue_names import WIDTH, Clue
 from extractor.analysis.detect import POLYSYLLABLE, SUSPECT
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE
 from extractor.analysis.morphology import RULE_NAMES, WEAKEST
-from extractor.analysis.normalize import CUT, DIGIT, LETTER, NUMERAL, Text
+from extractor.analysis.normalize import CUT, DIGIT, HAN_NUMERAL, LETTER, FoldedText
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import COUNT, LEFT_VARIETY, RIGHT_VARIETY, SINGLE, group_of
 from extractor.analysis.segment import END, MATCHED, START
@@ -26,7 +26,7 @@ _LIST_COMMA = ord("、")
 
 @kernel
 def gather_clues(
-    text: Text,
+    text: FoldedText,
     proposals: Proposals,
     reading: Reading,
     candidates: Candidates,
@@ -120,7 +120,7 @@ def _repeats(
 
 
 @helper
-def _shape(clues: np.ndarray, spans: np.ndarray, text: Text) -> None:
+def _shape(clues: np.ndarray, spans: np.ndarray, text: FoldedText) -> None:
     codes, classes, gaps = text
     for row in range(len(spans)):
         start, end = spans[row, START], spans[row, END]
@@ -133,7 +133,7 @@ def _shape(clues: np.ndarray, spans: np.ndarray, text: Text) -> None:
         for at in range(start, end):
             if classes[at] == LETTER:
                 clues[row, Clue.HAS_LETTERS] = 1
-            elif classes[at] in (NUMERAL, DIGIT):
+            elif classes[at] in (HAN_NUMERAL, DIGIT):
                 clues[row, Clue.HAS_NUMERALS] = 1
 
 
@@ -149,11 +149,7 @@ def _atoms_and_rules(
     (log_odds, ends), steps = proposals.readings, proposals.merges.steps
     for row in range(len(spans)):
         start, end = spans[row, START], spans[row, END]
-        first, past = 0, len(bounds) - 1
-        while past - first > 1:  # A binary search; numpy's takes seconds to compile.
-            middle = (first + past) // 2
-            first, past = (middle, past) if bounds[middle] <= start else (first, middle)
-        last = first
+        first = last = _atom_at(bounds, start)
         while bounds[last + 1] < end:
             last += 1
         is_whole = bounds[first] == start and bounds[last + 1] == end
@@ -173,6 +169,16 @@ def _atoms_and_rules(
         if spans[row, STEP] >= 0:
             origin = min(steps[spans[row, STEP], RULE], FIRST_GRAMMAR_RULE)
             clues[row, Clue.MERGED_BY + origin] = 1
+
+
+@helper
+def _atom_at(bounds: np.ndarray, position: int) -> int:
+    """A binary search; numpy's takes seconds to compile."""
+    first, past = 0, len(bounds) - 1
+    while past - first > 1:
+        middle = (first + past) // 2
+        first, past = (middle, past) if bounds[middle] <= position else (first, middle)
+    return first
 
 
 @helper

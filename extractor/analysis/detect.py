@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import MEASURE
+from extractor.analysis.normalize import HAN_MEASURE
 from extractor.analysis.segment import Atoms
 from extractor.analysis.vocabulary import EDGE, LATIN, NUMBER
+from extractor.kernels.branchless import append_if
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
 from extractor.kernels.tables import MISSING, compact_index, compact_position, slot_of
@@ -61,7 +62,7 @@ def classify(classes: np.ndarray, atoms: Atoms) -> np.ndarray:
     bounds, symbols = atoms.bounds, atoms.symbols
     states = np.full(len(symbols), BARRIER, np.uint8)
     for atom, symbol in enumerate(symbols):
-        if classes[bounds[atom]] <= MEASURE and symbol not in (NUMBER, LATIN):
+        if classes[bounds[atom]] <= HAN_MEASURE and symbol not in (NUMBER, LATIN):
             states[atom] = SUSPECT if bounds[atom + 1] - bounds[atom] == 1 else POLYSYLLABLE
     return states
 
@@ -75,8 +76,7 @@ def detect(classes: np.ndarray, atoms: Atoms, detector: Detector) -> np.ndarray:
     suspects, keys = np.empty(len(states), np.int32), np.empty(len(states), np.int64)
     remaining = 0
     for atom, state in enumerate(states):
-        suspects[remaining] = atom
-        remaining += state == SUSPECT
+        remaining = append_if(suspects, remaining, atom, state == SUSPECT)
     # A pattern at a time for the whole text, so that the look-ups can be fetched ahead.
     for pattern in range(len(patterns)):
         for index in range(remaining):
@@ -85,6 +85,6 @@ def detect(classes: np.ndarray, atoms: Atoms, detector: Detector) -> np.ndarray:
         tried, remaining = remaining, 0
         for index in range(tried):
             atom, is_cleared = suspects[index], compact_position(table, keys[index], 0) != MISSING
-            states[atom], suspects[remaining] = CLEARED if is_cleared else SUSPECT, atom
-            remaining += not is_cleared
+            states[atom] = CLEARED if is_cleared else SUSPECT
+            remaining = append_if(suspects, remaining, atom, not is_cleared)
     return states

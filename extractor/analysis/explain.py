@@ -8,13 +8,13 @@ import numpy as np
 
 from extractor.analysis.detect import SUSPECT
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE
-from extractor.analysis.normalize import MARK, Text
+from extractor.analysis.normalize import PUNCTUATION, FoldedText
 from extractor.analysis.proposals import Proposals
 
 
 def explain_clauses(
     original: str,
-    text: Text,
+    text: FoldedText,
     proposals: Proposals,
     final_bounds: np.ndarray,
     rule_names: list[str],
@@ -26,7 +26,11 @@ def explain_clauses(
     def spelled(first: int, end: int) -> str:
         return original[bounds[first] : bounds[end]]
 
-    breaks = [-1, *np.flatnonzero(text.classes[bounds[:-1]] >= MARK).tolist(), len(bounds) - 1]
+    breaks = [
+        -1,
+        *np.flatnonzero(text.classes[bounds[:-1]] >= PUNCTUATION).tolist(),
+        len(bounds) - 1,
+    ]
     merges: dict[int, list[dict[str, Any]]] = {}
     steps = zip(proposals.merges.steps.tolist(), proposals.merges.priorities.tolist(), strict=True)
     for (rule, first, middle, end), priority in steps:

@@ -10,10 +10,10 @@ from extractor.analysis.chunker.network import Network
 from extractor.analysis.chunker.reading import Chunker, ChunkerTables, read
 from extractor.analysis.clues import gather_clues
 from extractor.analysis.merge import rule_names
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import MergingMethod, Tokens
 from extractor.analysis.model import Model
-from extractor.analysis.normalize import Text, character_tables, normalize_codes
-from extractor.analysis.parts import END, START, find_parts, part_of
+from extractor.analysis.normalize import FoldedText, character_tables, code_points, normalize_codes
+from extractor.analysis.portions import END, START, find_portions, portion_of
 from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.scorer import Perceptron, Scorer, keep_whole, label_tokens, score
@@ -42,8 +42,8 @@ class LoadedModel(NamedTuple):
 
 
 @kernel
-def _cut(text: Text, model: LoadedModel, threshold: float) -> tuple[np.ndarray, ...]:
-    """The bounds, confidences, kinds and entries of the tokens of one part."""
+def _cut(text: FoldedText, model: LoadedModel, threshold: float) -> tuple[np.ndarray, ...]:
+    """The bounds, confidences, kinds and entries of the tokens of one portion."""
     _, words, rule_model, chunker, scorer = model
     proposals = propose(text, words, USABLE, rule_model)
     reading = read(text, proposals, words, chunker)
@@ -68,22 +68,24 @@ def _analyze(
     model = address[0]
     folded, class_of = model.character_tables
     codes, classes, gaps = normalize_codes(original, folded, class_of)
-    text = Text(codes, classes, gaps)
-    size, parts = len(original), find_parts(text, starts)
+    text = FoldedText(codes, classes, gaps)
+    size, portions = len(original), find_portions(text, starts)
     bounds, entries = np.empty(size + 1, np.int32), np.empty(size, np.int32)
     confidences, kinds = np.empty(size, np.float32), np.empty(size, np.uint8)
     count = bounds[0] = 0
-    for number in range(len(parts) + 1):
-        start = parts[number, START] if number < len(parts) else size
+    for number in range(len(portions) + 1):
+        start = portions[number, START] if number < len(portions) else size
         # Each line end between two texts is a token.
         for line_end in range(bounds[count], start):
             bounds[count + 1], entries[count], count = line_end + 1, MISSING, count + 1
-        if number < len(parts):
-            part = part_of(text, start, parts[number, END])
-            cuts, part_confidences, part_kinds, part_entries = _cut(part, model, threshold)
-            for token, entry in enumerate(part_entries):
+        if number < len(portions):
+            portion = portion_of(text, start, portions[number, END])
+            cuts, portion_confidences, portion_kinds, portion_entries = _cut(
+                portion, model, threshold
+            )
+            for token, entry in enumerate(portion_entries):
                 bounds[count + 1], entries[count] = start + cuts[token + 1], entry
-                confidences[count], kinds[count] = part_confidences[token], part_kinds[token]
+                confidences[count], kinds[count] = portion_confidences[token], portion_kinds[token]
                 count += 1
     tokens = Tokens(bounds[: count + 1], confidences[:count], kinds[:count], kinds[:0])
     return find_new_words(
@@ -91,7 +93,9 @@ def _analyze(
     )
 
 
-class FullMethod:
+class FullMethod(MergingMethod):
+    """One kernel does all steps, which saves the trips to Python between them."""
+
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         is_taught = model.get("vocabulary", WordTable).modern.any()
         self._default_confidence = TAUGHT_CONFIDENCE if is_taught else DEFAULT_CONFIDENCE
@@ -100,21 +104,20 @@ class FullMethod:
         self._vocabulary = vocabulary
         self._rule_model = RuleModel.of(model, book, vocabulary.tag_names)
         self._chunker = model.get("chunker", ChunkerTables).chunker(model.get("network", Network))
-        self._scorer = Scorer(*(model.get(part, Perceptron) for part in Scorer._fields))
+        self._scorer = Scorer(*(model.get(name, Perceptron) for name in Scorer._fields))
         self._model: ByAddress[LoadedModel] | None = None
 
-    def propose(self, text: Text) -> Proposals:
+    def propose(self, text: FoldedText) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._rule_model)
 
     def analyze(
-        self, original: np.ndarray, starts: np.ndarray, filed_kinds: np.ndarray
+        self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
     ) -> Findings:
-        words, model = self._vocabulary.entries, self._model
+        model = self._model
         if model is None or model.value.words is not words:  # The vocabulary has grown.
             learned = self._rule_model, self._chunker, self._scorer
             model = self._model = ByAddress(LoadedModel(character_tables(), words, *learned))
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
         least = float(self.min_confidence)
-        return _analyze(
-            original, starts, model, filed_kinds, min(least, self._default_confidence), least
-        )
+        threshold = min(least, self._default_confidence)
+        return _analyze(code_points(texts), starts, model, filed_kinds, threshold, least)

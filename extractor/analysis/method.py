@@ -1,46 +1,50 @@
 """The small interface of a method."""
 
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from abc import ABC, abstractmethod
 
 import numpy as np
 
-from extractor.analysis.normalize import Text
-
-if TYPE_CHECKING:
-    from extractor.analysis.tokens import Findings
-
-
-class Tokens(NamedTuple):
-    """A segmentation that covers the text. Token i spans `bounds[i]` to `bounds[i + 1]`."""
-
-    bounds: np.ndarray
-    """int32."""
-    confidences: np.ndarray
-    """float32: how likely the token is a word. It matters only for those outside the dictionary."""
-    kinds: np.ndarray
-    """uint8: positions in `results.KINDS`."""
-    tags: np.ndarray = np.empty(0, np.uint8)
-    """Positions in `Vocabulary.tag_names`. Empty unless the method finds parts of speech."""
+from extractor.analysis.normalize import FoldedText, normalize
+from extractor.analysis.portions import Tokens, cut_each_portion
+from extractor.analysis.proposals import Proposals
+from extractor.analysis.tokens import Findings, find_new_words, look_up
+from extractor.analysis.vocabulary import Entries
 
 
-class Method(Protocol):
-    """A way to cut a text. It reads the shared `Vocabulary`, which may change between calls."""
+class Method(ABC):
+    """A way to find words. It reads the shared `Vocabulary`, which may change between calls."""
 
     min_confidence: float
     """Words less sure than this are not reported. A user's setting replaces the method's own."""
 
-    def cut(self, text: Text) -> Tokens:
+    @abstractmethod
+    def analyze(
+        self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
+    ) -> Findings:
+        """Normalizes the texts, cuts each portion, and calls `find_new_words`."""
+
+
+class CuttingMethod(Method):
+    """A method that need only say how it cuts."""
+
+    @abstractmethod
+    def cut(self, text: FoldedText) -> Tokens:
         """Cut a text that is not empty, keeping to its CUT and GLUED gaps."""
-        ...
-
-
-class FusedMethod(Protocol):
-    """A method with one kernel for all steps, which saves the trips to Python between them."""
-
-    min_confidence: float
 
     def analyze(
-        self, original: np.ndarray, starts: np.ndarray, filed_kinds: np.ndarray
-    ) -> "Findings":
-        """Normalizes the code points, cuts each part, and calls `find_new_words`."""
-        ...
+        self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
+    ) -> Findings:
+        text = normalize(texts)
+        tokens = cut_each_portion(self.cut, text, starts)
+        entries = look_up(text.codes, tokens.bounds, words.trie)
+        least = float(self.min_confidence)
+        return find_new_words(text, starts, tokens, entries, words, filed_kinds, least)
+
+
+class MergingMethod(Method):
+    """A method that begins with Ma and Chen's steps, and can show them."""
+
+    rule_names: list[str]
+
+    @abstractmethod
+    def propose(self, text: FoldedText) -> Proposals: ...

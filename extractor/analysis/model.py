@@ -21,8 +21,9 @@ class Model:
     arrays: dict[str, np.ndarray] = field(default_factory=dict)
     place: str = "the model"
 
-    def put(self, name: str, part: NamedTuple) -> None:
-        self.arrays |= {f"{name}.{key}": np.asarray(value) for key, value in part._asdict().items()}
+    def put(self, name: str, arrays: NamedTuple) -> None:
+        for key, value in arrays._asdict().items():
+            self.arrays[f"{name}.{key}"] = np.asarray(value)
 
     def get(self, name: str, shape: type[T]) -> T:
         try:

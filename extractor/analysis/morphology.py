@@ -67,16 +67,19 @@ def read_morphology(
     log_odds = np.full((len(RULE_NAMES), len(states)), NEVER, np.float32)
     ends = np.zeros((len(RULE_NAMES), len(states)), np.int32)
     readings = Readings(log_odds, ends)
-    for character in characters:
-        prefetch(statistics.roles, character)
-        prefetch(statistics.roles[character], LAST_FOREIGN)
-    for symbol in atoms.symbols:
-        prefetch(statistics.roles, symbol)
-        prefetch(statistics.roles[symbol], AS_PREFIX)
+    _prefetch_roles(statistics.roles, characters, LAST_FOREIGN)
+    _prefetch_roles(statistics.roles, atoms.symbols, AS_PREFIX)
     _read_personal_names(characters, atoms, states, costs, statistics.roles, readings)
     _read_transliterations(classes, characters, atoms, states, costs, statistics.roles, readings)
     _read_affixes(atoms, states, statistics, readings)
     return readings
+
+
+@helper
+def _prefetch_roles(roles: np.ndarray, symbols: np.ndarray, last_column: int) -> None:
+    for symbol in symbols:
+        prefetch(roles, symbol)
+        prefetch(roles[symbol], last_column)
 
 
 @helper

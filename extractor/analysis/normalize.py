@@ -10,8 +10,8 @@ import numpy as np
 from extractor.folding import folding_table
 from extractor.kernels.compiled import helper, kernel
 
-# Character classes. Those up to MEASURE are Han; a MEASURE may be part of a number or date.
-HAN, NUMERAL, MEASURE, DOT, DIGIT, LETTER, MARK, SPACE = range(8)
+# Character classes. Those up to HAN_MEASURE are Han, and that one may stand in a number or date.
+HAN, HAN_NUMERAL, HAN_MEASURE, DOT, DIGIT, LETTER, PUNCTUATION, SPACE = range(8)
 NUMERALS = "〇零一二两三四五六七八九十廿百千万亿几"
 MEASURES = "第数上分之点多余年月日时成"
 
@@ -40,7 +40,7 @@ _HTTP, _HTTPS, _WWW = (code_points(start) for start in ("http://", "https://", "
 _COMMA, _ASCII_SPACE, _ASCII_END = ord(","), ord(" "), 127
 
 
-class Text(NamedTuple):
+class FoldedText(NamedTuple):
     codes: np.ndarray
     """Folded code points, one for each of the original's."""
     classes: np.ndarray
@@ -48,8 +48,8 @@ class Text(NamedTuple):
     """FREE, GLUED or CUT before each character, and one more CUT at the end."""
 
 
-def normalize(text: str) -> Text:
-    return Text(*normalize_codes(code_points(text), *character_tables()))
+def normalize(text: str) -> FoldedText:
+    return FoldedText(*normalize_codes(code_points(text), *character_tables()))
 
 
 def fold_codes(text: str) -> np.ndarray:
@@ -88,15 +88,15 @@ def character_tables() -> tuple[np.ndarray, np.ndarray]:
     """Each code point's folded form, and its class."""
     folded = np.arange(_TABLE_SIZE, dtype=np.int32)
     characters = folded.view("U1")
-    classes = np.full(_TABLE_SIZE, MARK, np.uint8)
+    classes = np.full(_TABLE_SIZE, PUNCTUATION, np.uint8)
     classes[np.strings.isalpha(characters)] = LETTER
     classes[0x300:0x370] = LETTER  # Combining accents.
     classes[np.strings.isspace(characters)] = SPACE
     classes[ord("0") : ord("9") + 1] = DIGIT
     for start, end in _HAN_BLOCKS:
         classes[start:end] = HAN
-    classes[code_points(NUMERALS)] = NUMERAL
-    classes[code_points(MEASURES)] = MEASURE
+    classes[code_points(NUMERALS)] = HAN_NUMERAL
+    classes[code_points(MEASURES)] = HAN_MEASURE
     classes[ord("·")] = DOT
     folded[list(folding_table())] = list(folding_table().values())
     return folded, classes
@@ -110,25 +110,27 @@ def normalize_codes(
     codes, classes = np.empty(size, np.int32), np.empty(size, np.uint8)
     for at, code in enumerate(original):
         codes[at] = folded[code] if code < _TABLE_SIZE else code
-        classes[at] = class_of[codes[at]] if codes[at] < _TABLE_SIZE else MARK
+        classes[at] = class_of[codes[at]] if codes[at] < _TABLE_SIZE else PUNCTUATION
     gaps = np.full(size + 1, CUT, np.uint8)
     start, after_word = 0, False
     while start < size:
         end = start + 1
         if classes[start] == DOT:
-            between_han = 0 < start < size - 1 and max(classes[start - 1], classes[end]) <= MEASURE
-            classes[start] = DOT if between_han else MARK
+            between_han = (
+                0 < start < size - 1 and max(classes[start - 1], classes[end]) <= HAN_MEASURE
+            )
+            classes[start] = DOT if between_han else PUNCTUATION
         if classes[start] in (DIGIT, LETTER):
             end = _url_end(original, codes, start)
             if end == start:
                 end = _alphanumeric_end(original, codes, classes, start)
             else:
                 for inside in range(start, end):
-                    classes[inside] = MARK
-        elif classes[start] == MARK and codes[start] in _DOUBLED:
+                    classes[inside] = PUNCTUATION
+        elif classes[start] == PUNCTUATION and codes[start] in _DOUBLED:
             while end < size and codes[end] == codes[start]:
                 end += 1
-        in_word = classes[start] < MARK
+        in_word = classes[start] < PUNCTUATION
         if in_word and after_word:
             gaps[start] = FREE
         for inside in range(start + 1, end):
@@ -194,4 +196,4 @@ def could_be_word(classes: np.ndarray, start: int, end: int) -> bool:
         return False
     if present >> HAN & 1:
         return True
-    return bool(present >> MEASURE & 1) and not present & (1 << NUMERAL | 1 << DIGIT)
+    return bool(present >> HAN_MEASURE & 1) and not present & (1 << HAN_NUMERAL | 1 << DIGIT)

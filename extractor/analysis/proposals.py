@@ -8,7 +8,7 @@ from extractor.analysis.detect import Detector, Discriminators, detect
 from extractor.analysis.merge import Merges, Tables, compile_rules, count_atoms, merge
 from extractor.analysis.model import Model
 from extractor.analysis.morphology import Readings, Statistics, read_morphology
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.repeats import Repeats
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import Atoms, best_path, characters_of, find_matches, price_matches
@@ -47,7 +47,7 @@ class Proposals(NamedTuple):
 
 
 @kernel
-def propose(text: Text, words: Entries, usable: int, rule_model: RuleModel) -> Proposals:
+def propose(text: FoldedText, words: Entries, usable: int, rule_model: RuleModel) -> Proposals:
     """Entries with one of the flags `usable` are the known words."""
     characters = characters_of(text, words.alphabet)
     matches = find_matches(text, words.trie)

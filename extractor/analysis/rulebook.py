@@ -52,7 +52,7 @@ def _distinct_pairs(rules: dict[int, Rule]) -> bool:
 
 
 @dataclass(frozen=True)
-class Threshold:
+class MergeThreshold:
     base: Amount
     per_character: Amount
     per_thousand_tokens: Amount
@@ -68,7 +68,7 @@ class LengthLimit:
 @dataclass(frozen=True)
 class Grammar:
     rules: Annotated[dict[Positive, Rule], Check(_distinct_pairs, "at most one rule a pair")]
-    threshold: Threshold
+    threshold: MergeThreshold
     length: LengthLimit
     priority: Priority
     new_word_cost: Amount

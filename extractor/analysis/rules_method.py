@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.merge import FIRST, FIRST_GRAMMAR_RULE, RULE, STOP, rule_names
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import CuttingMethod, MergingMethod, Tokens
 from extractor.analysis.model import Model
 from extractor.analysis.morphology import NEVER, PERSONAL_NAME, SURNAME
-from extractor.analysis.normalize import Text, code_points, spell
+from extractor.analysis.normalize import FoldedText, code_points, spell
 from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED, START, best_path, find_matches, price_matches
@@ -22,7 +22,7 @@ USABLE = TRAINED | KNOWN | ACCEPTED
 ORIGINS, LENGTHS, COUNTS = FIRST_GRAMMAR_RULE + 1, 5, 4
 
 
-class Record(NamedTuple):
+class TrackRecord(NamedTuple):
     """How each class of merged word fared on held-out training text."""
 
     precisions: np.ndarray
@@ -43,7 +43,7 @@ class Merged(NamedTuple):
 
 
 def merged_words(
-    text: Text, proposals: Proposals, rule_model: RuleModel, split_names: bool
+    text: FoldedText, proposals: Proposals, rule_model: RuleModel, split_names: bool
 ) -> Iterator[Merged]:
     """Each distinct word that the merges made."""
     folded, bounds = spell(text.codes), proposals.atoms.bounds
@@ -61,22 +61,22 @@ def merged_words(
     return iter(found.values())
 
 
-class RulesMethod:
+class RulesMethod(CuttingMethod, MergingMethod):
     min_confidence = 0.0
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
         self.rule_names = rule_names(book)
         self._vocabulary = vocabulary
         self._rule_model = RuleModel.of(model, book, vocabulary.tag_names)
-        self._record = model.get("rules", Record)
+        self._record = model.get("rules", TrackRecord)
         self._new_word_cost = book.grammar.new_word_cost
         self._split_names = model.description["split_names"]
         self._kinds = book.tags.kinds_of(vocabulary.tag_names)
 
-    def propose(self, text: Text) -> Proposals:
+    def propose(self, text: FoldedText) -> Proposals:
         return propose(text, self._vocabulary.entries, USABLE, self._rule_model)
 
-    def cut(self, text: Text) -> Tokens:
+    def cut(self, text: FoldedText) -> Tokens:
         proposals, words = self.propose(text), self._vocabulary.entries
         merged = list(merged_words(text, proposals, self._rule_model, self._split_names))
         lines = code_points("".join(f"{item.word}\n" for item in merged))

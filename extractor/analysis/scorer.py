@@ -93,7 +93,7 @@ def keep_whole(
     A pinned atom is kept whole too, unless a confident word contains it.
     """
     occurrences, probabilities, best = candidates
-    queue: list[Any] = [(0.0, np.int32(0), np.int32(0)) for _ in range(0)]
+    queue: list[Any] = [(0.0, np.int32(0), np.int32(0)) for _ in range(0)]  # Empty, but typed.
     for row, probability in enumerate(probabilities):
         candidate = occurrences[row, CANDIDATE]
         share = (probability + 1e-9) / (probabilities[best[candidate]] + 1e-9)

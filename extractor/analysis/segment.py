@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import CUT, DIGIT, GLUED, LETTER, MARK, NUMERAL, SPACE, Text
+from extractor.analysis.normalize import (
+    CUT,
+    DIGIT,
+    GLUED,
+    HAN_NUMERAL,
+    LETTER,
+    PUNCTUATION,
+    SPACE,
+    FoldedText,
+)
 from extractor.analysis.vocabulary import (
     BASIC_PLANE,
     EDGE,
@@ -26,7 +35,7 @@ START, END, MATCHED = range(3)
 # Negative log probabilities of a run of digits or letters, and of a run of Han numerals.
 UNIT_COST = 6.0
 NUMERALS_COST = 11.5
-_DATE_PARTS = tuple(map(ord, "月日时"))
+_DATE_ENDINGS = tuple(map(ord, "月日时"))
 _YEAR, _YEAR_DIGITS = ord("年"), 4
 _LONGEST_NUMBER = 24
 
@@ -43,7 +52,7 @@ class Atoms(NamedTuple):
 
 
 @kernel
-def find_matches(text: Text, trie: np.ndarray) -> np.ndarray:
+def find_matches(text: FoldedText, trie: np.ndarray) -> np.ndarray:
     """Every entry of two or more characters in the text, unless it cuts into a unit."""
     codes, gaps = text.codes, text.gaps
     spans = np.empty((len(codes) + 16, 3), np.int32)
@@ -92,7 +101,7 @@ def _fill_matches(
 
 @kernel
 def entries_by_matches(
-    text: Text, bounds: np.ndarray, matches: np.ndarray, words: Entries
+    text: FoldedText, bounds: np.ndarray, matches: np.ndarray, words: Entries
 ) -> np.ndarray:
     """Each token's entry, or MISSING. It saves walking the trie again for the text's `matches`."""
     codes, alphabet = text.codes, words.alphabet
@@ -114,7 +123,7 @@ def entries_by_matches(
 
 
 @kernel
-def characters_of(text: Text, alphabet: np.ndarray) -> np.ndarray:
+def characters_of(text: FoldedText, alphabet: np.ndarray) -> np.ndarray:
     """The entry of each character by itself."""
     codes, classes = text.codes, text.classes
     characters = np.empty(len(codes), np.int32)
@@ -126,7 +135,7 @@ def characters_of(text: Text, alphabet: np.ndarray) -> np.ndarray:
             entry = LATIN
         elif classes[at] == SPACE:
             entry = EDGE
-        elif classes[at] == MARK and entry == OTHER_CHARACTER:
+        elif classes[at] == PUNCTUATION and entry == OTHER_CHARACTER:
             entry = OTHER_MARK
         characters[at] = entry
     return characters
@@ -137,10 +146,7 @@ def price_matches(matches: np.ndarray, words: Entries, usable: int) -> np.ndarra
     """Each match's cost: infinite unless its entry has one of the flags `usable`."""
     flags, costs = words.flags, words.costs
     prices = np.full(len(matches), np.inf, np.float32)
-    for match in range(len(matches)):
-        for column in (flags, words.tags, words.listed_tags, words.listed_ranks):
-            prefetch(column, matches[match, MATCHED])
-        prefetch(costs, matches[match, MATCHED])
+    _prefetch_entries(matches, words)
     for match in range(len(matches)):
         entry = matches[match, MATCHED]
         if flags[entry] & usable and not flags[entry] & REJECTED:
@@ -148,9 +154,22 @@ def price_matches(matches: np.ndarray, words: Entries, usable: int) -> np.ndarra
     return prices
 
 
+@helper
+def _prefetch_entries(matches: np.ndarray, words: Entries) -> None:
+    """All that this step and the later ones read about each match."""
+    for match in range(len(matches)):
+        for column in (words.flags, words.tags, words.listed_tags, words.listed_ranks):
+            prefetch(column, matches[match, MATCHED])
+        prefetch(words.costs, matches[match, MATCHED])
+
+
 @kernel
 def best_path(
-    text: Text, characters: np.ndarray, matches: np.ndarray, prices: np.ndarray, words: Entries
+    text: FoldedText,
+    characters: np.ndarray,
+    matches: np.ndarray,
+    prices: np.ndarray,
+    words: Entries,
 ) -> Atoms:
     """The cheapest segmentation into matches, numbers, units and single characters."""
     codes, classes, gaps = text
@@ -165,7 +184,7 @@ def best_path(
         end, entry = unit_end, characters[start]
         unit_end = start
         best = cheapest[end] + (UNIT_COST if entry in (NUMBER, LATIN) else costs[entry])
-        if classes[start] in (DIGIT, NUMERAL):
+        if classes[start] in (DIGIT, HAN_NUMERAL):
             cost = UNIT_COST if classes[start] == DIGIT else NUMERALS_COST
             reach = number_end(codes, classes, gaps, start, end)
             if reach > end and cost + cheapest[reach] < best:
@@ -184,11 +203,11 @@ def number_end(
     codes: np.ndarray, classes: np.ndarray, gaps: np.ndarray, start: int, end: int
 ) -> int:
     """Extend the unit from `start` to `end` over Han numerals and the last character of a date."""
-    while gaps[end] != CUT and classes[end] == NUMERAL and end - start < _LONGEST_NUMBER:
+    while gaps[end] != CUT and classes[end] == HAN_NUMERAL and end - start < _LONGEST_NUMBER:
         end += 1
     if gaps[end] != CUT:
         is_year = codes[end] == _YEAR and end - start == _YEAR_DIGITS
-        if is_year or codes[end] in _DATE_PARTS:
+        if is_year or codes[end] in _DATE_ENDINGS:
             end += 1
     return end
 
@@ -205,14 +224,14 @@ def _follow(
         entry = chosen[start]
         bounds[count], entries[count] = start, entry
         symbols[count] = entry if entry < modelled else OTHER_WORD
-        tags[count] = OTHER_MARK if classes[start] == MARK else tag_of[entry]
+        tags[count] = OTHER_MARK if classes[start] == PUNCTUATION else tag_of[entry]
         count, start = count + 1, ends[start]
     bounds[count] = size
     return Atoms(bounds[: count + 1], entries[:count], symbols[:count], tags[:count])
 
 
 @kernel
-def segment(text: Text, words: Entries, usable: int) -> Atoms:
+def segment(text: FoldedText, words: Entries, usable: int) -> Atoms:
     """The atoms of a text, if entries with one of the flags `usable` are the known words."""
     matches = find_matches(text, words.trie)
     prices = price_matches(matches, words, usable)

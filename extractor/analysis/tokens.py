@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from extractor.analysis.method import Tokens
-from extractor.analysis.normalize import Text, could_be_word
+from extractor.analysis.normalize import FoldedText, could_be_word
 from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
-from extractor.analysis.parts import part_of
+from extractor.analysis.portions import Tokens, portion_of
 from extractor.analysis.segment import segment
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED, Entries
 from extractor.kernels.compiled import helper, kernel
@@ -30,10 +29,14 @@ def look_up(codes: np.ndarray, bounds: np.ndarray, trie: np.ndarray) -> np.ndarr
     entries = np.empty(len(bounds) - 1, np.int32)
     for token in range(len(entries)):
         if token + _TOKENS_AHEAD + 1 < len(entries):
-            ahead = bounds[token + _TOKENS_AHEAD]
-            prefetch(trie, first_slot(trie, child(trie, ROOT, codes[ahead]), codes[ahead + 1]))
+            _prefetch_pair(trie, codes, bounds[token + _TOKENS_AHEAD])
         entries[token] = entry_of(trie, codes, bounds[token], bounds[token + 1])
     return entries
+
+
+@helper
+def _prefetch_pair(trie: np.ndarray, codes: np.ndarray, at: int) -> None:
+    prefetch(trie, first_slot(trie, child(trie, ROOT, codes[at]), codes[at + 1]))
 
 
 @helper
@@ -54,7 +57,7 @@ def longest_pinned(
 
 @kernel
 def _split_rejected(
-    text: Text, bounds: np.ndarray, entries: np.ndarray, words: Entries
+    text: FoldedText, bounds: np.ndarray, entries: np.ndarray, words: Entries
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cuts rejected tokens into known words. Gives the bounds, entries and each one's old token."""
     size, flags = len(text.codes), words.flags
@@ -67,7 +70,7 @@ def _split_rejected(
             new_bounds[count + 1], new_entries[count], sources[count] = end, entry, token
             count += 1
             continue
-        for cut in segment(part_of(text, start, end), words, KNOWN).bounds[1:]:
+        for cut in segment(portion_of(text, start, end), words, KNOWN).bounds[1:]:
             new_entries[count] = entry_of(words.trie, text.codes, new_bounds[count], start + cut)
             new_bounds[count + 1], sources[count], count = start + cut, token, count + 1
     return new_bounds[: count + 1], new_entries[:count], sources[:count]
@@ -75,7 +78,7 @@ def _split_rejected(
 
 @kernel
 def find_new_words(
-    text: Text,
+    text: FoldedText,
     starts: np.ndarray,
     tokens: Tokens,
     entries: np.ndarray,

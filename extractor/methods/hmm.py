@@ -6,9 +6,9 @@ their tags, in a lattice of all the words of the word table (section 5).
 
 import numpy as np
 
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import CuttingMethod, Tokens
 from extractor.analysis.model import Model
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import MATCHED
 from extractor.analysis.vocabulary import ACCEPTED, LISTED, Vocabulary
@@ -40,7 +40,7 @@ CONTEXTS = (
 MIN_LOG_MIXED = -6.0
 
 
-class HmmMethod:
+class HmmMethod(CuttingMethod):
     min_confidence = MIN_CONFIDENCE
     calibration = Calibration(slope=0.51, intercept=-1.45, long_word=-1.47)
 
@@ -53,7 +53,7 @@ class HmmMethod:
         self._word_weight = model.description["recipe"]["word_weight"]
         self._kinds = model.get("kinds", KindModel)
 
-    def cut(self, text: Text) -> Tokens:
+    def cut(self, text: FoldedText) -> Tokens:
         words = self._vocabulary.entries
         matches = known_words(text, words)
         entries = matches[:, MATCHED]

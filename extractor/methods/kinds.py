@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.segment import characters_of
 
 
@@ -17,7 +17,7 @@ class KindModel(NamedTuple):
     length: np.ndarray
     """Of the length and the kind together. The last row serves all greater lengths."""
 
-    def guess(self, text: Text, alphabet: np.ndarray, bounds: np.ndarray) -> np.ndarray:
+    def guess(self, text: FoldedText, alphabet: np.ndarray, bounds: np.ndarray) -> np.ndarray:
         characters = characters_of(text, alphabet)
         scores = self.length.take(np.diff(bounds), axis=0, mode="clip")
         scores += self.first.take(characters[bounds[:-1]], axis=0)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import CuttingMethod, Tokens
 from extractor.analysis.model import Model
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.vocabulary import Vocabulary
 from extractor.methods.decoder import (
@@ -39,7 +39,7 @@ class Tagger(NamedTuple):
     """Equation 7's P'(t | previous t), by `[previous t, t]`."""
 
 
-class LhmmMethod:
+class LhmmMethod(CuttingMethod):
     min_confidence = MIN_CONFIDENCE
     calibration = Calibration(slope=0.28, intercept=-1.39, long_word=-1.86)
 
@@ -53,7 +53,7 @@ class LhmmMethod:
         self._tag_given_both = Lookup(model.get("tag_given_both", Sparse))
         self._kinds = book.tags.kinds_of(vocabulary.tag_names)
 
-    def cut(self, text: Text) -> Tokens:
+    def cut(self, text: FoldedText) -> Tokens:
         pieces = self._segment(text)
         words = pieces.symbols(len(self._tagger.unigrams))
         places, candidates = spread(self._tagger.firsts, words)
@@ -66,7 +66,7 @@ class LhmmMethod:
         tags = (lattice.node_tags[last_nodes(lattice, path)[1:]] // ROLES).astype(np.uint8)
         return Tokens(bounds, confidences, self._kinds[tags], tags)
 
-    def _segment(self, text: Text) -> Pieces:
+    def _segment(self, text: FoldedText) -> Pieces:
         """Section 4's first stage: the likeliest known words under an interpolated bigram model."""
         entries = self._vocabulary.entries
         pieces, costs = possible_words(text, entries, known_words(text, entries))

@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import CuttingMethod, Tokens
 from extractor.analysis.model import Model
 from extractor.analysis.normalize import (
     CUT,
     DIGIT,
     FREE,
     GLUED,
+    HAN_MEASURE,
+    HAN_NUMERAL,
     LETTER,
-    MARK,
-    MEASURE,
-    NUMERAL,
+    PUNCTUATION,
     SPACE,
-    Text,
+    FoldedText,
 )
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import characters_of
@@ -42,7 +42,7 @@ class Power(NamedTuple):
     characters: np.ndarray
 
 
-def minimal_units(text: Text, classified: bool) -> Pieces:
+def minimal_units(text: FoldedText, classified: bool) -> Pieces:
     """Section 2.1. Unless `classified`, every character is a unit, as in the closed tracks."""
     codes, classes, gaps = text
     if not classified:
@@ -51,13 +51,18 @@ def minimal_units(text: Text, classified: bool) -> Pieces:
         units = chain(gaps, np.arange(len(gaps)), np.where(classes == SPACE, NL, codes))
     else:
         begins = gaps != GLUED
-        numerals = classes == NUMERAL
+        numerals = classes == HAN_NUMERAL
         begins[1:-1] &= ~(numerals[:-1] & numerals[1:])
         bounds = np.flatnonzero(begins)
         first, long = classes[bounds[:-1]], np.diff(bounds) > 1
-        cases = {AB: first == LETTER, EN: first == DIGIT, P: first == MARK, NL: first == SPACE}
+        cases = {
+            AB: first == LETTER,
+            EN: first == DIGIT,
+            P: first == PUNCTUATION,
+            NL: first == SPACE,
+        }
         # A numeral by itself is often part of an ordinary word, so it stays a character.
-        cases[CN] = (first == NUMERAL) & long
+        cases[CN] = (first == HAN_NUMERAL) & long
         units = chain(gaps, bounds, np.select([*cases.values()], [*cases], codes[bounds[:-1]]))
     units.entries[[0, -1]] = NL
     return units
@@ -84,7 +89,7 @@ def _around(units: np.ndarray) -> dict[int, np.ndarray]:
     return {name: padded[at : at + len(units)] for at, name in enumerate((-3, -2, -1, 1, 2, 3))}
 
 
-class MaxentMethod:
+class MaxentMethod(CuttingMethod):
     min_confidence = MIN_CONFIDENCE
     calibration = Calibration(slope=0.69, intercept=-2.17, long_word=-0.65)
 
@@ -96,7 +101,7 @@ class MaxentMethod:
         self._strong = model.get("power", Power).characters > recipe["min_formation_power"]
         self._kinds = model.get("kinds", KindModel)
 
-    def cut(self, text: Text) -> Tokens:
+    def cut(self, text: FoldedText) -> Tokens:
         units = minimal_units(text, self._classified)
         lattice = lattice_of(units, *np.divmod(np.arange(ROLES * len(units.starts)), ROLES))
         # A role's bits are the coefficients before and after its unit: r-2 and r-1 for a source.
@@ -118,9 +123,9 @@ class MaxentMethod:
         # Where the text must be cut, r = 0 is certain.
         return np.stack([apart, apart + log_odds]) * (units.joints & JOINS_NEXT > 0)
 
-    def _join_strong_characters(self, text: Text, bounds: np.ndarray) -> np.ndarray:
+    def _join_strong_characters(self, text: FoldedText, bounds: np.ndarray) -> np.ndarray:
         """Section 2.4: single characters in a row that seldom stand alone make a word."""
         starts = bounds[:-1]
-        single = (np.diff(bounds) == 1) & (text.classes[starts] <= MEASURE)
+        single = (np.diff(bounds) == 1) & (text.classes[starts] <= HAN_MEASURE)
         strong = single & self._strong[characters_of(text, self._alphabet)[starts]]
         return np.delete(bounds, np.flatnonzero(strong[:-1] & strong[1:]) + 1)

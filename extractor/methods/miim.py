@@ -6,9 +6,9 @@ model chunks them (section 2.1). Its output model is one of maximum entropy (sec
 
 import numpy as np
 
-from extractor.analysis.method import Tokens
+from extractor.analysis.method import CuttingMethod, Tokens
 from extractor.analysis.model import Model
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.segment import segment
 from extractor.analysis.vocabulary import Vocabulary
@@ -33,7 +33,7 @@ CONTEXTS = (
 )
 
 
-class MiimMethod:
+class MiimMethod(CuttingMethod):
     min_confidence = MIN_CONFIDENCE
     calibration = Calibration(slope=0.48, intercept=-0.88, long_word=-1.3)
 
@@ -44,7 +44,7 @@ class MiimMethod:
         self._weights = Lookup(model.get("miim", Sparse))
         self._kinds = model.get("kinds", KindModel)
 
-    def cut(self, text: Text) -> Tokens:
+    def cut(self, text: FoldedText) -> Tokens:
         words = self._vocabulary.entries
         matched = segment(text, words, USABLE)
         pieces = chain(text.gaps, matched.bounds, matched.entries)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import CUT, DIGIT, GLUED, NUMERAL, Text
+from extractor.analysis.normalize import CUT, DIGIT, GLUED, HAN_NUMERAL, FoldedText
 from extractor.analysis.segment import (
     END,
     MATCHED,
@@ -68,13 +68,15 @@ def chain(gaps: np.ndarray, bounds: np.ndarray, entries: np.ndarray) -> Pieces:
     return pieces_of(gaps, bounds[:-1], bounds[1:], entries)
 
 
-def known_words(text: Text, words: Entries) -> np.ndarray:
+def known_words(text: FoldedText, words: Entries) -> np.ndarray:
     """Those of `find_matches` that a dictionary method may use."""
     matches = find_matches(text, words.trie)
     return matches[np.isfinite(price_matches(matches, words, USABLE))]
 
 
-def possible_words(text: Text, words: Entries, matches: np.ndarray) -> tuple[Pieces, np.ndarray]:
+def possible_words(
+    text: FoldedText, words: Entries, matches: np.ndarray
+) -> tuple[Pieces, np.ndarray]:
     """Every character and number, and the `matches`, with their negative log probabilities."""
     units, unit_costs = _units(text, characters_of(text, words.alphabet), words.costs)
     spans = np.concatenate([units, matches])
@@ -86,7 +88,9 @@ def possible_words(text: Text, words: Entries, matches: np.ndarray) -> tuple[Pie
 
 
 @kernel
-def _units(text: Text, characters: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _units(
+    text: FoldedText, characters: np.ndarray, costs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The steps that the dictionary segmenter may take without its dictionary."""
     codes, classes, gaps = text
     spans, prices = np.empty((2 * len(codes), 3), np.int32), np.empty(2 * len(codes), np.float32)
@@ -98,7 +102,7 @@ def _units(text: Text, characters: np.ndarray, costs: np.ndarray) -> tuple[np.nd
         spans[found, START], spans[found, END], spans[found, MATCHED] = start, end, entry
         prices[found] = UNIT_COST if entry in (NUMBER, LATIN) else costs[entry]
         found += 1
-        if classes[start] in (DIGIT, NUMERAL):
+        if classes[start] in (DIGIT, HAN_NUMERAL):
             longer = number_end(codes, classes, gaps, start, end)
             if longer > end:
                 spans[found, START], spans[found, END] = start, longer

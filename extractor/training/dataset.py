@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.normalize import CUT, FREE, GLUED, MEASURE, Text, normalize
+from extractor.analysis.normalize import CUT, FREE, GLUED, HAN_MEASURE, FoldedText, normalize
 from extractor.analysis.rulebook import Tags
 from extractor.analysis.tokens import look_up
 from extractor.analysis.vocabulary import TRAINED, Entries, Vocabulary, word_costs, word_flags
@@ -36,7 +36,7 @@ class Gold(NamedTuple):
     """A document and its true tokens. Line ends are tokens too."""
 
     fold: int
-    text: Text
+    text: FoldedText
     bounds: np.ndarray
     entries: np.ndarray
     tags: np.ndarray
@@ -53,7 +53,7 @@ class Gold(NamedTuple):
     def unknown(self, words: Entries) -> np.ndarray:
         """For each token, whether it begins with a Han character and `words` lacks it."""
         is_trained = (self.entries >= 0) & (words.flags[self.entries] & TRAINED > 0)
-        return ~is_trained & (self.text.classes[self.bounds[:-1]] <= MEASURE)
+        return ~is_trained & (self.text.classes[self.bounds[:-1]] <= HAN_MEASURE)
 
     def true_gaps(self) -> np.ndarray:
         """CUT or GLUED before each character, and FREE where the truth is unknown."""

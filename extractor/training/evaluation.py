@@ -10,6 +10,7 @@ import numpy as np
 
 from extractor.analysis import Analyzer
 from extractor.analysis.detect import SUSPECT
+from extractor.analysis.method import MergingMethod
 from extractor.analysis.normalize import could_be_word, normalize
 from extractor.folding import HAN, fold
 from extractor.training.corpus import SegmentedDocument
@@ -95,10 +96,10 @@ def _score_passage(evaluation: Evaluation, analyzer: Analyzer, passage: Segmente
         *({token for token in side if token[1] in unknown} for side in (guessed, wanted))
     )
 
-    if propose := getattr(analyzer.method, "propose", None):
+    if isinstance(analyzer.method, MergingMethod):
         pieces = [piece for line in passage for piece in (*(word.text for word in line), "\n")]
         bounds = np.cumsum([0, *map(len, pieces)])
-        proposals = propose(normalize("".join(pieces)))
+        proposals = analyzer.method.propose(normalize("".join(pieces)))
         suspects = proposals.states == SUSPECT
         morphemes = suspects & ~are_words(bounds, proposals.atoms.bounds)
         marked = np.zeros(bounds[-1], np.bool_)

@@ -10,7 +10,7 @@ from extractor.analysis.model import Model
 from extractor.analysis.normalize import spell
 from extractor.analysis.proposals import RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
-from extractor.analysis.rules_method import COUNTS, LENGTHS, ORIGINS, Record, merged_words
+from extractor.analysis.rules_method import COUNTS, LENGTHS, ORIGINS, TrackRecord, merged_words
 from extractor.analysis.segment import segment
 from extractor.analysis.vocabulary import KNOWN, TRAINED, Entries
 from extractor.results import KINDS
@@ -55,7 +55,7 @@ def train_rules(
     return held_out
 
 
-def _record(dataset: Dataset, held_out: list[HeldOut], progress: Progress) -> Record:
+def _record(dataset: Dataset, held_out: list[HeldOut], progress: Progress) -> TrackRecord:
     tried, right = np.zeros((2, ORIGINS, LENGTHS, COUNTS))
     kinds = np.zeros((ORIGINS, dataset.vocabulary.entries.alphabet.max() + 1, len(KINDS)))
     for gold in progress(dataset.sample(), "Measuring the rules"):
@@ -73,4 +73,4 @@ def _record(dataset: Dataset, held_out: list[HeldOut], progress: Progress) -> Re
     overall = kinds.sum(axis=1, keepdims=True)
     kinds += 2 * overall / np.maximum(overall.sum(axis=2, keepdims=True), 1)
     precisions = (right + 1) / (tried + 2)
-    return Record(precisions.astype(np.float32), kinds.argmax(axis=2).astype(np.uint8))
+    return TrackRecord(precisions.astype(np.float32), kinds.argmax(axis=2).astype(np.uint8))

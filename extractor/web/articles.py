@@ -50,8 +50,7 @@ class ArticleReader:
             if changes := self._feedback.changes():
                 analyzer.learn(changes)
             words = analyzer.words(text)
-            has_merges = hasattr(analyzer.method, "propose")
-            explanation = analyzer.explain(text) if explain and has_merges else None
+            explanation = analyzer.explain(text) if explain and analyzer.can_explain else None
         keys = [word_key(word.word).encode() for word in words]
         statuses = {key: entry.status for key, entry in read_entries(self._store, keys)}
         found = [

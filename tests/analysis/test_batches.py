@@ -11,7 +11,7 @@ import pytest
 from extractor.analysed import joined
 from extractor.analysis.normalize import normalize
 from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
-from extractor.analysis.parts import PART_SIZE, find_parts
+from extractor.analysis.portions import PORTION_SIZE, find_portions
 from extractor.results import Feedback
 
 NEWS = "记者陈志铎报道，青桐岭村的茶树品种很多。扎兹维洛夫说，湖里有鳑螈。"
@@ -95,13 +95,13 @@ def test_threads_may_analyse_batches_at_once(extractor):
 @pytest.mark.parametrize(
     ("marks", "end"),
     [
-        ({}, PART_SIZE),
-        ({100: "\n"}, PART_SIZE),
+        ({}, PORTION_SIZE),
+        ({100: "\n"}, PORTION_SIZE),
         ({12_000: "，", 15_000: "，"}, 15_001),
         ({11_000: "\n", 12_000: "\n", 15_000: "，"}, 12_000),
     ],
 )
-def test_a_long_text_is_parted_at_a_line_end_or_else_at_a_mark(marks, end):
+def test_a_long_text_is_divided_at_a_line_end_or_else_at_a_mark(marks, end):
     text = "".join(marks.get(at, "山") for at in range(25_000))
-    parts = find_parts(normalize(f"{text}\n\n水"), np.array([0, 25_001, 25_002, 25_004]))
-    assert parts.tolist() == [[0, end], [end, 25_000], [25_002, 25_003]]
+    portions = find_portions(normalize(f"{text}\n\n水"), np.array([0, 25_001, 25_002, 25_004]))
+    assert portions.tolist() == [[0, end], [end, 25_000], [25_002, 25_003]]

@@ -11,7 +11,7 @@ from extractor.analysis.chunker.features import count_characters, describe_chara
 from extractor.analysis.chunker.network import find_pairs
 from extractor.analysis.chunker.templates import FIRST_ROWS
 from extractor.analysis.normalize import normalize
-from extractor.analysis.parts import PART_SIZE
+from extractor.analysis.portions import PORTION_SIZE
 from extractor.folding import fold
 from extractor.resources import RULES
 from extractor.results import Feedback
@@ -129,7 +129,7 @@ def test_every_feature_has_its_row():
 
 @pytest.mark.parametrize("piece", ["哈", "1", "一", "a", "斯", "…", "记者陈志铎报道。"])
 def test_a_text_of_several_parts_loses_nothing(extractor, piece):
-    text = piece * (2 * PART_SIZE // len(piece) + 7)
+    text = piece * (2 * PORTION_SIZE // len(piece) + 7)
     assert "".join(extractor.segment(text)) == text
 
 

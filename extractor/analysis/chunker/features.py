@@ -14,7 +14,7 @@ from extractor.analysis.chunker.templates import (
 )
 from extractor.analysis.merge import FIRST_GRAMMAR_RULE, RULE, STOP
 from extractor.analysis.morphology import PERSONAL_NAME, PREFIX, SUFFIX, TRANSLITERATION, WEAKEST
-from extractor.analysis.normalize import DOT, MEASURE, Text
+from extractor.analysis.normalize import DOT, HAN_MEASURE, FoldedText
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import (
     COUNT,
@@ -39,7 +39,7 @@ from extractor.kernels.compiled import helper, kernel
 # The rarity of an atom from the lexicon, after those of the corpus's words, 1 to 6.
 _FROM_LEXICON = 7
 _LONGEST_MATCH = 6
-# What each of the three parts of a feature of matches counts in.
+# What each of the three aspects of a feature of matches counts in.
 _BEGINS, _GOES_ON, _ENDS = _LONGEST_MATCH**2, _LONGEST_MATCH, 1
 # A document counts as having this many more pairs, so that a short one is not judged by a few.
 _PRIOR_PAIRS = 50
@@ -50,7 +50,7 @@ _MODERN_WORTH = 6
 
 
 @kernel
-def count_characters(text: Text) -> Repeats:
+def count_characters(text: FoldedText) -> Repeats:
     """The document's counts of strings, whatever atoms they fall into."""
     symbols, classes = text.codes.copy(), text.classes
     for at in range(len(symbols)):
@@ -61,7 +61,7 @@ def count_characters(text: Text) -> Repeats:
 
 @kernel
 def describe_characters(
-    text: Text,
+    text: FoldedText,
     proposals: Proposals,
     repeats: Repeats,
     habits: np.ndarray,
@@ -85,7 +85,7 @@ def describe_characters(
 
 
 @helper
-def novelty(text: Text, atoms: Atoms, habits: np.ndarray, flags: np.ndarray) -> float:
+def novelty(text: FoldedText, atoms: Atoms, habits: np.ndarray, flags: np.ndarray) -> float:
     """How unlike the corpus a document is, by its modern words and its unseen pairs of characters.
 
     It is about a half for the corpus's kind of text, and 1 for today's, which joins more freely.
@@ -94,7 +94,7 @@ def novelty(text: Text, atoms: Atoms, habits: np.ndarray, flags: np.ndarray) -> 
     for entry in atoms.entries:
         modern += flags[entry] & MODERN > 0
     for at in range(len(habits) - 1):
-        is_han = max(text.classes[at], text.classes[at + 1]) <= MEASURE
+        is_han = max(text.classes[at], text.classes[at + 1]) <= HAN_MEASURE
         pairs, unseen = pairs + is_han, unseen + (is_han and habits[at] == 0)
     share = (unseen + _MODERN_WORTH * modern + _PRIOR_PAIRS * _NOVEL) / (pairs + _PRIOR_PAIRS)
     return min(share / _NOVEL, 1)
@@ -184,18 +184,24 @@ def _describe_matches(
             value = value_of(Template.LISTED_START, length, rank, tag_groups[tags[entry]], 0)
             features[start, Template.LISTED_START] = value
             _raise_to(features, end - 1, Template.LISTED_END, value)
-        _raise_part(features, start, template, _BEGINS, length)
+        _raise_aspect(features, start, template, _BEGINS, length)
         for at in range(start + 1, end - 1):
-            _raise_part(features, at, template, _GOES_ON, length)
-        _raise_part(features, end - 1, template, _ENDS, length)
+            _raise_aspect(features, at, template, _GOES_ON, length)
+        _raise_aspect(features, end - 1, template, _ENDS, length)
 
 
 @helper
-def _raise_part(features: np.ndarray, at: int, template: Template, unit: int, length: int) -> None:
-    """Let one part of a feature of matches, the one that `unit` counts, be at least `length`."""
+def _raise_aspect(
+    features: np.ndarray, at: int, template: Template, unit: int, length: int
+) -> None:
+    """Let the aspect that `unit` counts, of a feature of matches, be at least `length`."""
+    features[at, template] += unit * max(length - _aspect_of(features[at, template], unit), 0)
+
+
+@helper
+def _aspect_of(value: int, unit: int) -> int:
     # Unsigned, it needs no corrections for rounding down.
-    so_far = int(np.uint16(features[at, template]) // unit % _LONGEST_MATCH)
-    features[at, template] += unit * max(length - so_far, 0)
+    return int(np.uint16(value) // unit % _LONGEST_MATCH)
 
 
 @helper
@@ -235,5 +241,5 @@ def _amount(count: int) -> int:
 
 
 @helper
-def _share(part: int, whole: int) -> int:
-    return (part == whole) + (2 * part >= whole) + (5 * part >= whole)
+def _share(count: int, whole: int) -> int:
+    return (count == whole) + (2 * count >= whole) + (5 * count >= whole)

@@ -8,6 +8,7 @@ import numpy as np
 
 from extractor.analysis.chunker.templates import ALONE, BEGIN, LAST, MIDDLE
 from extractor.analysis.normalize import CUT, FREE, GLUED
+from extractor.kernels.branchless import append_if
 from extractor.kernels.compiled import helper, kernel
 
 # The columns of a chain: that the gap before a character is a cut; that the gap after it is a
@@ -65,6 +66,5 @@ def best_bounds(scores: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     count, joined = 1, False
     for at in range(size):
         joined = joins[at, int(joined)]
-        bounds[count] = at + 1
-        count += not joined
+        count = append_if(bounds, count, at + 1, not joined)
     return bounds[:count]

@@ -70,16 +70,21 @@ def hidden_units(features: np.ndarray, rows: np.ndarray) -> np.ndarray:
 def add_rows(features: np.ndarray, rows: np.ndarray, hidden: np.ndarray) -> None:
     """Sum each feature's row into `hidden`, and rectify. Works on integers and on floats."""
     for at in range(len(features)):
-        # The other templates have so few rows that they stay in the cache.
-        for template in (Template.CHARACTER, Template.WORD):
-            row = FIRST_ROWS[template] + features[min(at + _AHEAD, len(features) - 1), template]
-            prefetch(rows[row], 0)
-            prefetch(rows[row], ROW - 1)  # A row is longer than a line of the cache.
+        _prefetch_rows(features, rows, min(at + _AHEAD, len(features) - 1))
         _add_feature_rows(hidden, (at + MARGIN - 1) * HIDDEN, rows, features, at)
     for unit in range(len(hidden)):
         hidden[unit] = hidden[unit] if hidden[unit] > 0 else hidden.dtype.type(0)
     for unit in range(MARGIN * HIDDEN):
         hidden[unit] = hidden[len(hidden) - 1 - unit] = 0
+
+
+@helper
+def _prefetch_rows(features: np.ndarray, rows: np.ndarray, at: int) -> None:
+    # The other templates have so few rows that they stay in the cache.
+    for template in (Template.CHARACTER, Template.WORD):
+        row = rows[FIRST_ROWS[template] + features[at, template]]
+        prefetch(row, 0)
+        prefetch(row, ROW - 1)  # A row is longer than a line of the cache.
 
 
 @kernel

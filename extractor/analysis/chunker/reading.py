@@ -13,7 +13,7 @@ from extractor.analysis.chunker.network import (
     hidden_units,
     label_scores,
 )
-from extractor.analysis.normalize import Text
+from extractor.analysis.normalize import FoldedText
 from extractor.analysis.proposals import Proposals
 from extractor.analysis.repeats import Repeats
 from extractor.analysis.vocabulary import Entries
@@ -59,7 +59,7 @@ class Reading(NamedTuple):
 
 
 @kernel
-def read(text: Text, proposals: Proposals, words: Entries, chunker: Chunker) -> Reading:
+def read(text: FoldedText, proposals: Proposals, words: Entries, chunker: Chunker) -> Reading:
     network, repeats = chunker.network, count_characters(text)
     pairs = find_pairs(proposals.characters, chunker.pair_table)
     habits = np.empty(len(pairs), np.uint8)

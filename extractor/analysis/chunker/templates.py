@@ -15,21 +15,21 @@ PLACES = 4
 # Only so many characters, words and tags have a row of their own; the rest share row 0.
 CHARACTER_ROWS, WORD_ROWS, TAG_ROWS, CLASS_ROWS = 5000, 4000, 128, 256
 HABIT_LEVELS = 6
-_MOST_PARTS = 4
+_MOST_ASPECTS = 4
 
 
 class Template(IntEnum):
-    """A feature of a character, with the number of values that each of its parts can have.
+    """A feature of a character, with the number of values that each of its aspects can have.
 
     The value 0 means "nothing to see". Add a new template at the end, and change no old one:
     a model lists those that it was trained with, and ignores the later ones.
     """
 
-    parts: tuple[int, ...]
+    aspects: tuple[int, ...]
 
-    def __new__(cls, *parts: int) -> "Template":
+    def __new__(cls, *aspects: int) -> "Template":
         template = int.__new__(cls, len(cls.__members__))
-        template._value_, template.parts = len(cls.__members__), parts
+        template._value_, template.aspects = len(cls.__members__), aspects
         return template
 
     CHARACTER = CHARACTER_ROWS
@@ -56,15 +56,17 @@ class Template(IntEnum):
 
 
 TEMPLATE_COUNT = len(Template)
-FIRST_ROWS = np.cumsum([0, *(prod(template.parts) for template in Template)])
-_PARTS = np.array([(*each.parts, 1, 1, 1)[:_MOST_PARTS] for each in Template])
+FIRST_ROWS = np.cumsum([0, *(prod(template.aspects) for template in Template)])
+_ASPECTS = np.array([(*each.aspects, 1, 1, 1)[:_MOST_ASPECTS] for each in Template])
 
 
 @helper
 def value_of(template: Template, first: int, second: int, third: int, fourth: int) -> int:
-    """The one number for a template's parts. Those that it lacks are given as 0."""
+    """The one number for a template's aspects. Those that it lacks are given as 0."""
     row = template.value
-    return ((first * _PARTS[row, 1] + second) * _PARTS[row, 2] + third) * _PARTS[row, 3] + fourth
+    return ((first * _ASPECTS[row, 1] + second) * _ASPECTS[row, 2] + third) * _ASPECTS[
+        row, 3
+    ] + fourth
 
 
 @helper

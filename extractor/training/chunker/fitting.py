@@ -9,7 +9,7 @@ from extractor.analysis.chunker.features import count_characters, describe_chara
 from extractor.analysis.chunker.network import Network
 from extractor.analysis.chunker.reading import WORD_CLASSES, ChunkerTables
 from extractor.analysis.chunker.templates import TEMPLATE_COUNT, Template
-from extractor.analysis.normalize import CUT, MEASURE
+from extractor.analysis.normalize import CUT, HAN_MEASURE
 from extractor.analysis.proposals import propose
 from extractor.analysis.segment import characters_of
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries
@@ -114,7 +114,7 @@ class ChunkerTrainer:
     def _word_classes(self, gold: Gold, words: Entries) -> np.ndarray:
         """The classes of the unknown words, and of a sample of the others."""
         wanted = gold.unknown(words) | (self._random.random(len(gold.agreed)) < CLASS_SAMPLE)
-        wanted &= gold.agreed & (gold.text.classes[gold.bounds[:-1]] <= MEASURE)
+        wanted &= gold.agreed & (gold.text.classes[gold.bounds[:-1]] <= HAN_MEASURE)
         classes = np.where(wanted, self._tag_classes[gold.tags].astype(np.int8), np.int8(-1))
         return np.repeat(classes, np.diff(gold.bounds))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from extractor.analysis.normalize import HAN, MEASURE, normalize
+from extractor.analysis.normalize import HAN, HAN_MEASURE, normalize
 from extractor.analysis.vocabulary import LATIN, NUMBER, OTHER_CHARACTER, OTHER_WORD, SPECIAL_WORDS
 from extractor.methods.chunking import (
     MIXED,
@@ -55,7 +55,7 @@ def learn_formations(dataset: Dataset, counts: np.ndarray) -> list[Formation]:
 def _shapes(words: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Each word's capped length and its category."""
     lengths = np.array([len(word) for word in words])
-    plain = np.isin(normalize("".join(words)).classes, (HAN, MEASURE))
+    plain = np.isin(normalize("".join(words)).classes, (HAN, HAN_MEASURE))
     categories = np.where(np.logical_or.reduceat(plain, np.cumsum(lengths) - lengths), PURE, MIXED)
     categories[[OTHER_CHARACTER, OTHER_WORD]] = PURE
     lengths[: len(SPECIAL_WORDS)] = 1
