@@ -1,7 +1,7 @@
 """The commands that read the lexicon: words, show, growth and stats."""
 
 from dataclasses import asdict
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,6 +12,7 @@ from extractor.cli import charts
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
 from extractor.cli.output import print_json, print_rows, printable, say
 from extractor.errors import NewwordsError
+from extractor.moments import parse_moment
 from extractor.results import KINDS
 
 if TYPE_CHECKING:
@@ -45,13 +46,9 @@ class By(StrEnum):
 
 def _moment(text: str) -> datetime:
     try:
-        if text.endswith("d") and text[:-1].isdecimal():
-            return datetime.now().astimezone() - timedelta(days=int(text[:-1]))
-        return datetime.fromisoformat(text + "-01" if len(text) == len("2024-03") else text)
-    except (ValueError, OverflowError):
-        raise typer.BadParameter(
-            f"{text!r} is no date; write it like 2024-03-05, 2024-03-05T08:00 or 7d (days ago)"
-        ) from None
+        return parse_moment(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def _kinds(given: list[str] | None) -> list[str] | None:

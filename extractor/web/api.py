@@ -11,9 +11,10 @@ from extractor.lexicon.rows import Check, DayCount, Decision, Entry, Example, Pe
 from extractor.results import Kind
 from extractor.web.articles import MAX_CHARACTERS, Extraction
 from extractor.web.filters import ExportFilters, PageFilters, WordPage
+from extractor.web.parameters import WarningRoute
 from extractor.web.services import Health, Served
 
-router = APIRouter(prefix="/api")
+router = APIRouter(prefix="/api", route_class=WarningRoute)
 
 _TEXT = "text/plain; charset=utf-8"
 _DOWNLOADS = {

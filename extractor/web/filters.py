@@ -1,14 +1,17 @@
 """The filters of `newwords words`, as a query string."""
 
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
-from typing import Any, Literal
+from datetime import date, datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, WithJsonSchema, model_validator
+from pydantic_core import PydanticCustomError
 
 from extractor.lexicon import Lexicon
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import Entry, Sort
+from extractor.moments import parse_moment
 from extractor.results import Kind
 
 MAX_OFFSET = 10_000_000
@@ -21,13 +24,36 @@ class WordPage:
     words: list[Entry]
 
 
+def _moment(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    try:
+        return parse_moment(given)
+    except ValueError as error:
+        # Pydantic also reads a day in Unix seconds.
+        with suppress(ValueError):
+            return TypeAdapter(date).validate_python(given)
+        raise PydanticCustomError("moment", "{cause}", {"cause": str(error)}) from None
+
+
+def _split_at_commas(given: list[str]) -> list[str]:
+    return [part.strip() for value in given for part in value.split(",")]
+
+
+Moment = Annotated[datetime | date, BeforeValidator(_moment), WithJsonSchema({"type": "string"})]
+
+
 class Filters(BaseModel):
     status: Literal["candidate", "accepted", "rejected", "all"] = "accepted"
     sort: Sort = Field("score", description="newest is by first sighting.")
-    kind: list[Kind] = Field([], description="Only these kinds. May be repeated.")
+    kind: Annotated[list[Kind], BeforeValidator(_split_at_commas)] = Field(
+        [], description="Only these kinds: repeated, or separated by commas."
+    )
     prefix: str | None = Field(None, description="Only words that begin so.")
-    since: date | None = Field(None, description="Only words first seen on this day or later.")
-    as_of: date | None = Field(None, description="For trending: the day to look back from.")
+    since: Moment | None = Field(
+        None, description="Only words first seen then or later: 2024-03-05, 2024-03-05T08:00 or 7d."
+    )
+    as_of: Moment | None = Field(None, description="For trending: the day to look back from.")
     offset: int = Field(0, ge=0, le=MAX_OFFSET)
 
     @model_validator(mode="before")

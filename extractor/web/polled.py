@@ -9,9 +9,10 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
+from extractor.web.parameters import WarningRoute
 from extractor.web.services import Served, Services
 
-router = APIRouter()
+router = APIRouter(route_class=WarningRoute)
 
 _COUNTERS = {
     "documents": "Documents counted.",

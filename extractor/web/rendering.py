@@ -1,6 +1,7 @@
 """From a template to a response. Everything that a template prints is escaped."""
 
 import re
+from datetime import date
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -25,6 +26,11 @@ def web_url(url: str | None) -> str | None:
     return url if url and re.match(r"https?://", url, re.IGNORECASE | re.ASCII) else None
 
 
+def day(moment: date | None) -> str:
+    """As a date field takes it."""
+    return moment.isoformat()[: len("2024-03-05")] if moment else ""
+
+
 _templates = Environment(
     loader=PackageLoader("extractor.web"),
     autoescape=True,
@@ -32,7 +38,12 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.filters |= {"word_url": word_url, "web_url": web_url, "number": "{:,}".format}
+_templates.filters |= {
+    "word_url": word_url,
+    "web_url": web_url,
+    "day": day,
+    "number": "{:,}".format,
+}
 _templates.globals |= {"plot": plot, "KINDS": KINDS, "SORTS": SORTS, "STATUSES": STATUSES}
 
 

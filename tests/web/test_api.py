@@ -37,6 +37,28 @@ def test_filters_and_paging(site):
     assert page(sort="trending", as_of="2020-01-01") == (0, [])
 
 
+def test_filters_are_written_as_on_the_command_line(site):
+    def words(query):
+        return [entry["word"] for entry in site.get(f"/api/words?{query}").json()["words"]]
+
+    assert words("kind=place,term&sort=documents") == ["鹭汀岛", "潮汐经济"]
+    assert len(words("kind=place,term&kind=name")) == len(words("since=36500d")) == 3
+    assert words("since=7d") == words("since=2025-03-03T08:01") == []
+    assert len(words("since=2025-03-03T08:00")) == len(words("since=1740960000")) == 2
+    assert 'value="2025-03-03"' in site.get("/words?since=2025-03-03T08:00&kind=place,term").text
+
+
+def test_an_unknown_parameter_is_answered_with_a_warning(site, caplog):
+    for _ in range(2):
+        answer = site.get("/api/words", params={"knid": "term", '"\r\n词': "1"})
+    assert answer.json()["total"] == 3
+    assert "ignored: knid, %22%0D%0A%E8%AF%8D; /api/words takes status" in answer.headers["warning"]
+    assert caplog.text.count("knid") == 1
+    assert "term" in site.head("/dict/ik.txt?term=false").headers["warning"]
+    for path in ("/api/words?kind=term&limit=1", "/dict/ik.txt?key=1", "/api/words/星槎号"):
+        assert "warning" not in site.get(path).headers
+
+
 def test_decisions(site, lexicon):
     def decide(decision, word, **more):
         body = {"words": [word], "decision": decision, **more}
