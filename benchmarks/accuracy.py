@@ -13,9 +13,9 @@ from typing import get_args
 
 from extractor.analysis import AnalysisSettings
 from extractor.analysis.rulebook import Priority
-from extractor.api import load_analyzer
 from extractor.folding import fold
 from extractor.models import load_rules, save_model
+from extractor.pipeline.loading import load_analyzer
 from extractor.results import KINDS
 from extractor.training.corpus import read_corpus
 from extractor.training.evaluation import evaluate

@@ -11,6 +11,7 @@ import jieba
 from extractor import Lexicon
 from extractor.lexicon.queries import exports
 from extractor.lexicon.rows import Example
+from extractor.library.selection import select
 
 
 def share_whole(tokenizer: jieba.Tokenizer, examples: list[Example]) -> float:
@@ -28,7 +29,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("lexicon", help="a folder or a Redis URL")
     with Lexicon.open(parser.parse_args().lexicon, create=False) as lexicon:
-        entries = exports.select(lexicon)
+        entries = select(lexicon)
         shown = filter(None, (lexicon.show(entry.word) for entry in entries))
         examples = [example for details in shown for example in details.examples]
     tokenizer = jieba.Tokenizer()

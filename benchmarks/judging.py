@@ -13,13 +13,13 @@ from benchmarks.services import cpu_seconds, report_load, warm_up
 from extractor.cli.running import open_steps
 from extractor.config import Settings
 from extractor.documents import Document, read_documents
+from extractor.lexicon.journal.judge import Judge
+from extractor.lexicon.journal.writer import Writer
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.identities import identify
-from extractor.lexicon.storage.judge import Judge
 from extractor.lexicon.storage.store import Store
-from extractor.lexicon.storage.writer import Writer
-from extractor.stream.worker import MAX_BACKLOG
+from extractor.pipeline.loop import MAX_BACKLOG
 
 
 def measure(documents, size, place):

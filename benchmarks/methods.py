@@ -27,10 +27,10 @@ from sklearn.linear_model import LogisticRegression
 from extractor.analysis import AnalysisSettings, Analyzer
 from extractor.analysis.model import Model
 from extractor.analysis.normalize import could_be_word, normalize
-from extractor.api import METHODS, load_analyzer
 from extractor.folding import HAN, fold
 from extractor.methods.decoder import LONG_WORD, Calibration
 from extractor.models import ARRAYS, load_model, load_rules, save_model
+from extractor.pipeline.loading import METHODS, load_analyzer
 from extractor.training.corpus import read_corpus
 from extractor.training.dataset import Dataset
 from extractor.training.progress import silent

@@ -16,11 +16,11 @@ import numpy as np
 from benchmarks.services import report_load
 from extractor import Lexicon
 from extractor.analysis import AnalysisSettings
-from extractor.api import load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document
 from extractor.folding import fold
 from extractor.lexicon.storage.connection import connect
+from extractor.pipeline.loading import load_analyzer
 from extractor.results import KINDS
 from tests.lexicon.desk import Desk
 from tests.lexicon.newsroom import analysed

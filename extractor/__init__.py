@@ -10,17 +10,17 @@ from extractor.errors import NewwordsError
 from extractor.results import NewWord
 
 if TYPE_CHECKING:
-    from extractor.api import Extractor
-    from extractor.lexicon import Lexicon
-    from extractor.stream.discovery import discover
+    from extractor.library.discovery import discover
+    from extractor.library.extractor import Extractor
+    from extractor.library.lexicon import Lexicon
 
 __all__ = ["Extractor", "Lexicon", "NewWord", "NewwordsError", "discover"]
 
 # Imported on first use, so that a query never waits for numba nor an extraction for Redis.
 _LAZY = {
-    "Extractor": "extractor.api",
-    "Lexicon": "extractor.lexicon",
-    "discover": "extractor.stream.discovery",
+    "Extractor": "extractor.library.extractor",
+    "Lexicon": "extractor.library.lexicon",
+    "discover": "extractor.library.discovery",
 }
 
 

@@ -11,12 +11,13 @@ from extractor.resources import DEFAULT_SETTINGS
 from extractor.schema import convert, read_yaml, refuse_unknown
 
 T = TypeVar("T")
+PathLike = str | os.PathLike[str]
 
 
 class Settings:
     """The user's settings. Each section has its commented defaults in `config/defaults/`."""
 
-    def __init__(self, file: str | os.PathLike[str] | None = None) -> None:
+    def __init__(self, file: PathLike | None = None) -> None:
         self._source = str(file)
         self._sections = read_yaml(Path(file)) if file else {}
         known = sorted(path.stem for path in DEFAULT_SETTINGS.glob("*.yaml"))

@@ -7,7 +7,7 @@ import extractor
 
 PACKAGE = Path(extractor.__file__).parent
 # From the top down. Packages of one layer do not import each other.
-LAYERS = ["cli", "web", "training", "stream", "api", "lexicon"]
+LAYERS = ["cli", "web", "library training", "stream", "pipeline", "lexicon"]
 LAYERS += ["models methods", "acceptance", "analysis documents", "kernels"]
 DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
@@ -24,15 +24,13 @@ def imports():
 
 
 def test_every_package_has_a_layer():
-    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == DEPTHS.keys() - {"api"}
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == DEPTHS.keys()
 
 
 def test_imports_run_downwards():
     for path, package, name in imports():
         if name[0] != "extractor" or package in ("__init__", "__main__"):
             continue
-        if path.name == "lexicon.py" and name[1] == "stream":
-            continue  # `Lexicon.ingest` runs a worker.
         if name[1] in DEPTHS and name[1] != package:
             assert DEPTHS[name[1]] > DEPTHS.get(package, len(LAYERS)), f"{path} imports {name[1]}"
 

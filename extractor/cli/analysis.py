@@ -36,7 +36,7 @@ NoTermsOption = Annotated[
 
 def open_analyzer(settings: Settings, **flags: Any) -> "Analyzer":
     """The analyzer that the settings and flags describe, compiled and ready."""
-    from extractor.api import analysis_settings, load_analyzer
+    from extractor.pipeline.loading import analysis_settings, load_analyzer
 
     with announcing_compilation():
         analyzer = load_analyzer(analysis_settings(settings, **flags))
@@ -109,12 +109,11 @@ def _informed_analyzer(
 ) -> "Analyzer":
     analyzer = open_analyzer(settings, **flags)
     if place is not None:
-        from extractor.lexicon import Lexicon
         from extractor.lexicon.storage.connection import NoLexiconError
+        from extractor.library.lexicon import feedback_of
 
         try:
-            with Lexicon.open(place, config=settings, create=False) as lexicon:
-                analyzer.learn(lexicon._feedback(), join_terms=not no_terms)
+            analyzer.learn(feedback_of(place, settings), join_terms=not no_terms)
         except NoLexiconError as error:
             # The name may be mistyped, or the first ingest may be still to come.
             say(f"warning: {error}")

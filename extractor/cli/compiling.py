@@ -67,8 +67,8 @@ def _when_compiling(action: Callable[[], None]) -> Iterator[None]:
 def _compile_acceptance() -> None:
     """The shipped model will do, since the code depends only on the arrays' types."""
     from extractor.analysis import AnalysisSettings
-    from extractor.api import load_acceptance, load_analyzer
     from extractor.config import Settings
+    from extractor.pipeline.loading import load_acceptance, load_analyzer
 
     analysis = AnalysisSettings()
     load_acceptance(load_analyzer(analysis), analysis, Settings(None))

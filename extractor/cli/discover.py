@@ -42,8 +42,8 @@ def discover(
 ) -> None:
     """List the new words of a corpus, or of one long text. It needs no lexicon."""
     from extractor.lexicon.queries.listing import Filter
-    from extractor.stream.analysing import checked_jobs
-    from extractor.stream.discovery import Discovery
+    from extractor.library.discovery import Discovery
+    from extractor.pipeline.analysing import checked_jobs
 
     if out and not to:
         raise typer.BadParameter("--out needs --to, such as --to csv")

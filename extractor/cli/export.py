@@ -64,10 +64,10 @@ def export(
     config: ConfigOption = None,
 ) -> None:
     """Write the accepted words for a segmenter, a search engine, an input method or a sheet."""
-    from extractor.lexicon.queries import exports
+    from extractor.library.selection import select
 
     with open_lexicon(lexicon, config) as opened:
-        entries = exports.select(
+        entries = select(
             opened,
             status=status.value,
             sort=sort.value,

@@ -16,8 +16,8 @@ from extractor.moments import parse_moment
 from extractor.results import KINDS
 
 if TYPE_CHECKING:
-    from extractor.lexicon import Lexicon
     from extractor.lexicon.rows import Details
+    from extractor.library.lexicon import Lexicon
 
 PAGE = 50
 COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
@@ -101,7 +101,7 @@ OffsetOption = Annotated[int, typer.Option("--offset", min=0, metavar="N", help=
 
 
 def open_lexicon(place: str | None, config: Path | None, *, create: bool = False) -> "Lexicon":
-    from extractor.lexicon import Lexicon
+    from extractor.library.lexicon import Lexicon
 
     return Lexicon.open(place, config=config, create=create)
 

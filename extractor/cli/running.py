@@ -19,16 +19,16 @@ from extractor.cli.output import counted
 from extractor.cli.tuning import spare_loaded_objects, tune_allocator, tune_collector
 from extractor.config import Settings
 from extractor.documents import Refusal
-from extractor.stream.batches import Batch, Tally
-from extractor.stream.given import log_refusal
-from extractor.stream.settings import KafkaSettings, WorkerSettings
+from extractor.pipeline.batches import Batch, Tally, log_refusal
+from extractor.pipeline.settings import WorkerSettings
+from extractor.stream.kafka.settings import KafkaSettings
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
     from extractor.lexicon.storage.connection import Connection
-    from extractor.stream.cluster import Cluster
-    from extractor.stream.consuming import TopicSource
+    from extractor.stream.kafka.cluster import Cluster
+    from extractor.stream.kafka.consuming import TopicSource
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +55,7 @@ def open_steps(
     settings: Settings, flags: dict[str, Any], jobs: int
 ) -> "tuple[Analyzer, Acceptance]":
     """The analysis and the acceptance that the settings and flags describe, compiled and ready."""
-    from extractor.api import analysis_settings, load_acceptance
+    from extractor.pipeline.loading import analysis_settings, load_acceptance
 
     tune_allocator()
     tune_collector()
@@ -81,14 +81,14 @@ class Run:
         return logging_to_stderr(self.options.log_format, service=service)
 
     def cluster(self, **flags: Any) -> "Cluster":
-        from extractor.stream.cluster import Cluster
+        from extractor.stream.kafka.cluster import Cluster
 
         return Cluster(self.settings.section("kafka", KafkaSettings, **flags))
 
     def connect(self, lexicon: str | None, *, create: bool = True) -> "Connection":
         """Waits for a server that answers but is not ready. A silent one may be mistyped."""
         from extractor.lexicon.storage.connection import RedisNotReady, connect
-        from extractor.stream.outage import Outage
+        from extractor.pipeline.outage import Outage
 
         opening = partial(connect, lexicon, settings=self.settings, create=create)
         with self.stoppable():
@@ -126,8 +126,8 @@ class Run:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
         tune_collector()
         from extractor.lexicon.storage.store import Store
-        from extractor.stream.analysing import checked_jobs
-        from extractor.stream.worker import Worker
+        from extractor.pipeline.analysing import checked_jobs
+        from extractor.pipeline.loop import Worker
 
         with ExitStack() as stack:
             connection = stack.enter_context(self.connect(lexicon))
@@ -162,7 +162,7 @@ class Run:
         on_failure: Callable[[Refusal], None] = log_refusal,
     ) -> Tally:
         """A source into the cluster's topic."""
-        from extractor.stream.producing import produce
+        from extractor.stream.kafka.producing import produce
 
         with self.stoppable():
             tally = produce(source, cluster, stop=self.stop, on_failure=on_failure)

@@ -38,7 +38,7 @@ def serve(
         )
     from extractor.lexicon.storage.connection import connect
     from extractor.lexicon.storage.store import Store
-    from extractor.stream.settings import WorkerSettings
+    from extractor.pipeline.settings import WorkerSettings
     from extractor.web.app import create_app
     from extractor.web.server import listen, serve_until_stopped, url_of
     from extractor.web.services import Services

@@ -12,7 +12,7 @@ from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOpt
 from extractor.cli.output import print_rows, say
 from extractor.cli.running import BrokersOption, JobsOption, NoFeedbackOption, Run, TopicOption
 from extractor.config import Settings
-from extractor.stream.batches import Batch, batched, batched_live
+from extractor.pipeline.batches import Batch, batched, batched_live
 
 IdleOption = Annotated[
     float | None,
@@ -87,7 +87,7 @@ def consume(
     """Read a Kafka topic into the lexicon. Run several to share the work."""
     from extractor.lexicon.storage.gaps import Gaps
     from extractor.lexicon.storage.layout import Keys
-    from extractor.stream.consuming import TopicSource
+    from extractor.stream.kafka.consuming import TopicSource
 
     run = Run(Settings(config), metrics_port=metrics_port)
     with run.logged(service=True):
@@ -119,7 +119,7 @@ def dead_letters(
     config: ConfigOption = None,
 ) -> None:
     """List the messages of a topic that could not be read, or replay them."""
-    from extractor.stream.dead_letters import list_dead_letters, replay_dead_letters
+    from extractor.stream.kafka.dead_letters import list_dead_letters, replay_dead_letters
 
     run = Run(Settings(config))
     with run.logged(service=False):
@@ -150,7 +150,7 @@ def relay(
 ) -> None:
     """Copy the lexicon's change feed to a Kafka topic: what is accepted, withdrawn or rejected."""
     from extractor.lexicon.storage.layout import Keys, check_format
-    from extractor.stream.relay import relay
+    from extractor.stream.kafka.relay import relay
 
     run = Run(Settings(config))
     with run.logged(service=True):

@@ -43,11 +43,11 @@ def train_acceptance(
 ) -> None:
     """Train which strings are accepted, from a word list, review decisions or both."""
     from extractor.acceptance.settings import AcceptanceSettings
-    from extractor.api import analysis_settings
     from extractor.documents import read_dictionary
     from extractor.folding import word_key
     from extractor.models import load_model, make_folder
     from extractor.models.forests import load_forests, save_forests
+    from extractor.pipeline.loading import analysis_settings
     from extractor.training.acceptance.labels import Labels, read_decisions
     from extractor.training.teaching.sampling import find_sources
 
@@ -85,7 +85,7 @@ def train_acceptance(
 
 def _reviewed(place: str, settings: Settings) -> dict[str, str]:
     from extractor.folding import word_key
-    from extractor.lexicon import Lexicon
+    from extractor.library.lexicon import Lexicon
 
     with Lexicon.open(place, config=settings, create=False) as lexicon:
         return {

@@ -61,8 +61,8 @@ def train(
     config: ConfigOption = None,
 ) -> None:
     """Train a model on a segmented corpus, and on raw text that other segmenters label."""
-    from extractor.api import analysis_settings
     from extractor.models import load_rules, make_folder, save_model
+    from extractor.pipeline.loading import analysis_settings
     from extractor.training import train as training
     from extractor.training.corpus import read_corpus
     from extractor.training.sources import peoples_daily, peoples_daily_credit
@@ -120,8 +120,8 @@ def discriminators(
     """List the learned patterns that mark a monosyllable as an ordinary word."""
     from extractor.analysis.detect import Discriminators
     from extractor.analysis.vocabulary import WordTable
-    from extractor.api import analysis_settings
     from extractor.models import load_model
+    from extractor.pipeline.loading import analysis_settings
     from extractor.training.discriminators import describe
 
     stored = load_model(analysis_settings(Settings(config), model=model).model)

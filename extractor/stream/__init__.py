@@ -1,1 +1,1 @@
-"""The worker loop, and the ways in and out of it: files, feeds and Kafka."""
+"""Live sources of documents, and a running worker's metrics."""

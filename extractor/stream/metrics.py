@@ -10,10 +10,10 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
-from extractor.stream.worker import Worker
+from extractor.pipeline.loop import Worker
 
 if TYPE_CHECKING:
-    from extractor.stream.consuming import TopicSource
+    from extractor.stream.kafka.consuming import TopicSource
 
 _COUNTS = {
     "documents": "Documents counted.",

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from extractor.lexicon.queries import exports
 from extractor.lexicon.rows import Check, DayCount, Decision, Entry, Example, Period
+from extractor.library.selection import select
 from extractor.results import Kind
 from extractor.web.articles import MAX_CHARACTERS, Extraction
 from extractor.web.filters import ExportFilters, PageFilters, WordPage
@@ -98,7 +99,7 @@ def extract(services: Served, article: Article) -> Extraction:
 @router.get("/export", response_class=Response)
 def export(services: Served, filters: Annotated[ExportFilters, Query()]) -> Response:
     """The entries that pass the filters, as a file for another tool."""
-    entries = exports.select(services.lexicon, **filters.model_dump(exclude={"to"}))
+    entries = select(services.lexicon, **filters.model_dump(exclude={"to"}))
     name, media_type = _DOWNLOADS.get(filters.to, (f"newwords.{filters.to}.txt", _TEXT))
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(exports.render(entries, filters.to).content, 200, headers, media_type)

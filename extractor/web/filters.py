@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, WithJsonSchema, model_validator
 from pydantic_core import PydanticCustomError
 
-from extractor.lexicon import Lexicon
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import Entry, Sort
+from extractor.library.lexicon import Lexicon
 from extractor.moments import parse_moment
 from extractor.results import Kind
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, get_args
 
 from fastapi import APIRouter, Query, Request, Response
 
-from extractor.lexicon import Lexicon
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import Details, Entry, Period
+from extractor.library.lexicon import Lexicon
 from extractor.web import charts
 from extractor.web.articles import MAX_CHARACTERS, Extraction, FoundWord
 from extractor.web.filters import MAX_OFFSET, PageFilters

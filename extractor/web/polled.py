@@ -45,7 +45,7 @@ def metrics(services: Served) -> Response:
 def healthz(services: Served) -> dict[str, str]:
     """Whether Redis answers. Needs no token."""
     try:
-        services.lexicon._version()
+        services.store.ask("EXISTS", services.store.keys.meta)
     except NewwordsError:
         # Anyone may ask, so the answer names no server.
         raise HTTPException(503, "the lexicon does not answer") from None

@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from extractor.errors import NewwordsError
 from extractor.folding import word_key
-from extractor.lexicon import Lexicon
 from extractor.lexicon.queries import exports
+from extractor.lexicon.queries.health import read_version
 from extractor.lexicon.queries.listing import read_entries
 from extractor.lexicon.rows import Entry
 from extractor.lexicon.storage.store import Store
+from extractor.library.lexicon import Lexicon
+from extractor.library.selection import select
 
 _log = logging.getLogger(__name__)
 
@@ -71,10 +73,10 @@ class RemoteDictionary:
         return self._edition
 
     def _refreshed(self) -> Edition:
-        last, version = self._edition, self._lexicon._version()
+        last, version = self._edition, read_version(self._store)
         if last and version.tag == self._made_from:
             return last
-        entries = exports.select(self._lexicon, terms=self._terms)
+        entries = select(self._lexicon, terms=self._terms)
         # Asked afterwards, since the lexicon may have been lost while it was read.
         begun, last_change = self._history()
         if self._entries and (begun is None or begun > self._last_change):

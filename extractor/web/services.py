@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
 
-from extractor.lexicon import Lexicon
+from extractor.lexicon.queries.health import recent_refusals
 from extractor.lexicon.rows import RecentRefusal, Stats
 from extractor.lexicon.storage.gaps import Gap, Gaps
 from extractor.lexicon.storage.heartbeats import Heartbeats, RunningWorker
 from extractor.lexicon.storage.store import Store
+from extractor.library.lexicon import Lexicon
 from extractor.web.articles import ArticleReader
 from extractor.web.remote_dictionary import RemoteDictionary
 from extractor.web.settings import Secrets
@@ -55,7 +56,7 @@ class Services:
             **vars(self.lexicon.stats()),
             workers=workers,
             lag=sum(lags) if lags else None,
-            refusals=self.lexicon._refusals(),
+            refusals=recent_refusals(self.store),
             gaps=gap_count,
             lost=lost,
             latest_gaps=[

@@ -2,7 +2,7 @@ import pytest
 
 from extractor import Extractor
 from extractor.analysis import AnalysisSettings
-from extractor.api import load_analyzer
+from extractor.pipeline.loading import load_analyzer
 
 
 @pytest.fixture(scope="session", params=["full", "rules"])

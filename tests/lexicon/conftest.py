@@ -12,7 +12,7 @@ from tests.lexicon.newsroom import Newsroom
 def shared_analyzer():
     """Only its vocabulary is used, and it learns nothing."""
     from extractor.analysis import AnalysisSettings
-    from extractor.api import load_analyzer
+    from extractor.pipeline.loading import load_analyzer
 
     return load_analyzer(Settings().section("analysis", AnalysisSettings))
 

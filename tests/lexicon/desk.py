@@ -1,13 +1,13 @@
 """A worker's dealings with the lexicon, step by step, for documents that are analysed already."""
 
 from extractor.analysed import joined
-from extractor.api import analysis_settings, load_acceptance
 from extractor.config import Settings
+from extractor.lexicon.journal.judge import Judge
+from extractor.lexicon.journal.writer import Writer
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage.identities import identify
-from extractor.lexicon.storage.judge import Judge
 from extractor.lexicon.storage.store import Store
-from extractor.lexicon.storage.writer import Writer
+from extractor.pipeline.loading import analysis_settings, load_acceptance
 
 
 class Desk(Writer):

@@ -6,9 +6,10 @@ import redis
 
 from extractor import Lexicon, NewwordsError
 from extractor.documents import Refusal
+from extractor.lexicon.journal.writer import Origin
+from extractor.lexicon.queries.health import recent_refusals
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.identities import identify
-from extractor.lexicon.storage.writer import Origin
 from tests.lexicon.newsroom import BEIJING, START
 
 
@@ -61,7 +62,8 @@ def test_a_batch_whose_reply_was_lost_can_be_sent_again(writer, lexicon, newsroo
     (item,) = newsroom.stories("[潮生稻]", 1)
     prepared = writer.prepare([item, item, Refusal("feed:3", "not JSON")])
     assert writer.write(prepared) == writer.write(prepared) == totals(lexicon) == (1, 1, 1)
-    assert [(each.place, each.reason) for each in lexicon._refusals()] == [("feed:3", "not JSON")]
+    refusals = recent_refusals(lexicon._store)
+    assert [(each.place, each.reason) for each in refusals] == [("feed:3", "not JSON")]
 
 
 def test_a_replay_adds_no_duplicates_and_no_refusals(writer, lexicon, newsroom):

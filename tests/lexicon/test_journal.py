@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from extractor import Lexicon, NewwordsError
-from extractor.lexicon.storage import snapshot
+from extractor.lexicon.journal import snapshot
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.store import Store
 

@@ -1,6 +1,7 @@
 import pytest
 
 from extractor import Lexicon, NewwordsError
+from extractor.lexicon.queries.health import read_version
 from extractor.results import Feedback
 
 
@@ -79,9 +80,9 @@ def test_the_version_changes_exactly_when_the_accepted_list_does(writer, lexicon
         (lambda: lexicon.reject("鹭汀岛"), True),
     ]
     for step, changes in steps:
-        before = lexicon._version()
+        before = read_version(lexicon._store)
         step()
-        after = lexicon._version()
+        after = read_version(lexicon._store)
         assert (after.tag != before.tag, after.changed > before.changed) == (changes, changes)
 
 

@@ -11,7 +11,6 @@ from scipy.special import softmax
 from extractor.analysis import AnalysisSettings
 from extractor.analysis.normalize import CUT, FREE, normalize
 from extractor.analysis.segment import segment
-from extractor.api import load_analyzer
 from extractor.methods.decoder import best_nodes, word_bounds, word_probabilities
 from extractor.methods.lattice import lattice_of
 from extractor.methods.lookup import Lookup, Sparse, pack
@@ -26,6 +25,7 @@ from extractor.methods.pieces import (
     pieces_of,
     possible_words,
 )
+from extractor.pipeline.loading import load_analyzer
 from extractor.training.methods.entropy import UNUSED, fit_weights
 
 

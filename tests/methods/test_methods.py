@@ -14,9 +14,9 @@ from extractor.analysis import AnalysisSettings
 from extractor.analysis.model import ModelError
 from extractor.analysis.normalize import CUT, GLUED, normalize
 from extractor.analysis.vocabulary import Vocabulary, WordTable
-from extractor.api import load_analyzer
 from extractor.cli import app
 from extractor.models import load_rules, save_model
+from extractor.pipeline.loading import load_analyzer
 from extractor.results import Feedback
 from extractor.training.corpus import parse_corpus
 

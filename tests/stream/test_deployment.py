@@ -9,7 +9,8 @@ import yaml
 
 from extractor.config import Settings
 from extractor.lexicon.storage.connection import RedisSettings
-from extractor.stream.settings import KafkaSettings, WorkerSettings
+from extractor.pipeline.settings import WorkerSettings
+from extractor.stream.kafka.settings import KafkaSettings
 from tests.servers.broker import Broker, missing_tools
 from tests.servers.support import free_port, unavailable
 from tests.stream.harness import ROOT, SAMPLE_FEED, totals

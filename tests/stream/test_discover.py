@@ -11,10 +11,10 @@ import pytest
 from extractor import Lexicon, NewwordsError, discover
 from extractor.documents import Document, InputSettings, plain_text, read_documents
 from extractor.documents.model import LongTextSettings
-from extractor.stream import analysing, batches
-from extractor.stream.batches import Tally
-from extractor.stream.given import read_given
-from extractor.stream.passages import in_passages
+from extractor.library.given import read_given
+from extractor.pipeline import analysing, batches
+from extractor.pipeline.batches import Tally
+from extractor.pipeline.passages import in_passages
 from tests.stream.harness import SAMPLE_FEED, write_feed
 
 NAMES = {"祁砚青", "穆清晏"}

@@ -13,7 +13,8 @@ OPTIONS = ("--no-feedback", "--jobs", 1)
 # The third verdicts of a run meet a signal on their way to Redis.
 SIGNAL_WHILE_JUDGING = """
 import itertools, os
-from extractor.lexicon.storage import judge, store
+from extractor.lexicon.journal import judge
+from extractor.lexicon.storage import store
 judge.LEASE_SECONDS = 1
 run, writes = store.Store.run, itertools.count(1)
 def interrupted(self, script, *arguments, **options):

@@ -11,8 +11,8 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.heartbeats import Heartbeats
 from extractor.lexicon.storage.layout import Keys
-from extractor.stream.cluster import Cluster
-from extractor.stream.settings import KafkaSettings
+from extractor.stream.kafka.cluster import Cluster
+from extractor.stream.kafka.settings import KafkaSettings
 from tests.servers.broker import PASSWORD, USERNAME
 from tests.servers.support import free_port
 from tests.stream.harness import SAMPLE_FEED, metrics, send, totals

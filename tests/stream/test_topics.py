@@ -14,10 +14,10 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.layout import Keys
-from extractor.stream import consuming
-from extractor.stream.cluster import Cluster
-from extractor.stream.dead_letters import list_dead_letters, replay_dead_letters
-from extractor.stream.settings import KafkaSettings
+from extractor.stream.kafka import consuming
+from extractor.stream.kafka.cluster import Cluster
+from extractor.stream.kafka.dead_letters import list_dead_letters, replay_dead_letters
+from extractor.stream.kafka.settings import KafkaSettings
 from tests.servers.support import wait_until
 from tests.stream.harness import (
     admin,

@@ -6,15 +6,15 @@ from contextlib import ExitStack
 import pytest
 
 from extractor import Lexicon
-from extractor.api import analysis_settings, load_acceptance, load_analyzer
 from extractor.config import Settings
 from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.connection import LexiconUnavailable, connect
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.store import Store
-from extractor.stream import worker as worker_module
-from extractor.stream.batches import BATCH_CHARACTERS, Batch, Tally, batched_live
-from extractor.stream.worker import Worker
+from extractor.pipeline import loop as worker_module
+from extractor.pipeline.batches import BATCH_CHARACTERS, Batch, Tally, batched_live
+from extractor.pipeline.loading import analysis_settings, load_acceptance, load_analyzer
+from extractor.pipeline.loop import Worker
 from tests.stream.harness import totals
 
 

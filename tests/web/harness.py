@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from functools import cache
 
 from extractor.analysis import AnalysisSettings
-from extractor.api import load_analyzer
 from extractor.config import Settings
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.store import Store
+from extractor.pipeline.loading import load_analyzer
 from extractor.web.app import create_app
 from extractor.web.server import listen, make_server, url_of
 from extractor.web.services import Services

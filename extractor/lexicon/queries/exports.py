@@ -6,15 +6,12 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date, datetime
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
 
 from extractor.folding import HAN
-from extractor.lexicon.rows import Entry, Sort
-from extractor.results import KINDS, Kind
-
-if TYPE_CHECKING:
-    from extractor.lexicon import Lexicon
+from extractor.lexicon.rows import Entry
+from extractor.results import Kind
 
 Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"]
 
@@ -49,30 +46,6 @@ class Export(NamedTuple):
     words: int
     """How many entries it holds. An entry may take a line for each of its spellings."""
     warning: str | None = None
-
-
-def select(
-    lexicon: "Lexicon",
-    *,
-    kind: Iterable[Any] | None = None,
-    terms: bool = True,
-    sort: Sort = "score",
-    as_of: date | None = None,
-    limit: int | None = None,
-    offset: int = 0,
-    **filters: Any,
-) -> list[Entry]:
-    """The entries that `Lexicon.words` would list; without `terms`, less the compound terms."""
-    kinds = [each for each in kind or KINDS if terms or each != "term"]
-    if not kinds:
-        return []
-    if limit or offset or as_of or sort != "score":
-        return lexicon.words(
-            **filters, kind=kinds, sort=sort, as_of=as_of, limit=limit, offset=offset
-        )
-    # Paging by rank could skip a word while a worker changes the scores; a scan cannot.
-    entries = {entry.word: entry for entry in lexicon.scan(**filters, kind=kinds)}
-    return sorted(entries.values(), key=lambda entry: (entry.score, entry.word), reverse=True)
 
 
 def render(entries: Sequence[Entry], target: Target, *, file_name: str = "") -> Export:

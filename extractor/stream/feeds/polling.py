@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import httpx
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.stream.batches import Batch, Item
+from extractor.pipeline.batches import Batch, Item
 from extractor.stream.feeds.answers import Answer, FeedError
 from extractor.stream.feeds.fetching import Fetcher
 from extractor.stream.feeds.items import memory_key, read_answer, set_apart

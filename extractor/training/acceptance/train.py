@@ -6,10 +6,10 @@ from pathlib import Path
 from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import AnalysisSettings
-from extractor.api import load_analyzer
 from extractor.documents import Document
 from extractor.models import load_rules
-from extractor.stream.passages import in_passages
+from extractor.pipeline.loading import load_analyzer
+from extractor.pipeline.passages import in_passages
 from extractor.training.acceptance.examples import Examples, analysed_steps, gather_examples, joined
 from extractor.training.acceptance.labels import Labels
 from extractor.training.progress import Progress

@@ -9,9 +9,9 @@ from typing import NamedTuple, Self
 from kafka import KafkaProducer, errors
 
 from extractor.documents import Document, Refusal, encode_message
-from extractor.stream.batches import Batch, Tally
-from extractor.stream.cluster import Cluster, is_passing
-from extractor.stream.outage import Outage
+from extractor.pipeline.batches import Batch, Tally
+from extractor.pipeline.outage import Outage
+from extractor.stream.kafka.cluster import Cluster, is_passing
 
 _TOO_LARGE = (errors.MessageSizeTooLargeError, errors.RecordListTooLargeError)
 _ANSWER_SECONDS = 5

@@ -12,8 +12,8 @@ from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
 from kafka.admin import ConfigResource
 
 from extractor.errors import ConfigError, NewwordsError
-from extractor.stream.headers import tolerate_any_header_name
-from extractor.stream.settings import KafkaSettings
+from extractor.stream.kafka.headers import tolerate_any_header_name
+from extractor.stream.kafka.settings import KafkaSettings
 
 log = logging.getLogger(__name__)
 

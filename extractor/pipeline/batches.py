@@ -6,7 +6,7 @@ import sys
 import threading
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -43,6 +43,10 @@ class Tally:
     documents: int = 0
     duplicates: int = 0
     refused: int = 0
+
+
+def log_refusal(refusal: Refusal) -> None:
+    log.warning("refused %s", refusal, extra={"event": "refused", **asdict(refusal)})
 
 
 def warn_of_reused_ids(count: int) -> None:

@@ -8,24 +8,32 @@ from zoneinfo import ZoneInfo
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.analysis import Analyzer
-from extractor.api import PathLike, analysis_settings, load_acceptance, load_analyzer
-from extractor.config import Settings
+from extractor.config import PathLike, Settings
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.lexicon import Kinds, Statuses
 from extractor.lexicon.queries.feedback import add_to_feedback
 from extractor.lexicon.queries.listing import Filter
 from extractor.lexicon.rows import Entry
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import identify
+from extractor.library.given import Texts, read_given
+from extractor.library.lexicon import Kinds, Statuses
+from extractor.pipeline.analysing import analyse_documents, checked_jobs
+from extractor.pipeline.batches import (
+    Item,
+    Tally,
+    batched,
+    is_from_bulk,
+    log_refusal,
+    parts,
+    warn_of_reused_ids,
+)
+from extractor.pipeline.loading import analysis_settings, load_acceptance, load_analyzer
+from extractor.pipeline.passages import in_passages
+from extractor.pipeline.settings import WorkerSettings
 from extractor.results import Feedback
-from extractor.stream.analysing import analyse_documents, checked_jobs
-from extractor.stream.batches import Item, Tally, batched, is_from_bulk, parts, warn_of_reused_ids
-from extractor.stream.given import Texts, log_refusal, read_given
-from extractor.stream.passages import in_passages
-from extractor.stream.settings import WorkerSettings
 
 
 def discover(

@@ -3,14 +3,14 @@
 import threading
 from typing import Any
 
-from extractor.api import analysis_settings, load_acceptance, load_analyzer
 from extractor.documents import InputSettings
 from extractor.lexicon.storage.store import Store
-from extractor.stream.analysing import checked_jobs
-from extractor.stream.batches import Tally, batched
-from extractor.stream.given import Texts, log_refusal, read_given
-from extractor.stream.settings import WorkerSettings
-from extractor.stream.worker import Worker
+from extractor.library.given import Texts, read_given
+from extractor.pipeline.analysing import checked_jobs
+from extractor.pipeline.batches import Tally, batched, log_refusal
+from extractor.pipeline.loading import analysis_settings, load_acceptance, load_analyzer
+from extractor.pipeline.loop import Worker
+from extractor.pipeline.settings import WorkerSettings
 
 
 class Ingester:

@@ -11,9 +11,9 @@ from typing import Any
 from kafka import KafkaConsumer, OffsetAndMetadata, TopicPartition, errors
 
 from extractor.errors import NewwordsError
-from extractor.stream.cluster import Cluster
-from extractor.stream.outage import Outage
-from extractor.stream.producing import Message, Sender
+from extractor.pipeline.outage import Outage
+from extractor.stream.kafka.cluster import Cluster
+from extractor.stream.kafka.producing import Message, Sender
 
 log = logging.getLogger(__name__)
 

@@ -14,12 +14,12 @@ from kafka import ConsumerRebalanceListener, KafkaAdminClient, KafkaConsumer, er
 from extractor.documents import InputError, InputSettings, Refusal, decode_message
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.gaps import Gaps
-from extractor.stream.batches import Batch, Item
-from extractor.stream.cluster import ANSWER_MILLISECONDS, Cluster, is_passing
-from extractor.stream.dead_letters import bury, ensure_dead_letter_topic, place_of
-from extractor.stream.outage import Outage
-from extractor.stream.positions import Positions
-from extractor.stream.producing import Sender
+from extractor.pipeline.batches import Batch, Item
+from extractor.pipeline.outage import Outage
+from extractor.stream.kafka.cluster import ANSWER_MILLISECONDS, Cluster, is_passing
+from extractor.stream.kafka.dead_letters import bury, ensure_dead_letter_topic, place_of
+from extractor.stream.kafka.positions import Positions
+from extractor.stream.kafka.producing import Sender
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from extractor.documents import InputSettings, Refusal, read_documents
 from extractor.documents.files import suffix
 from extractor.documents.model import SUFFIXES
 from extractor.documents.records import documents_in, to_document
-from extractor.stream.batches import Item
+from extractor.pipeline.batches import Item, log_refusal
 
 log = logging.getLogger(__name__)
 
@@ -30,10 +29,6 @@ def read_given(texts: Texts, options: InputSettings) -> Iterator[Item]:
         elif item.warning:
             log.warning("%s: %s", item.place, item.warning)
         yield item
-
-
-def log_refusal(refusal: Refusal) -> None:
-    log.warning("refused %s", refusal, extra={"event": "refused", **asdict(refusal)})
 
 
 def _items(texts: Texts, options: InputSettings) -> Iterator[Item]:

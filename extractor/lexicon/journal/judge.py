@@ -19,9 +19,9 @@ from extractor.acceptance.records import Record
 from extractor.errors import NewwordsError
 from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.journal.packing import pack, read_arrays
+from extractor.lexicon.journal.snapshot import Deposed, Evicted, load_snapshot, save_snapshot
 from extractor.lexicon.storage.editing import Editor
-from extractor.lexicon.storage.packing import pack, read_arrays
-from extractor.lexicon.storage.snapshot import Deposed, Evicted, load_snapshot, save_snapshot
 from extractor.lexicon.storage.store import Store
 
 # For this long after a judge has died or stalled, batches wait.

@@ -18,18 +18,18 @@ import redis
 
 from extractor.documents import Document, Refusal
 from extractor.errors import NewwordsError
+from extractor.lexicon.journal.judge import JournalEntry, Judge
+from extractor.lexicon.journal.writer import Origin, Prepared, Writer, Written
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage import heartbeats
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.identities import Identities, identify
-from extractor.lexicon.storage.judge import JournalEntry, Judge
 from extractor.lexicon.storage.store import Store
-from extractor.lexicon.storage.writer import Origin, Prepared, Writer, Written
+from extractor.pipeline.analysing import analyse_documents
+from extractor.pipeline.batches import Batch, Item, Tally, is_from_bulk, parts, warn_of_reused_ids
+from extractor.pipeline.outage import Outage
 from extractor.results import Feedback
-from extractor.stream.analysing import analyse_documents
-from extractor.stream.batches import Batch, Item, Tally, is_from_bulk, parts, warn_of_reused_ids
-from extractor.stream.outage import Outage
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance

@@ -7,7 +7,7 @@ from typing import Any
 
 from extractor.acceptance import format1
 from extractor.acceptance.batch import Arrays
-from extractor.lexicon.storage.packing import read_arrays, write_arrays
+from extractor.lexicon.journal.packing import read_arrays, write_arrays
 from extractor.lexicon.storage.store import Store
 
 _PIECE_BYTES = 4 << 20

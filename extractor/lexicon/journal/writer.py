@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.analysed import AnalysedTexts
 from extractor.documents import Document, Refusal
+from extractor.lexicon.journal.judge import JournalEntry
 from extractor.lexicon.storage.identities import Identities, identify
-from extractor.lexicon.storage.judge import JournalEntry
 from extractor.lexicon.storage.store import Store
 
 _MAX_REASON = 500

@@ -1,46 +1,40 @@
 """The lexicon as its users see it: queries and decisions."""
 
-import json
-import os
 import threading
-import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date, datetime
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, Self
 
-from extractor.config import Settings
+from extractor.config import PathLike, Settings
 from extractor.errors import NewwordsError
 from extractor.folding import word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
 from extractor.lexicon.queries.feedback import FeedbackReader
+from extractor.lexicon.queries.health import read_stats
 from extractor.lexicon.queries.listing import Filter, Listing, one_of, read_entries
 from extractor.lexicon.rows import (
     SORTS,
-    STATUSES,
     Decision,
     Details,
     Entry,
     Period,
-    RecentRefusal,
     Sort,
     Stats,
     Status,
-    Version,
 )
 from extractor.lexicon.storage import review
 from extractor.lexicon.storage.connection import Place, connect
-from extractor.lexicon.storage.store import Store, fields
+from extractor.lexicon.storage.store import Store
 from extractor.results import KINDS, Feedback, Kind
 
 if TYPE_CHECKING:
-    from extractor.stream.batches import Tally
-    from extractor.stream.given import Texts
-    from extractor.stream.ingesting import Ingester
+    from extractor.library.given import Texts
+    from extractor.library.ingesting import Ingester
+    from extractor.pipeline.batches import Tally
 
-PathLike = str | os.PathLike[str]
 Statuses = Status | Literal["all"]
 Kinds = Kind | Iterable[Kind] | None
 
@@ -98,7 +92,7 @@ class Lexicon:
         It returns how many were `documents`, `duplicates` and `refused`, once all are judged.
         After an error, the same texts can be given again: none is counted twice.
         """
-        from extractor.stream.ingesting import Ingester
+        from extractor.library.ingesting import Ingester
 
         flags = {"model": model, "dictionary": dictionary, "add_dictionary": add_dictionary}
         with self._ingesting:
@@ -167,36 +161,7 @@ class Lexicon:
         return trends.growth(self._store, one_of("by", by, trends.PERIOD_STARTS))
 
     def stats(self) -> Stats:
-        keys = self._store.keys
-        commands = [("HGETALL", keys.meta), ("HGETALL", keys("arrivals"))]
-        commands += [("ZCARD", keys("index", s, k, "score")) for s in STATUSES for k in KINDS]
-        meta, arrivals, *sizes = self._store.ask_all(commands, atomic=True)
-        meta, hour_ago = fields(meta), time.time() // 60 - 60
-        candidates, accepted, rejected = (
-            sum(sizes[n : n + len(KINDS)]) for n in range(0, len(sizes), len(KINDS))
-        )
-        return Stats(
-            documents=int(meta.get("documents", 0)),
-            duplicates=int(meta.get("duplicates", 0)),
-            refused=int(meta.get("refused", 0)),
-            candidates=candidates,
-            accepted=accepted,
-            rejected=rejected,
-            last_arrival=self._moment(meta.get("last_arrival")),
-            documents_last_hour=sum(
-                int(count) for minute, count in fields(arrivals).items() if int(minute) > hour_ago
-            ),
-        )
-
-    def _refusals(self) -> list[RecentRefusal]:
-        """The last few inputs that could not be read, latest first."""
-        rows = map(json.loads, self._store.ask("LRANGE", self._store.keys("refusals"), 0, -1))
-        return [RecentRefusal(r["place"], r["reason"], self._store.moment(r["time"])) for r in rows]
-
-    def _version(self) -> Version:
-        """A stamp of the accepted list, cheap enough to poll."""
-        tag, changed = self._store.ask("HMGET", self._store.keys.meta, "version", "changed")
-        return Version(tag.decode() if tag else "empty", self._moment(changed))
+        return read_stats(self._store)
 
     def accept(self, words: str | Iterable[str], *, kind: Kind | None = None) -> list[Decision]:
         """Accepts words for good, also ones that no document has had."""
@@ -209,13 +174,6 @@ class Lexicon:
     def undo(self, words: str | Iterable[str]) -> list[Decision]:
         """Takes decisions back, and leaves the words to the evidence again."""
         return review.decide(self._store, words, None)
-
-    def _feedback(self) -> Feedback:
-        """All that an analysis can learn from the lexicon."""
-        return FeedbackReader(self._store).changes() or Feedback({}, {}, set(), set())
-
-    def _moment(self, seconds: str | bytes | None) -> datetime | None:
-        return self._store.moment(float(seconds)) if seconds else None
 
     def _trending(self, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
         last_day = as_of and self._instant(as_of).astimezone(self._store.zone).date()
@@ -238,3 +196,11 @@ class Lexicon:
             raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
         moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
         return moment.replace(tzinfo=moment.tzinfo or self._store.zone)
+
+
+def feedback_of(lexicon: Lexicon | PathLike, config: PathLike | Settings | None) -> Feedback:
+    """All that an analysis can learn from a lexicon, which is open or named by its place."""
+    if isinstance(lexicon, Lexicon):
+        return FeedbackReader(lexicon._store).changes() or Feedback({}, {}, set(), set())
+    with Lexicon.open(lexicon, config=config, create=False) as opened:
+        return feedback_of(opened, config)

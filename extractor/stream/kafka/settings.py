@@ -1,4 +1,4 @@
-"""The sections `worker` and `kafka`; the files in `config/defaults/` explain each setting."""
+"""The section `kafka` of the settings, which `config/defaults/kafka.yaml` explains."""
 
 import re
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 
 from extractor.schema import Check, Positive, Seconds
 
-Port = Annotated[int, Check(lambda port: 0 < port < 65536, "a port from 1 to 65535")]
 Topic = Annotated[
     str,
     Check(
@@ -14,14 +13,6 @@ Topic = Annotated[
         "a name of Latin letters, digits, dots, dashes and underscores",
     ),
 ]
-
-
-@dataclass(frozen=True)
-class WorkerSettings:
-    batch_documents: Positive
-    log_format: Literal["auto", "text", "json"]
-    metrics_port: Port | None
-    metrics_host: str
 
 
 @dataclass(frozen=True)

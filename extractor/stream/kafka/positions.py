@@ -7,9 +7,9 @@ from typing import Any
 from kafka import KafkaConsumer, OffsetAndMetadata, TopicPartition
 
 from extractor.lexicon.storage.gaps import Gaps
-from extractor.stream.cluster import ANSWER_MILLISECONDS
-from extractor.stream.outage import Outage
-from extractor.stream.settings import KafkaSettings
+from extractor.pipeline.outage import Outage
+from extractor.stream.kafka.cluster import ANSWER_MILLISECONDS
+from extractor.stream.kafka.settings import KafkaSettings
 
 log = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from typing import Any
 from extractor.lexicon.storage.connection import Connection, LexiconUnavailable
 from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.layout import Keys
-from extractor.stream.cluster import Cluster
-from extractor.stream.outage import Outage
-from extractor.stream.producing import Message, Sender
+from extractor.pipeline.outage import Outage
+from extractor.stream.kafka.cluster import Cluster
+from extractor.stream.kafka.producing import Message, Sender
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,1 @@
+"""The public names: `Extractor`, `Lexicon` and `discover`."""
