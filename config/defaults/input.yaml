@@ -6,7 +6,7 @@ format: null
 encoding: null
 # What makes one document in plain text: the file, each paragraph or each line.
 split: file
-# The field or column with the text, such as `story` or `story.body`; null tries the usual names.
+# The field or column with the text, such as `story` or `story.body`; null finds it.
 text_field: null
 # The same for the date of publication.
 date_field: null
@@ -14,6 +14,8 @@ date_field: null
 dates: auto
 # auto treats a document with a known id as a duplicate; ignore compares only the text.
 ids: auto
+# drop counts a text once. count also counts it under other ids or in other rows, as comments need.
+repeats: drop
 # The zone of dates that name none.
 timezone: Asia/Shanghai
 # auto reduces bodies with HTML tags or entities to text; html always does.
@@ -30,5 +32,5 @@ max_document_length: 2000000
 max_record_length: 16000000
 # Levels of nesting in JSON and HTML.
 max_nesting: 500
-# How many times its own size a gzip file or a workbook may grow to, once past 32 MB.
+# How many times its own size a compressed file may grow to, once past 32 MB.
 max_expansion: 250

@@ -16,7 +16,7 @@ from extractor.config import Settings
 from extractor.documents.model import LongTextSettings
 
 
-@reads_documents(stores=True, cuts_long_texts=True)
+@reads_documents(stores=True)
 @analyses_text
 def discover(
     inputs: Inputs,

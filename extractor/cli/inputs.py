@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import shlex
 import sys
 import time
 from collections import Counter
@@ -23,9 +22,12 @@ from extractor.documents import (
     model,
     read_documents,
 )
-from extractor.documents.files import STANDARD_INPUT, display_name, find_files
+from extractor.documents.files import STANDARD_INPUT, display_name, find_files, passed_over
+from extractor.documents.ids import to_be_counted
+from extractor.documents.model import Note
 from extractor.documents.plain_text import ONE_DOCUMENT
 from extractor.documents.spacing import is_segmented
+from extractor.documents.summary import Summary
 from extractor.errors import NewwordsError
 
 EXIT_REFUSALS = 3
@@ -47,8 +49,8 @@ FilesArgument = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[FILE]...",
-        help="Text, Markdown, HTML, JSON, JSON Lines, CSV, TSV, Excel, Parquet, XML or feed files,"
-        " gzipped or not, and folders. With none, standard input is read.",
+        help="Text, Markdown, Word, EPUB, HTML, JSON, CSV, Excel, Parquet, XML or feed files,"
+        " compressed or not, and folders. With none, standard input is read.",
         show_default=False,
     ),
 ]
@@ -85,6 +87,9 @@ _STORING_FLAGS: dict[str, Any] = {
     ],
     "dates": DatesOption,
     "ids": IdsOption,
+    "repeats": Annotated[
+        model.Repeats | None, _flag("--repeats", "With count, equal comments all count.")
+    ],
     "source": Annotated[
         str | None, _flag("--source", "The source of documents that name none.", "NAME")
     ],
@@ -94,13 +99,17 @@ _STORING_FLAGS: dict[str, Any] = {
 class Inputs:
     """A command's files and reading flags, and the count of what it refused."""
 
-    def __init__(self, files: list[str] | None, flags: dict[str, Any], *, needs_many: bool) -> None:
+    def __init__(
+        self, files: list[str] | None, flags: dict[str, Any], *, stores: bool, analyses: bool
+    ) -> None:
         self._paths = files or [STANDARD_INPUT]
         self._flags = flags
-        self._needs_many = needs_many
+        self._stores, self._analyses = stores, analyses
         self._warnings = 0
         self._notes: Counter[str] = Counter()
         self._found_nothing = False
+        self._told: set[str] = set()
+        self._summary: Summary | None = None
         self._progress: _Progress | None = None
         self.refused = 0
 
@@ -119,10 +128,8 @@ class Inputs:
         options = options or self.options(settings)
         files, others = find_files(self._paths)
         if not files:
-            cause = _passed_over(others) if others else "no files are in the folder"
+            cause = passed_over(others) if others else "no files are in the folder"
             raise NewwordsError(f"no document was read: {cause}")
-        if others:
-            say(f"note: {_passed_over(others)}")
         if STANDARD_INPUT in files and sys.stdin.isatty():
             say("Reading standard input; end it with Ctrl-D.")
         return self._read(files, options)
@@ -147,7 +154,7 @@ class Inputs:
                 self._say(f"note: {item.place}: {note}")
 
     def _note_on(self, document: Document) -> str | None:
-        if document.note and (self._needs_many or document.note != ONE_DOCUMENT):
+        if document.note and (self._stores or document.note != ONE_DOCUMENT):
             return document.note
         # Looking costs time, and the first documents tell how the rest were written.
         is_early = not self._progress or self._progress.items < _DOCUMENTS_LOOKED_AT
@@ -155,10 +162,14 @@ class Inputs:
 
     def _read(self, files: list[str], options: InputSettings) -> Iterator[Document | Refusal]:
         self._progress = progress = _Progress(files)
-        any_read = False
+        self._summary = summary = Summary(
+            analyses=self._analyses, drops_repeats=self._stores and options.repeats == "drop"
+        )
+        items = read_documents(self._paths, options, progress=progress.add_bytes, tell=self._tell)
         try:
-            for item in read_documents(files, options, progress=progress.add_bytes):
-                any_read = any_read or isinstance(item, Document)
+            for item in to_be_counted(items, options, self._tell) if self._stores else items:
+                if isinstance(item, Document):
+                    summary.add(item)
                 if (
                     progress.items < _DOCUMENTS_LOOKED_AT
                     or isinstance(item, Refusal)
@@ -170,7 +181,13 @@ class Inputs:
                 progress.add_item()
         finally:
             progress.clear()
-        self._found_nothing = not any_read
+        self._found_nothing = not summary.documents
+
+    def _tell(self, note: Note) -> None:
+        """The files of a folder are mostly alike, so each guess is told once."""
+        if note.message not in self._told:
+            self._told.add(note.message)
+            self._say(f"{'warning' if note.is_warning else 'note'}: {note}")
 
     def _take_over(self, record: logging.LogRecord) -> bool:
         """Counts a refusal that was logged while the analyzer read its dictionaries."""
@@ -191,6 +208,8 @@ class Inputs:
         for note, count in self._notes.items():
             if note != _SEGMENTED:
                 say(f"note: in {counted(count, 'case')}, {note}")
+        for closing in self._summary.notes() if self._summary else ():
+            self._tell(closing)
         if self._found_nothing and not self.refused:
             names = ", ".join(map(display_name, self._paths[:3])) + ", ..." * (len(self._paths) > 3)
             raise NewwordsError(f"no document was read: there is no text or record in {names}")
@@ -205,17 +224,8 @@ def exit_if_refused(count: int) -> None:
         raise typer.Exit(EXIT_REFUSALS)
 
 
-def _passed_over(files: list[str]) -> str:
-    example = Path(display_name(files[0]))
-    pattern = f"{shlex.quote(str(example.parent))}/*{shlex.quote(example.suffix)}"
-    return (
-        f"passed over {len(files):,} file(s) of other types, such as {example};"
-        f" to read them, name the files themselves: {pattern}"
-    )
-
-
 def reads_documents(
-    *, stores: bool, files: bool = True, cuts_long_texts: bool = False
+    *, stores: bool, files: bool = True, analyses: bool = True
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Gives a command FILE... and the input flags, which reach it as `inputs: Inputs`.
 
@@ -224,14 +234,13 @@ def reads_documents(
     """
     flags = _READING_FLAGS | _STORING_FLAGS if stores else _READING_FLAGS
     fixed = {} if stores else {"dates": "ignore", "keep_empty": True}
-    needs_many = stores and not cuts_long_texts
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def run(**arguments: Any) -> None:
             given = {name: arguments.pop(f"input_{name}") for name in flags}
             inputs = Inputs(
-                arguments.pop("input_files", None), given | fixed, needs_many=needs_many
+                arguments.pop("input_files", None), given | fixed, stores=stores, analyses=analyses
             )
             dictionaries.log.addFilter(inputs._take_over)
             try:

@@ -50,7 +50,7 @@ def ingest(
     _exit_if_interrupted(run)
 
 
-@reads_documents(stores=True)
+@reads_documents(stores=True, analyses=False)
 def produce(
     inputs: Inputs,
     brokers: BrokersOption = None,

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from extractor.folding import word_key
+from extractor.folding import HAN, word_key
 
 
 class Fields(NamedTuple):
@@ -49,6 +49,8 @@ _USUAL_NAMES = {
         items entries entry payload after articles article documents records results result data
         rows list news posts hits _source 数据 新闻 文章""",
 }
+# As bibliographic databases write them: Title-题名.
+_IN_TWO_LANGUAGES = re.compile(f"[A-Z][A-Za-z]+-([{HAN}]+)")
 _SEPARATORS = re.compile(r"[\s_:-]+")
 
 
@@ -62,7 +64,8 @@ def find_fields(names: tuple[str, ...]) -> Fields:
     """Cached, since the records of one input nearly always have the same names."""
     by_plain_name: dict[str, list[str]] = {}
     for name in names:
-        by_plain_name.setdefault(plain_name(name), []).append(name)
+        chinese = both[1] if (both := _IN_TWO_LANGUAGES.fullmatch(name)) else name
+        by_plain_name.setdefault(plain_name(chinese), []).append(name)
     return Fields(
         **{
             part: tuple(name for usual in _usual(part) for name in by_plain_name.get(usual, ()))

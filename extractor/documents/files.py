@@ -1,13 +1,15 @@
-"""Files, folders, gzip and standard input as streams of text, in bounded memory."""
+"""Files, folders, compressed data and standard input as streams of text, in bounded memory."""
 
+import bz2
 import gzip
 import io
 import os
 import re
+import shlex
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -20,22 +22,22 @@ Progress = Callable[[int], None]
 
 STANDARD_INPUT = "-"
 
-_CHUNK_BYTES = 1 << 16
+CHUNK_BYTES = 1 << 16
 _FREE_EXPANSION_BYTES = 32_000_000
 GZIP_MAGIC = b"\x1f\x8b"
 ZIP_MAGIC = b"PK\x03\x04"
 PARQUET_MAGIC = b"PAR1\x15"
+_BZIP2_MAGIC = tuple(b"BZh%d%s" % (n, end) for n in range(1, 10) for end in (b"1AY", b"\x17rE"))
 _TO_TEXT = "convert it to text"
 NOT_TEXT = {
     ZIP_MAGIC: "a ZIP archive or an Office file; unpack it, or save it as CSV or text",
-    b"\xd0\xcf\x11\xe0\xa1\xb1": "an Office file; save it as CSV or text",
-    b"%PDF-": "a PDF file; save it as text",
-    b"{\\rtf1": "an RTF file; save it as text",
+    b"\xd0\xcf\x11\xe0\xa1\xb1": "an old or locked Office file; save it as .docx or .xlsx",
+    b"%PDF-": "a PDF file; convert it with: pdftotext FILE",
+    b"{\\rtf1": "an RTF file; save it as .docx or text",
     b"Rar!\x1a\x07": "a RAR archive; unpack it",
     b"7z\xbc\xaf\x27\x1c": "a 7-Zip archive; unpack it",
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
-    **{b"BZh%d1AY" % n: "compressed with bzip2; unpack it, or use gzip" for n in range(1, 10)},
     PARQUET_MAGIC: "a Parquet file; save it as JSON Lines or CSV",
     b"\x40\x15\x00\x00": f"a Sogou cell dictionary; {_TO_TEXT}",
     b"biptbdsw": f"a Baidu dictionary; {_TO_TEXT}",
@@ -50,7 +52,20 @@ def display_name(path: PathName) -> str:
 
 
 def suffix(path: PathName) -> str:
-    return Path(_SERIAL_NUMBER.sub("", os.fspath(path).lower().removesuffix(".gz"))).suffix
+    name = os.fspath(path).lower().removesuffix(".gz").removesuffix(".bz2")
+    return Path(_SERIAL_NUMBER.sub("", name)).suffix
+
+
+def is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$", "__MACOSX"))
+
+
+def why_not_text(head: bytes, name: str = "FILE") -> str | None:
+    """For a kind of file that is known not to be read: what it is, and what to do."""
+    if head[257:262] == b"ustar":
+        return "a tar archive; unpack it and give the folder"
+    what = next((what for magic, what in NOT_TEXT.items() if head.startswith(magic)), None)
+    return what and what.replace("FILE", shlex.quote(name))
 
 
 def find_files(paths: Iterable[PathName]) -> tuple[list[str], list[str]]:
@@ -73,11 +88,23 @@ def find_files(paths: Iterable[PathName]) -> tuple[list[str], list[str]]:
     return files, others
 
 
+def passed_over(files: list[str]) -> str:
+    """What to say of the files of other types that folders hold."""
+    start = f"passed over {len(files):,} file(s) of other types, such as"
+    for file in {suffix(file): file for file in reversed(files)}.values():
+        with suppress(OSError), Path(file).open("rb") as opened:
+            if what := why_not_text(opened.read(300), display_name(file)):
+                return f"{start} {display_name(file)}, which is {what}"
+    example = Path(display_name(files[0]))
+    pattern = f"{shlex.quote(str(example.parent))}/*{shlex.quote(example.suffix)}"
+    return f"{start} {example}; to read them, name the files themselves: {pattern}"
+
+
 def _walk(folder: Path, parents: frozenset[Path]) -> Iterator[Path]:
     if (real := folder.resolve()) in parents:
         return
     for entry in sorted(folder.iterdir()):
-        if entry.name.startswith((".", "~$", "__MACOSX")):
+        if is_hidden(entry.name):
             continue
         if entry.is_dir():
             yield from _walk(entry, parents | {real})
@@ -90,7 +117,7 @@ def read_chunks(path: PathName, progress: Progress | None = None) -> Iterator[by
     piped = os.fspath(path) == STANDARD_INPUT
     try:
         with nullcontext(sys.stdin.buffer) if piped else Path(path).open("rb") as file:
-            while chunk := file.read1(_CHUNK_BYTES):  # type: ignore[union-attr]
+            while chunk := file.read1(CHUNK_BYTES):  # type: ignore[union-attr]
                 if progress:
                     progress(len(chunk))
                 yield chunk
@@ -98,20 +125,46 @@ def read_chunks(path: PathName, progress: Progress | None = None) -> Iterator[by
         raise Unreadable(error.strerror or str(error)) from error
 
 
-def unpack(chunks: Iterable[bytes], settings: InputSettings) -> tuple[bytes, Iterator[bytes]]:
-    """Bytes, gzipped or not: a first chunk that holds any file signature, and all the chunks."""
+class Expansion:
+    """Counts a file's bytes, and all that is unpacked from them at any depth."""
+
+    def __init__(self, settings: InputSettings) -> None:
+        self._settings = settings
+        self._packed = self._unpacked = 0
+
+    @property
+    def is_too_great(self) -> bool:
+        limit = self._packed * self._settings.max_expansion
+        return self._unpacked > max(_FREE_EXPANSION_BYTES, limit)
+
+    def packed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        for chunk in chunks:
+            self._packed += len(chunk)
+            yield chunk
+
+    def add(self, unpacked: int) -> None:
+        self._unpacked += unpacked
+        if self.is_too_great:
+            reason = self._settings.past("max_expansion", "unpacked, it", "times its size")
+            raise Unreadable(f"{reason}; the rest was not read")
+
+
+def unpack(chunks: Iterable[bytes], expansion: Expansion) -> tuple[bytes, Iterator[bytes]]:
+    """Bytes, compressed or not: a first chunk that holds any file signature, and all the chunks."""
     head, whole = _peek(iter(chunks))
-    return _peek(gunzip(whole, settings)) if head.startswith(GZIP_MAGIC) else (head, whole)
+    if head.startswith(GZIP_MAGIC):
+        return _peek(_decompress(whole, "gzip", expansion))
+    if head.startswith(_BZIP2_MAGIC):
+        return _peek(_decompress(whole, "bzip2", expansion))
+    return head, whole
 
 
 def text_chunks(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[str]:
-    """Bytes, gzipped or not, as text."""
-    head, whole = unpack(chunks, settings)
-    for magic, what in NOT_TEXT.items():
-        if head.startswith(magic):
-            raise Unreadable(f"this is {what}")
-    if head[257:262] == b"ustar":
-        raise Unreadable("this is a tar archive; unpack it and give the folder")
+    """Bytes, compressed or not, as text."""
+    expansion = Expansion(settings)
+    head, whole = unpack(expansion.packed(chunks), expansion)
+    if what := why_not_text(head):
+        raise Unreadable(f"this is {what}")
     yield from decode_chunks(whole, settings.encoding)
 
 
@@ -123,38 +176,32 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
 
 
 class _ChunkFile(io.RawIOBase):
-    """Chunks as a file, which counts what is read."""
-
     def __init__(self, chunks: Iterable[bytes]) -> None:
         self._chunks, self._chunk = iter(chunks), io.BytesIO()
-        self.count = 0
 
     def readinto(self, buffer: Any) -> int:
         while not (size := self._chunk.readinto(buffer)) and (more := next(self._chunks, b"")):
             self._chunk = io.BytesIO(more)
-        self.count += size
         return size
 
 
 def gunzip(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[bytes]:
+    expansion = Expansion(settings)
+    return _decompress(expansion.packed(chunks), "gzip", expansion)
+
+
+def _decompress(chunks: Iterable[bytes], form: str, expansion: Expansion) -> Iterator[bytes]:
     """Gives all that precedes a fault."""
-    packed, unpacked = _ChunkFile(chunks), 0
+    packed: Any = _ChunkFile(chunks)
     try:
-        with gzip.GzipFile(fileobj=packed, mode="rb") as file:
-            while chunk := file.read1(_CHUNK_BYTES):
-                unpacked += len(chunk)
-                check_expansion(packed.count, unpacked, settings)
+        with gzip.open(packed) if form == "gzip" else bz2.open(packed) as file:
+            while chunk := file.read1(CHUNK_BYTES):
+                expansion.add(len(chunk))
                 yield chunk
     except EOFError as error:
-        raise Unreadable("the gzip data is cut short") from error
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise Unreadable("the gzip data is damaged; the rest was not read") from error
-
-
-def check_expansion(packed: int, unpacked: int, settings: InputSettings) -> None:
-    if unpacked > max(_FREE_EXPANSION_BYTES, packed * settings.max_expansion):
-        reason = settings.past("max_expansion", "unpacked, it", "times its size")
-        raise Unreadable(f"{reason}; the rest was not read")
+        raise Unreadable(f"the {form} data is cut short") from error
+    except (OSError, zlib.error) as error:
+        raise Unreadable(f"the {form} data is damaged; the rest was not read") from error
 
 
 def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | None]]:
@@ -166,7 +213,7 @@ def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | 
     pieces: list[str] = []
     for chunk in chunks:
         left_out = 0
-        if len(chunk) > _CHUNK_BYTES // 16 and chunk.isspace() and chunk.count("\n") > 2:
+        if len(chunk) > CHUNK_BYTES // 16 and chunk.isspace() and chunk.count("\n") > 2:
             left_out = chunk.count("\n") - 2
             chunk = chunk.partition("\n")[0] + "\n\n" + chunk.rpartition("\n")[2]
         *ended, rest = chunk.split("\n")

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from extractor.documents.charsets import UNDECODED_REASON
+from extractor.documents.columns import SAMPLE_RECORDS
 from extractor.documents.files import split_lines
-from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import documents_in
+from extractor.documents.guessing import Placed, read_records
+from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
 from extractor.encoding_detection import UNDECODED
 
 # Not strict: a raw tab or line end inside a string has only one meaning.
@@ -30,19 +31,23 @@ def without_notes(head: str) -> str:
 
 
 def read_json(
-    chunks: Iterator[str], head: str, name: str, settings: InputSettings
+    chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
 ) -> Iterator[Document | Refusal]:
     first, _, rest = without_notes(head).partition("\n")
     first = first.rstrip(_PADDING)
     spans_lines = first.startswith("{") and not first.endswith("}") and not rest.startswith('{"')
     if _ARRAY.match(first) or first.endswith("[") or spans_lines:
-        return _Values(chunks, name, settings).documents()
-    return _read_lines(chunks, name, settings)
+        values = _Values(chunks, name, settings).values()
+        whole = head.count("\n}") if spans_lines else SAMPLE_RECORDS
+    else:
+        values, whole = _read_lines(chunks, name, settings), head.count("}\n")
+    # A pipe must flow, so only the records of `head` are sure to be there.
+    return read_records(values, name, settings, tell, at_hand=max(whole, 1))
 
 
 def _read_lines(
     chunks: Iterator[str], name: str, settings: InputSettings
-) -> Iterator[Document | Refusal]:
+) -> Iterator[Placed | Refusal]:
     for number, line in split_lines(chunks, settings.max_record_length):
         place = f"{name}:{number}"
         if line is None:
@@ -64,7 +69,7 @@ def _read_lines(
             if UNDECODED in line[start:position]:
                 yield Refusal(place, f"the line {UNDECODED_REASON}")
             elif isinstance(value, dict) or not _TOKEN.search(line, position):
-                yield from documents_in(value, place, settings)
+                yield place, value
             else:
                 yield Refusal(place, "not a JSON record")
                 break
@@ -113,7 +118,7 @@ class _Values:
         self._line = 1
         self._column = 0
 
-    def documents(self) -> Iterator[Document | Refusal]:
+    def values(self) -> Iterator[Placed | Refusal]:
         in_array = False
         last_line = on_this_line = 0
         while character := self._next_token():
@@ -137,7 +142,7 @@ class _Values:
                 yield Refusal(place, f"{error}; nothing after it was read")
                 return
             if intact:
-                yield from documents_in(value, place, self._settings)
+                yield place, value
             else:
                 yield Refusal(place, f"the record {UNDECODED_REASON}")
         if in_array:

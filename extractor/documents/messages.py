@@ -17,6 +17,7 @@ def encode_message(document: Document) -> bytes:
         "url": document.url,
         "source": document.source,
         "published": document.published and document.published.isoformat(),
+        "occasion": document.occasion,
     }
     present = {name: value for name, value in fields.items() if value is not None}
     return json.dumps(present | PLAIN_TEXT, ensure_ascii=False).encode()

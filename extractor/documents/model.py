@@ -1,12 +1,15 @@
 """What reading gives, and what steers it."""
 
+import logging
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
-from extractor.documents.microblogs import blank_marks, restore_marks
+from extractor.documents.microblogs import Spans, blank_marks, find_marks, restore_marks
+from extractor.documents.radicals import without_radicals
 from extractor.documents.spacing import JOINER, join_spaced_characters, join_wrapped_lines
 from extractor.encoding_detection import is_encoding
 from extractor.errors import NewwordsError
@@ -20,6 +23,7 @@ InputFormat = Literal["text", "markdown", "html", "json", "csv", "tsv", "feed", 
 Split = Literal["file", "paragraph", "line"]
 Dates = Literal["auto", "ymd", "dmy", "mdy", "ignore"]
 Ids = Literal["auto", "ignore"]
+Repeats = Literal["drop", "count"]
 Markup = Literal["auto", "html", "none"]
 
 # The files that are read from a folder, and the format that each one's name suggests.
@@ -34,7 +38,7 @@ SUFFIXES: dict[str, InputFormat | None] = {
     # These say too little: a spreadsheet's "Unicode text" is a table in a .txt file.
     **dict.fromkeys((".txt", ".text", ".utf8", ""), None),
     # These are told by their first bytes.
-    **dict.fromkeys((".xlsx", ".xlsm", ".parquet"), None),
+    **dict.fromkeys((".xlsx", ".xlsm", ".parquet", ".docx", ".epub", ".zip"), None),
 }
 
 
@@ -56,8 +60,13 @@ class Document:
     """What the user should know, once for all the documents that it is true of."""
     former_text: str | None = field(default=None, compare=False)
     """The text as release 0.1.0 read it, if that differs. A lexicon may know it by that."""
+    occasion: str | None = field(default=None, compare=False)
+    """What tells it from other documents with the same text, if those are all to be counted."""
     verbatim: bool = False
     """Whether `content` must be the text exactly as it is."""
+    _prose: tuple[tuple[str, str], str, Spans] | None = field(
+        default=None, init=False, compare=False, repr=False
+    )
 
     @property
     def title_and_text(self) -> str:
@@ -72,22 +81,38 @@ class Document:
 
         Wrapped lines and spaced characters are joined, and handles and emoticon codes are blank.
         """
-        return self.title_and_text if self.verbatim else blank_marks(self._joined())
+        return self.title_and_text if self.verbatim else blank_marks(*self._as_prose())
+
+    def changes(self) -> Counter[str]:
+        """How `content` differs from `title_and_text`."""
+        text, (joined, marks) = self.title_and_text, self._as_prose()
+        codes = sum(joined[start] == "[" for start, _ in marks)
+        spaces = sum(text.count(space) - joined.count(space) for space in " \u3000")
+        changes = {
+            "emoticon codes blanked": codes,
+            "handles blanked": len(marks) - codes,
+            "line ends joined": text.count("\n") - joined.count("\n"),
+            "spaces joined": spaces,
+        }
+        return +Counter(changes)
 
     def segment(self, cut: Callable[[str], list[str]]) -> tuple[list[str], list[str]]:
         """The tokens that `cut` makes of `content`, and the lines that they spell."""
         if (content := self.content) == self.title_and_text:
             return cut(content), content.splitlines()
-        joined = self._joined()
-        tokens = (token.replace(JOINER, "") for token in restore_marks(cut(content), joined))
+        joined, marks = self._as_prose()
+        tokens = (token.replace(JOINER, "") for token in restore_marks(cut(content), joined, marks))
         return list(filter(str.strip, tokens)), joined.replace(JOINER, "").splitlines()
 
-    def _joined(self) -> str:
-        if not self.title:
-            return join_spaced_characters(join_wrapped_lines(self.text))
-        whole, body_start = self.title_and_text, len(self.title)
-        parts = whole[:body_start], join_wrapped_lines(whole[body_start:])
-        return "".join(map(join_spaced_characters, parts))
+    def _as_prose(self) -> tuple[str, Spans]:
+        """The joined text, and its marks."""
+        if self._prose is None or self._prose[0] != (self.title, self.text):
+            whole, body_start = without_radicals(self.title_and_text), len(self.title)
+            joined = join_spaced_characters(join_wrapped_lines(whole[body_start:]))
+            if body_start:
+                joined = join_spaced_characters(whole[:body_start]) + joined
+            self._prose = (self.title, self.text), joined, find_marks(joined)
+        return self._prose[1:]
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +124,24 @@ class Refusal:
 
     def __str__(self) -> str:
         return f"{self.place}: {self.reason}"
+
+
+class Note(NamedTuple):
+    """What the user should know of an input as a whole, such as a guess about it."""
+
+    place: str
+    message: str
+    is_warning: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+Tell = Callable[[Note], None]
+
+
+def log_note(note: Note) -> None:
+    logging.getLogger(__name__).warning("%s", note)
 
 
 class InputError(NewwordsError):
@@ -128,6 +171,7 @@ class InputSettings:
     date_field: str | None = None
     dates: Dates = "auto"
     ids: Ids = "auto"
+    repeats: Repeats = "drop"
     timezone: Zone = "Asia/Shanghai"
     markup: Markup = "auto"
     source: str | None = None

@@ -22,6 +22,7 @@ _MANY_LINES = 50
 _MANY_CHARACTERS = 10_000
 _FEW_DAMAGED_LINES = 10
 _PIECE_CHARACTERS = 500_000
+_ENDS = "\n。！？，, "
 
 
 class _Part(NamedTuple):
@@ -37,11 +38,12 @@ def read_plain(
 ) -> Iterator[Document | Refusal]:
     limit, reduced = settings.max_record_length, None
     markdown = markdown and settings.markup == "auto"
-    if settings.split == "file" and settings.cuts_long_texts and not markdown:
-        text = read_up_to(chunks, _PIECE_CHARACTERS)
+    if settings.split == "file" and settings.cuts_long_texts:
+        longest = limit if markdown else _PIECE_CHARACTERS
+        text = read_up_to(chunks, longest)
         chunks = chain([text], chunks)
-        if len(text) > _PIECE_CHARACTERS:
-            for part in _pieces(split_lines(chunks, limit)):
+        if len(text) > longest:
+            for part in _pieces(chunks):
                 yield from _read_part(part, None, name, f"{name}:{part.first}", settings)
             return
     if settings.split == "file" or markdown:
@@ -124,18 +126,18 @@ def _lines(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
             yield _Part(number, None if line is None else [line])
 
 
-def _pieces(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
-    kept: list[str] = []
-    number = length = 0
-    for number, line in lines:
-        if line is None:
-            yield _Part(number, None)
-        kept.append(line or "")
-        length += len(kept[-1]) + 1
-        if length >= _PIECE_CHARACTERS:
-            yield _Part(number + 1 - len(kept), kept)
-            kept, length = [], 0
-    yield _Part(number + 1 - len(kept), kept)
+def _pieces(chunks: Iterator[str]) -> Iterator[_Part]:
+    """Each ends with a line, or in a line that is too long, with a sentence."""
+    number, text = 1, ""
+    for chunk in chunks:
+        text += chunk
+        while len(text) > _PIECE_CHARACTERS:
+            ends = (text.rfind(end, _PIECE_CHARACTERS // 2, _PIECE_CHARACTERS) for end in _ENDS)
+            end = next((at + 1 for at in ends if at >= 0), _PIECE_CHARACTERS)
+            piece, text = text[:end], text[end:]
+            yield _Part(number, piece.split("\n"))
+            number += piece.count("\n")
+    yield _Part(number, text.split("\n"))
 
 
 def _paragraphs(lines: Iterable[tuple[int, str | None]], limit: int) -> Iterator[_Part]:

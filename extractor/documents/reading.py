@@ -5,12 +5,15 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from extractor.documents import files
-from extractor.documents.binary_tables import is_binary_table, read_binary_table
+from extractor.documents.archives import Archive, seekable
+from extractor.documents.books import is_book, is_word_file, read_book, read_word_file
 from extractor.documents.charsets import (
     UNDECODED_IN_MARKUP,
     UNDECODED_REASON,
+    decode_chunks,
     without_cut_characters,
 )
+from extractor.documents.frames import read_parquet
 from extractor.documents.json_files import read_json, without_notes
 from extractor.documents.markup import is_page, read_page
 from extractor.documents.model import (
@@ -19,17 +22,22 @@ from extractor.documents.model import (
     InputError,
     InputFormat,
     InputSettings,
+    Note,
     Refusal,
+    Tell,
     Unreadable,
+    log_note,
 )
 from extractor.documents.plain_text import read_plain
 from extractor.documents.records import to_document
 from extractor.documents.syndication import is_feed, read_feed
 from extractor.documents.tables import is_table, read_table
+from extractor.documents.workbooks import read_workbook
 from extractor.documents.xml_records import is_corpus, read_corpus
 from extractor.encoding_detection import UNDECODED
 
 _HEAD_LENGTH = 16_384
+_DEEPEST_ARCHIVE = 8
 # Prose may open with a bracket too: [记者手记], [1], {注}.
 _JSON = re.compile(
     r"""[\s\ufeff\x1e]*(?:\{\s*(?:["'}]|\w+\s*:|$)|\[\s*(?:[{"]|\]\s*$|\[[\[{"]|$))"""
@@ -43,27 +51,78 @@ def read_documents(
     options: InputSettings | None = None,
     *,
     progress: files.Progress | None = None,
+    tell: Tell = log_note,
 ) -> Iterator[Document | Refusal]:
     """The documents in files and folders; `-` is standard input. Bad input never ends the rest.
 
     A missing file is an InputError before anything is read. `progress` is told of bytes read.
     """
     settings = options or InputSettings()
-    for path in files.find_files(paths)[0]:
-        name = files.display_name(path)
-        try:
-            head, whole = files.unpack(files.read_chunks(path, progress), settings)
-            if is_binary_table(head):
-                yield from read_binary_table(head, whole, name, settings)
-            else:
-                suggested = SUFFIXES.get(files.suffix(path))
-                yield from read_text(files.text_chunks(whole, settings), name, settings, suggested)
-        except Unreadable as error:
-            yield Refusal(name, str(error))
+    found, others = files.find_files(paths)
+    if others:
+        tell(Note("", files.passed_over(others)))
+    for path in found:
+        expansion = files.Expansion(settings)
+        chunks = expansion.packed(files.read_chunks(path, progress))
+        yield from _read_file(chunks, files.display_name(path), settings, tell, expansion)
+
+
+def _read_file(
+    chunks: Iterable[bytes],
+    name: str,
+    settings: InputSettings,
+    tell: Tell,
+    expansion: files.Expansion,
+    depth: int = 0,
+) -> Iterator[Document | Refusal]:
+    """`depth` counts the archives around it."""
+    try:
+        head, whole = files.unpack(chunks, expansion)
+        if head.startswith(files.PARQUET_MAGIC):
+            with seekable(whole) as file:
+                yield from read_parquet(file, name, settings, tell)
+        elif head.startswith(files.ZIP_MAGIC):
+            if depth >= (deepest := min(_DEEPEST_ARCHIVE, settings.max_nesting)):
+                raise Unreadable(f"it lies inside {deepest} archives; unpack it")
+            with seekable(whole) as file:
+                yield from _read_archive(Archive(file, expansion), name, settings, tell, depth)
+        elif what := files.why_not_text(head, "FILE" if depth or name == "stdin" else name):
+            raise Unreadable(f"this is {what}")
+        else:
+            text = decode_chunks(whole, settings.encoding)
+            yield from read_text(text, name, settings, SUFFIXES.get(files.suffix(name)), tell)
+    except Unreadable as error:
+        yield Refusal(name, str(error))
+
+
+def _read_archive(
+    archive: Archive, name: str, settings: InputSettings, tell: Tell, depth: int
+) -> Iterator[Document | Refusal]:
+    """Workbooks, Word files and books are ZIP archives too. Any other is read like a folder."""
+    if "xl/workbook.xml" in archive.names:
+        yield from read_workbook(archive, name, settings, tell)
+    elif is_word_file(archive):
+        yield from read_word_file(archive, name, settings)
+    elif is_book(archive):
+        yield from read_book(archive, name, settings)
+    elif not {"[Content_Types].xml", "META-INF/manifest.xml", "OFD.xml"}.isdisjoint(archive.names):
+        raise Unreadable("this kind of Office file is not read; save it as .docx, .xlsx or text")
+    else:
+        shown = [each for each in archive.names if not any(map(files.is_hidden, _parts(each)))]
+        if others := [each for each in shown if files.suffix(each) not in SUFFIXES]:
+            tell(Note(name, f"passed over {len(others):,} of its files, such as {others[0]!r}"))
+        for member in shown:
+            if files.suffix(member) in SUFFIXES and not archive.expansion.is_too_great:
+                inner = archive.chunks(member), f"{name}/{member}"
+                yield from _read_file(*inner, settings, tell, archive.expansion, depth + 1)
+
+
+def _parts(member: str) -> list[str]:
+    return [part for part in member.split("/") if part not in (".", "..")]
 
 
 def read_lines(path: files.PathName, *, encoding: str | None = None) -> Iterator[tuple[int, str]]:
-    """The numbered lines of a text file, gzipped or not. The first fault is an InputError."""
+    """The numbered lines of a text file, compressed or not. The first fault is an InputError."""
     settings, name = InputSettings(encoding=encoding), files.display_name(path)
     chunks = files.text_chunks(files.read_chunks(path), settings)
     try:
@@ -84,22 +143,29 @@ def without_flags(reason: str) -> str:
 
 
 def read_text(
-    chunks: Iterator[str], name: str, settings: InputSettings, suggested: InputFormat | None = None
+    chunks: Iterator[str],
+    name: str,
+    settings: InputSettings,
+    suggested: InputFormat | None = None,
+    tell: Tell | None = None,
 ) -> Iterator[Document | Refusal]:
-    """The documents in decoded text. `suggested` is the format that its name implies."""
+    """The documents in decoded text. `suggested` is the format that its name implies.
+
+    Without anyone to `tell`, fields are found by their names alone.
+    """
     try:
         head, whole = read_head(chunks)
         if not head.strip():
             return
         match form := settings.format or sniff(head, settings, suggested):
             case "json":
-                yield from read_json(whole, head, name, settings)
+                yield from read_json(whole, head, name, settings, tell)
             case "csv" | "tsv":
-                yield from read_table(whole, head, name, settings)
+                yield from read_table(whole, head, name, settings, tell)
             case "feed":
                 yield from read_feed(_join(whole, "the feed", settings), name, settings)
             case "xml":
-                yield from read_corpus(whole, head, name, settings)
+                yield from read_corpus(whole, head, name, settings, tell)
             case "html":
                 yield from _read_page(_join(whole, "the page", settings), name, settings)
             case "text" | "markdown":

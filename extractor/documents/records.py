@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from extractor.documents.dates import parse_date
 from extractor.documents.fields import Fields, find_fields, plain_name
@@ -22,6 +23,7 @@ _ABSENT: Any = object()
 _MAX_WRAPPERS = 8
 _MAX_LABEL_LENGTH = 4096
 _INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href", "$date", "$oid")
+_STYLES = {"plain", "bold", "italic", "underline", "code", "text_link", "mention", "marks", "a"}
 _NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
 _HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
 # 4.75E+15, or a number that has been a float and has more digits than a float holds.
@@ -29,25 +31,43 @@ _ROUNDED = re.compile(r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d\d|\d{16,}\.0+")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def documents_in(
+class Found(NamedTuple):
+    """A record that is one document, with the settings that apply within it."""
+
+    record: Record
+    place: str
+    settings: InputSettings
+
+
+def documents_in(value: Any, place: str, settings: InputSettings) -> Iterator[Document | Refusal]:
+    """The documents of `value`, by the names of its fields alone."""
+    for item in records_in(value, place, settings):
+        yield to_document(*item) if isinstance(item, Found) else item
+
+
+def records_in(
     value: Any, place: str, settings: InputSettings, depth: int = 0
-) -> Iterator[Document | Refusal]:
-    """The documents of a record, a list of records, or a wrapper around either."""
+) -> Iterator[Found | Refusal]:
+    """The records in a record, a list of records, or a wrapper around either."""
     if isinstance(value, dict) and not settings.text_field and _has_text_field(value):
-        yield to_document(value, place, settings)  # The usual case is tried first, for speed.
+        yield Found(value, place, settings)  # The usual case is tried first, for speed.
     elif depth < _MAX_WRAPPERS and _is_list_of_records(value):
         for number, item in enumerate(value, 1):
-            yield from documents_in(item, f"{place}#{number}", settings, depth + 1)
+            yield from records_in(item, f"{place}#{number}", settings, depth + 1)
     elif isinstance(value, str) and CHINESE.search(value):
-        yield to_document({"text": value}, place, settings.without_field_names())
+        yield Found({"text": value}, place, settings.without_field_names())
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
     elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
-        yield from documents_in(inner, place, settings, depth + 1)
-    elif depth < _MAX_WRAPPERS and (named := _named_list(value, settings)):
-        yield from documents_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
+        yield from records_in(inner, place, settings, depth + 1)
+    elif depth < _MAX_WRAPPERS and (named := _named_list(value, settings.text_field or "")):
+        yield from records_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
     else:
-        yield to_document(value, place, settings)
+        yield Found(value, place, settings)
+
+
+def has_field(record: Record, path: str) -> bool:
+    return lookup(record, path) is not _ABSENT or _named_list(record, path) is not None
 
 
 def _has_text_field(record: Record) -> bool:
@@ -55,13 +75,13 @@ def _has_text_field(record: Record) -> bool:
     return bool(names) and isinstance(record[names[0]], str)
 
 
-def _named_list(record: Record, settings: InputSettings) -> tuple[list[Any], str] | None:
-    """The list of records that --text-field leads into, and the rest of the name."""
-    path = settings.text_field or ""
+def _named_list(record: Record, field: str) -> tuple[list[Any], str] | None:
+    """The list of records that the dotted name `field` leads into, and the rest of the name."""
+    path = field
     while "." in path:
         path = path.rpartition(".")[0]
         if isinstance(inner := lookup(record, path), list):
-            return inner, (settings.text_field or "")[len(path) + 1 :]
+            return inner, field[len(path) + 1 :]
     return None
 
 
@@ -91,12 +111,23 @@ def unwrap(record: Record, settings: InputSettings) -> Any:
 
 
 def to_document(
-    record: Record, place: str, settings: InputSettings, markup: Markup | None = None
+    record: Record,
+    place: str,
+    settings: InputSettings,
+    markup: Markup | None = None,
+    likely_date: str | None = None,
 ) -> Document | Refusal:
+    """`likely_date` is a field that was seen to hold dates."""
     try:
-        return _build(record, place, settings, markup or settings.markup)
+        document = _build(record, place, settings, markup or settings.markup)
     except Unreadable as error:
         return Refusal(place, str(error))
+    if likely_date and (value := lookup(record, likely_date)) is not _ABSENT:
+        try:
+            document.published, document.warning = _first_date([value], settings)
+        except Unreadable as error:  # A guess costs no document.
+            document.warning = f"{error}, or the time of arrival is used"
+    return document
 
 
 def _build(record: Record, place: str, settings: InputSettings, markup: Markup) -> Document:
@@ -121,6 +152,10 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
     document.verbatim = settings.markup == "none"
     if document.id and _ROUNDED.fullmatch(document.id):
         document.id, document.note = None, ROUNDED_ID
+    if "occasion" in record and _is_plain(record):
+        document.occasion = _label(record, ("occasion",))
+    elif settings.repeats == "count":
+        document.occasion = document.id
     return document
 
 
@@ -135,14 +170,14 @@ def host_of(url: str) -> str | None:
 
 def _body(record: Record, fields: Fields, settings: InputSettings) -> str:
     if settings.text_field and (value := lookup(record, settings.text_field)) is not _ABSENT:
-        return _as_text(value, settings.text_field)
+        return as_text(value, settings.text_field)
     # What `produce` wrote is readable whatever --text-field says about other producers.
     if settings.text_field and not _is_plain(record):
         raise Unreadable(f"no field {settings.text_field!r} among {list_names(record)}")
     blank = ""
     for name in fields.text:
         text = record[name]
-        text = text if isinstance(text, str) else _as_text(text, name)
+        text = text if isinstance(text, str) else as_text(text, name)
         if text and not text.isspace():
             return text
         blank = blank or text
@@ -162,13 +197,34 @@ def _has_longer_text(record: Record, fields: Fields, summary: str) -> bool:
     )
 
 
-def _as_text(value: Any, name: str) -> str:
+def named_text(record: Record) -> str:
+    """What the fields with the usual names of a text hold, if anything."""
+    with suppress(Unreadable):
+        texts = (as_text(record[name], name) for name in find_fields(tuple(record)).text)
+        return next(filter(str.strip, texts), "")
+    return ""
+
+
+def as_text(value: Any, name: str) -> str:
     if isinstance(value, str):
         return value
-    parts = [_inner(part) for part in (value if isinstance(value, list) else [value])]
+    items = value if isinstance(value, list) else [value]
+    parts = [_inner(item) for item in items]
     if not all(isinstance(part, str | None) for part in parts):
         raise Unreadable(f"the field {name!r} holds {_describe(value)}, not text")
-    return "\n".join(filter(None, parts))
+    return ("" if are_runs(items) else "\n").join(filter(None, parts))
+
+
+def are_runs(items: list[Any]) -> bool:
+    """Whether they are the differently styled pieces of one text, rather than its paragraphs."""
+    boxes = [item for item in items if isinstance(item, dict)]
+    if boxes and any(isinstance(item, str) for item in items):
+        return True
+    return any(
+        not _STYLES.isdisjoint(box) or str(box.get("type", box.get("tag"))) in _STYLES
+        for box in boxes
+        if "text" in box and len(box) <= 4 and not find_fields(tuple(box)).id
+    )
 
 
 def _inner(value: Any) -> Any:
@@ -211,6 +267,12 @@ def _date(
             values = [named]
         elif not _is_plain(record):
             return None, f"no field {settings.date_field!r}, so the time of arrival is used"
+    return _first_date(values, settings)
+
+
+def _first_date(
+    values: Iterable[Any], settings: InputSettings
+) -> tuple[datetime | None, str | None]:
     warning = None
     for value in values:
         try:

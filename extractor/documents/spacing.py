@@ -24,7 +24,25 @@ _LIST_ITEM = re.compile(
 )
 _PAUSE = re.compile("[，。、；：！？,;!?]")
 _SENTENCE_END = re.compile('[。！？!?….][”’」』）)"]?$')
-_NARROWEST = 16  # Columns, of which a Chinese character takes two.
+# In columns, of which a Chinese character takes two. Verse is seldom wider than the second.
+_NARROWEST, _WIDEST_VERSE = 16, 44
+_KEPT_FROM_THE_EDGE = re.compile("[“‘「『（《]|.?[，。、；：！？”’」』）》]")
+
+_NUMBER = (
+    r"(?:[-—–·]? ?\d{1,4}(?: ?/ ?\d{1,4})? ?[-—–·]?|[Pp]age \d{1,4}(?: of \d{1,4})?"
+    r"|第 ?\d{1,4} ?[页頁](?:[ ，,/]{0,3}共 ?\d{1,4} ?[页頁])?)"
+)
+_EMPTY_LINES = r"(?:[ \t]{0,99}\n){0,6}"
+_PAGE_NUMBER = rf"\f?[ \t\u3000]{{0,99}}{_NUMBER}[ \t]{{0,99}}\n{_EMPTY_LINES}"
+# A page's heading has no punctuation, and empty lines around it.
+_HEADING = rf"[^\n，。；：！？”]{{1,40}}\n\n{_EMPTY_LINES}"
+_IN_MID_SENTENCE = rf"(?<=[\w，、]) {{0,9}}\n{_EMPTY_LINES}"
+_PAGE_MARK = re.compile(rf"\f|\n{_PAGE_NUMBER}")
+_PAGE_BREAK = re.compile(rf"{_IN_MID_SENTENCE}(?:{_PAGE_NUMBER}\f?|\f)")
+_HEADED_PAGE_BREAK = re.compile(
+    rf"{_IN_MID_SENTENCE}(?:(?<=\n\n){_HEADING})??(?:{_PAGE_NUMBER}\f?|\f)"
+    rf"(?:(?:(?<=\n\n)|(?<=\f)){_HEADING})?"
+)
 
 
 def join_spaced_characters(text: str) -> str:
@@ -55,23 +73,36 @@ def _close_gaps(text: str) -> str:
 
 
 def join_wrapped_lines(text: str) -> str:
-    """Joins the lines of prose that was wrapped at a fixed width."""
+    """Joins the lines of prose that was wrapped at a fixed width, also across pages."""
     if text.count("\n") < 2:
         return text
     # Some converters leave an empty line after every line.
-    line_end = "\n\n" if 2 * text.count("\n\n") >= text.count("\n") - 1 else "\n"
+    is_spread = 2 * text.count("\n\n") >= text.count("\n") - 1
+    line_end = "\n\n" if is_spread else "\n"
     lines = text.split(line_end)
     if sum(map(_is_unfinished, lines[:-1])) < 2:
         return text
+    ends = [line_end] * (len(lines) - 1)
+    if _PAGE_MARK.search(text):
+        lines, ends = _lines_across_pages(text)
     wrapped = max(_wrapped_lines(lines, _columns), _wrapped_lines(lines, _characters), key=len)
+    for number in wrapped:
+        # English is wrapped between words.
+        is_english = (lines[number].rstrip()[-1] + lines[number + 1].lstrip()[0]).isascii()
+        ends[number] = (" " if is_english else JOINER) * len(ends[number])
     for number in wrapped:
         lines[number] = _padded(lines[number], str.rstrip, str.ljust)
         lines[number + 1] = _padded(lines[number + 1], str.lstrip, str.rjust)
-    ends = [JOINER * len(line_end) if n in wrapped else line_end for n in range(len(lines) - 1)]
-    for number in wrapped:
-        if (lines[number].rstrip(JOINER)[-1] + lines[number + 1].lstrip(JOINER)[0]).isascii():
-            ends[number] = " " * len(line_end)  # English is wrapped between words.
     return "".join(line + end for line, end in zip(lines, [*ends, ""], strict=True))
+
+
+def _lines_across_pages(text: str) -> tuple[list[str], list[str]]:
+    """The lines, and what ends each: at the end of a page, all up to the next one's text."""
+    bare = _PAGE_BREAK.sub("\0", text)
+    is_spread = 2 * bare.count("\n\n") >= bare.count("\n") - 1 > 0
+    page_break, line_end = (_PAGE_BREAK, "\n\n") if is_spread else (_HEADED_PAGE_BREAK, "\n")
+    parts = re.split(f"({page_break.pattern}|{line_end})", text)
+    return parts[::2], parts[1::2]
 
 
 def _is_unfinished(line: str) -> bool:
@@ -115,6 +146,8 @@ def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
     fitting = sum(abs(each - width) <= slack for each in unfinished)
     if width < _NARROWEST or fitting < max(2, 0.6 * len(unfinished)):
         return set()
+    if width <= _WIDEST_VERSE and not _is_cut_by_rule(lines, followed, widths, width):
+        return set()
     full = [
         number
         for number in followed
@@ -127,6 +160,26 @@ def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
     if 2 * len(wrapped) > len(full):
         wrapped = set(full)  # The other paragraphs end in a colon or the like.
     return wrapped if len(wrapped) >= 2 and not _is_verse([lines[n] for n in wrapped]) else set()
+
+
+def _is_cut_by_rule(lines: list[str], followed: list[int], widths: list[int], width: int) -> bool:
+    """Free verse has lines of about one width too, but a machine misses it only for a reason."""
+    fitting, stray = 0, 0.0
+    for number in followed:
+        line, missing = lines[number], width - widths[number]
+        is_even = len(line.lstrip().encode("ascii", "ignore")) == 0
+        opens = number == 0 or not lines[number - 1] or _SENTENCE_END.search(lines[number - 1])
+        if missing == 0 or (abs(missing) <= 2 and not is_even):
+            fitting += 1
+        elif not _is_unfinished(line) or (missing == -2 and not line[-1].isalnum()):
+            continue  # A paragraph ends, or a comma hangs over the edge.
+        elif missing == 2 and _KEPT_FROM_THE_EDGE.match(lines[number + 1].lstrip()):
+            fitting += 1
+        elif opens and not _PAUSE.search(line):
+            continue  # A heading.
+        else:
+            stray += 0.5 if opens and missing == 4 else 1  # A PDF loses a paragraph's indent.
+    return fitting >= 2 + 3 * stray
 
 
 def _is_prose(paragraph: list[str]) -> bool:

@@ -1,57 +1,33 @@
-"""CSV and TSV, with a header somewhere in the first lines."""
+"""CSV and TSV."""
 
 import csv
-import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import islice
 
 from extractor.documents.charsets import UNDECODED_REASON
-from extractor.documents.fields import find_fields, plain_name
+from extractor.documents.columns import SAMPLE_RECORDS
 from extractor.documents.files import split_lines
-from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import ROUNDED_ID, list_names, to_document
+from extractor.documents.guessing import Placed, no_text_column, read_records
+from extractor.documents.headers import (
+    HEADER_WITHIN_ROWS,
+    Header,
+    Row,
+    find_header,
+    is_prose,
+    text_columns,
+)
+from extractor.documents.ids import without_rounded_ids
+from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
 from extractor.encoding_detection import UNDECODED
 
 _DELIMITERS = ("\t", ",", ";", "|")
-HEADER_WITHIN_LINES = 20
+_NO_DELIMITER = "\x1f"  # For a single column.
 _LONGEST_HEADER = 20_000
-_LONGEST_NAME = 80
-_ZEROS_AFTER_15_DIGITS = re.compile(r"\d{15}0+")
-_MOST_IDS_REMEMBERED = 1_000_000
+_PADDING = " \t\ufeff\x1a\u3000"
 
 Line = tuple[int, str | None]
-
-
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
-
-
-def find_header(head: str, settings: InputSettings) -> Header | None:
-    rows = [
-        Header(number, delimiter, _cells(line, delimiter))
-        for number, line in enumerate(head.split("\n")[:HEADER_WITHIN_LINES], 1)
-        for delimiter in _DELIMITERS
-    ]
-    return choose_header(rows, settings)
-
-
-def choose_header(rows: list[Header], settings: InputSettings) -> Header | None:
-    """The first row that names a text column; titles and notes may stand above it."""
-    headers = [row for row in rows if _text_columns(row.names, settings) and _is_names(row)]
-    # A row of several names is surer than a lone word, which may be the table's title.
-    return min(headers, key=lambda row: (len(row.names) == 1, row.line), default=None)
-
-
-def _is_names(row: Header) -> bool:
-    """Below the first line, a row of data or prose may hold a word such as "text" by chance."""
-    return row.line == 1 or not any(name.isdecimal() or _is_prose(name) for name in row.names)
-
-
-def _is_prose(text: str) -> bool:
-    return len(text) > _LONGEST_NAME or "。" in text
 
 
 def is_table(head: str, settings: InputSettings) -> bool:
@@ -59,95 +35,101 @@ def is_table(head: str, settings: InputSettings) -> bool:
     lines = head.split("\n")
     if settings.text_field and any(mark in lines[0] for mark in _DELIMITERS):
         return True  # The user names a field, so this is not meant to be prose.
-    header = find_header(head, settings)
-    if header is None or settings.text_field:
-        return header is not None
-    next_row = next((line for line in lines[header.line :] if line.strip()), header.delimiter)
-    return (
-        sum(map(bool, header.names)) > 1
-        and header.delimiter in next_row
-        and not any(map(_is_prose, [*lines[: header.line - 1], *header.names]))
-    )
+    if named := _named_header(head, settings):
+        delimiter, (number, names) = named
+        next_row = next((line for line in lines[number:] if line.strip()), delimiter)
+        return bool(settings.text_field) or (
+            sum(map(bool, names)) > 1
+            and delimiter in next_row
+            and not any(map(is_prose, [*lines[: number - 1], *names]))
+        )
+    if not any(mark in lines[0] for mark in _DELIMITERS):
+        return False
+    rows = _first_rows(head, _commonest_delimiter(head), settings)
+    header = find_header(rows, settings)
+    is_even = all(len(cells) == len(header.names) > 1 for _, cells in rows[:-1])
+    return header.line == 1 and header.is_sure and is_even and len(rows) > 3
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = csv.reader([line[:_LONGEST_HEADER]], delimiter=delimiter, skipinitialspace=True)
-    return [cell.strip() for cell in next(cells)]
+def _named_header(head: str, settings: InputSettings) -> tuple[str, Row] | None:
+    """The first line that names a text column, with its delimiter."""
+    found = []
+    for number, line in enumerate(head.split("\n")[:HEADER_WITHIN_ROWS], 1):
+        for mark in _DELIMITERS:
+            cells = csv.reader([line[:_LONGEST_HEADER]], delimiter=mark, skipinitialspace=True)
+            names = [cell.strip() for cell in next(cells)]
+            # Below the first line, data or prose may hold a word such as "text" by chance.
+            is_data = number > 1 and any(name.isdecimal() or is_prose(name) for name in names)
+            if text_columns(names, settings) and not is_data:
+                found.append((mark, (number, names)))
+    # A row of several names is surer than a lone word, which may be the table's title.
+    return min(found, key=lambda each: len(each[1][1]) == 1, default=None)
 
 
-def _text_columns(names: list[str], settings: InputSettings) -> tuple[str, ...]:
-    if settings.text_field:
-        return tuple(name for name in names if plain_name(name) == plain_name(settings.text_field))
-    fields = find_fields(tuple(names))
-    return fields.text or fields.summary
+def _commonest_delimiter(head: str) -> str:
+    """The one that cuts most rows into the same number of cells."""
+    shares = {}
+    for mark in _DELIMITERS:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            rows = filter(None, csv.reader(head.splitlines(keepends=True), delimiter=mark))
+            widths.update(map(len, islice(rows, SAMPLE_RECORDS)))
+        width, count = max(widths.items(), key=lambda each: each[::-1], default=(1, 0))
+        if width > 1 and widths[1] <= widths.total() / 2:
+            shares[mark] = count / widths.total(), width
+    return max(shares, key=shares.__getitem__, default=_NO_DELIMITER)
+
+
+def _first_rows(head: str, delimiter: str, settings: InputSettings) -> list[Row]:
+    rows = islice(_Rows(iter([head]), Header(0, []), delimiter, settings), SAMPLE_RECORDS)
+    sound = ((number, row) for number, row in rows if isinstance(row, list))
+    cells = ((number, [cell.strip(_PADDING) for cell in row]) for number, row in sound)
+    return [(number, row) for number, row in cells if any(row)]
 
 
 def read_table(
-    chunks: Iterator[str], head: str, name: str, settings: InputSettings
+    chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
 ) -> Iterator[Document | Refusal]:
-    header = find_header(head, settings)
-    if header is None:
-        lines = head.strip().split("\n")[:HEADER_WITHIN_LINES]
-        rows = [_cells(line, mark) for line in lines for mark in _DELIMITERS]
-        as_text = "" if settings.text_field else ", or give --input-format text"
-        raise Unreadable(no_text_column(rows, settings) + as_text)
-    needed = header.names.index(text_column(header, settings)) + 1
-    rounded = RoundedIds()
     # The module's own limit is a mere 131,072 characters a cell.
     csv.field_size_limit(max(csv.field_size_limit(), settings.max_record_length))
-    width = max(number for number, column in enumerate(header.names, 1) if column)
-    for number, row in _Rows(chunks, header, settings):
+    named = _named_header(head, settings)
+    delimiter = named[0] if named and len(named[1][1]) > 1 else _commonest_delimiter(head)
+    if named and named[1][0] == 1 and len(named[1][1]) == 1 and not _has_names(head, delimiter):
+        delimiter = _NO_DELIMITER
+    header = find_header(_first_rows(head, delimiter, settings), settings)
+    if not header.names:
+        raise Unreadable(no_text_column([], settings))
+    rows = _records(chunks, header, delimiter, name, settings)
+    return without_rounded_ids(read_records(rows, name, settings, tell, is_table=True))
+
+
+def _has_names(head: str, delimiter: str) -> bool:
+    """Whether the lone word in the first line is a title, with a header below it."""
+    second = next(filter(str.strip, head.split("\n")[1:]), "")
+    return delimiter in second and bool(text_columns(second.split(delimiter), InputSettings()))
+
+
+def _records(
+    chunks: Iterator[str], header: Header, delimiter: str, name: str, settings: InputSettings
+) -> Iterator[Placed | Refusal]:
+    names = header.names
+    needed = names.index(header.text) + 1
+    for number, row in _Rows(chunks, header, delimiter, settings):
         place = f"{name}:{number}"
         if isinstance(row, str):
             yield Refusal(place, row)
             continue
-        cells = [cell.strip(" \t\ufeff\x1a\u3000") for cell in row]
+        cells = [cell.strip(_PADDING) for cell in row]
         # Files joined with `cat` repeat their header.
-        if not any(cells) or cells in (header.names, ["```"]):
+        if not any(cells) or cells in (header.cells, ["```"]):
             continue
         if any(UNDECODED in cell for cell in row):
             yield Refusal(place, f"the row {UNDECODED_REASON}")
-        elif len(row) < needed or any(cells[len(header.names) :]):
-            hint = f"; a cell with {header.delimiter!r} or a line end in it needs quotes"
-            yield Refusal(place, f"the row has {len(row)} cells, the header {width}{hint}")
+        elif len(row) < needed or any(cells[len(names) :]):
+            hint = f"; a cell with {delimiter!r} or a line end in it needs quotes"
+            yield Refusal(place, f"the row has {len(row)} cells, the header {len(names)}{hint}")
         else:
-            record = dict(zip(header.names, row, strict=False))
-            yield rounded.checked(to_document(record, place, settings))
-
-
-def text_column(header: Header, settings: InputSettings) -> str:
-    columns = _text_columns(header.names, settings)
-    if columns.count(columns[0]) > 1:
-        raise Unreadable(f"two columns are named {columns[0]!r}; rename one")
-    return columns[0]
-
-
-def no_text_column(rows: list[list[str]], settings: InputSettings) -> str:
-    names = max(rows, key=len)
-    if settings.text_field:
-        return f"no column {settings.text_field!r} among {list_names(names)}"
-    return (
-        f"no text column among {list_names(names)}; name it with --text-field,"
-        " or add a header row if there is none"
-    )
-
-
-class RoundedIds:
-    """A spreadsheet turns the digits after the 15th into zeros.
-
-    A true id can end so too, so such an id is dropped only when it comes again in the table.
-    """
-
-    def __init__(self) -> None:
-        self._seen: set[str] = set()
-
-    def checked(self, item: Document | Refusal) -> Document | Refusal:
-        if isinstance(item, Document) and item.id and _ZEROS_AFTER_15_DIGITS.fullmatch(item.id):
-            if item.id in self._seen or len(self._seen) >= _MOST_IDS_REMEMBERED:
-                item.id, item.note = None, ROUNDED_ID
-            else:
-                self._seen.add(item.id)
-        return item
+            yield place, dict(zip(names, row, strict=False))
 
 
 class _TooLong(Exception):
@@ -157,15 +139,17 @@ class _TooLong(Exception):
 class _Rows:
     """Numbered rows, or the reasons for refusing them. A stray quote costs only its own line."""
 
-    def __init__(self, chunks: Iterator[str], header: Header, settings: InputSettings) -> None:
+    def __init__(
+        self, chunks: Iterator[str], header: Header, delimiter: str, settings: InputSettings
+    ) -> None:
         lines = split_lines(chunks, settings.max_record_length)
         self._lines = (line for line in lines if line[0] > header.line)
-        self._header, self._settings = header, settings
+        self._delimiter, self._width, self._settings = delimiter, len(header.names), settings
         self._taken: list[Line] = []
         self._again: deque[Line] = deque()
 
     def __iter__(self) -> Iterator[tuple[int, list[str] | str]]:
-        delimiter, width = self._header.delimiter, len(self._header.names)
+        delimiter, width = self._delimiter, self._width
         while True:
             self._taken, is_second_try = [], bool(self._again)
             rows = csv.reader(self._feed(), delimiter=delimiter, strict=True, skipinitialspace=True)
@@ -181,7 +165,7 @@ class _Rows:
             number, line = self._taken[0]
             if isinstance(row, str):
                 # Tab-separated files are often written with no quoting at all.
-                if line and delimiter == "\t" and line.count("\t") + 1 == width:
+                if line and delimiter == "\t" and width in (0, line.count("\t") + 1):
                     row = line.split("\t")
                 if not is_second_try or len(self._taken) < 100:
                     self._again.extendleft(reversed(self._taken[1:]))

@@ -6,12 +6,24 @@ parser would read them.
 
 import html
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from extractor.documents.charsets import UNDECODED_REASON, without_cut_characters
+from extractor.documents.columns import prose_in
 from extractor.documents.fields import find_fields, plain_name
-from extractor.documents.model import CHINESE, Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import Record, to_document
+from extractor.documents.guessing import Placed, read_records
+from extractor.documents.markup import is_html
+from extractor.documents.model import (
+    CHINESE,
+    Document,
+    InputSettings,
+    Refusal,
+    Tell,
+    Unreadable,
+)
+from extractor.documents.records import Record
 from extractor.encoding_detection import UNDECODED
 
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>)*+", re.S | re.I)
@@ -19,9 +31,13 @@ _DOC = re.compile(r"(?:<[\w:.-]+(?:\s[^<>]*)?>\s*){0,2}?<(doc)[\s>]", re.I)
 _TAG = re.compile(r"<(/?)([\w:.-]+)(?:\s[^<>]*?)?(/?)>")
 _ATTRIBUTE = re.compile(r"""([\w:.-]+)\s*=\s*(?:"(.*?)"|'(.*?)')(?=\s+[\w:.-]+\s*=|\s*/?$)""", re.S)
 _CDATA = re.compile(r"<!\[CDATA\[|\]\]>")
+_CDATA_SECTION = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
+# As in the comments that fly over a video: p="0.5,1,25,1700000000".
+_PACKED_VALUES = re.compile(r"[\d.-]+(?:,[\w.-]*){3,}", re.A)
 _USUAL_NAMES = {"docno": "id", "contenttitle": "title"}
 _SOGOU_PARAGRAPH_END = "\ue40c"
 _LONGEST_TAG = 10_000
+_DEEPEST = 100
 
 
 def is_corpus(head: str) -> bool:
@@ -61,14 +77,53 @@ def _opens_a_record(tag: re.Match[str], settings: InputSettings) -> bool:
     return any(_holds_text(each[2], settings) for each in _TAG.finditer(inner))
 
 
+def _element_with_prose(head: str) -> str | None:
+    """The element that repeats, at or around the place where the most prose is."""
+    # Each open element, with how often it has had each child.
+    parents: list[tuple[str, Counter[str]]] = [("", Counter())]
+    texts: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
+    repeating: set[tuple[str, ...]] = set()
+    head = _CDATA_SECTION.sub(lambda text: text[1].replace("<", " "), _without_prolog(head))
+    for tag, after in pairwise([*_TAG.finditer(head), None]):
+        if tag is None or len(parents) > _DEEPEST:
+            break
+        if not tag[1]:
+            parents[-1][1][tag[2]] += 1
+            parents.append((tag[2], Counter()))
+        path = tuple(name for name, _ in parents[1:])
+        if path and parents[-2][1][path[-1]] > 1 and path[-1].lower() not in ("p", "br"):
+            repeating.add(path)
+        for name, value in _attributes(tag[0][:-1]).items():
+            texts[*path, name].append(value)
+        if (tag[1] or tag[3]) and path:
+            parents.pop()
+        between = html.unescape(head[tag.end() : after and after.start()])
+        texts[tuple(name for name, _ in parents[1:])].append(between)
+    best = max(texts, key=lambda path: prose_in(texts[path]), default=())
+    if not best or not prose_in(texts[best]):
+        return None
+    around = (best[:depth] for depth in range(len(best), 0, -1))
+    return next((path for path in around if path in repeating), best[:-1] or best)[-1]
+
+
 def read_corpus(
-    chunks: Iterator[str], head: str, name: str, settings: InputSettings
+    chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
 ) -> Iterator[Document | Refusal]:
-    if (element := _record_element(head, settings)) is None:
+    element, guessed = _record_element(head, settings), ""
+    if element is None and tell and (element := _element_with_prose(head)):
+        guessed = f"each <{element}> is a document (--text-field names another element)"
+    if element is None:
         raise Unreadable(
-            "not an RSS or Atom feed, and no element is named like a text; name it with"
+            "not an RSS or Atom feed, and no element has Chinese prose; name one with"
             " --text-field, or give --input-format html to read all the text as one document"
         )
+    records = _records(chunks, element, name, settings)
+    return read_records(records, name, settings, tell, guessed=guessed)
+
+
+def _records(
+    chunks: Iterator[str], element: str, name: str, settings: InputSettings
+) -> Iterator[Placed | Refusal]:
     opening = re.compile(f"<{re.escape(element)}[\\s>]", re.I)
     closing = re.compile(f"</{re.escape(element)}\\s*>", re.I)
     for number, piece in _pieces(chunks, element, settings.max_record_length):
@@ -79,13 +134,15 @@ def read_corpus(
         outside = piece
         if opening.match(piece):
             inside, *after = closing.split(without_cut_characters(piece), maxsplit=1)
+            if not after and (tag := _TAG.match(inside)) and tag[3]:
+                inside, after = tag[0], [inside[tag.end() :]]
             outside = "".join(after)
             if UNDECODED in inside:
                 yield Refusal(place, f"the record {UNDECODED_REASON}")
             elif not after:
                 yield Refusal(place, f"the record is cut short: </{element}> is missing")
             else:
-                yield to_document(_record(inside), place, settings)
+                yield place, _record(inside)
         if CHINESE.search(outside := re.sub("<[^<>]*>", "", outside)):
             yield Refusal(place, f"{outside.strip()[:20]!r} stands outside any <{element}>")
 
@@ -116,14 +173,24 @@ def _pieces(chunks: Iterator[str], element: str, limit: int) -> Iterator[tuple[i
 
 def _record(element: str) -> Record:
     opening, _, body = element.replace(_SOGOU_PARAGRAPH_END, "\n").partition(">")
-    attributes = _ATTRIBUTE.findall(opening[:_LONGEST_TAG])
-    record = {name: html.unescape(double or single) for name, double, single in attributes}
+    record: Record = _attributes(opening)
+    for name, value in record.items():
+        if _PACKED_VALUES.fullmatch(value) and not any(find_fields((name,))):
+            record[name] = {str(n): part for n, part in enumerate(value.split(","), 1)}
     children = _children(body)
+    if opening.endswith("/"):
+        return record
     if children is None or not (children.keys() - {"p", "P"}):
         return record | {"text": _CDATA.sub("", body).strip()}
     for name, value in children.items():
-        record[_USUAL_NAMES.get(name.lower(), name)] = value
+        is_group = value.startswith("<") and not (is_html(value) or any(find_fields((name,))))
+        record[_USUAL_NAMES.get(name.lower(), name)] = (is_group and _children(value)) or value
     return record
+
+
+def _attributes(opening: str) -> dict[str, str]:
+    found = _ATTRIBUTE.findall(opening[:_LONGEST_TAG])
+    return {name: html.unescape(double or single) for name, double, single in found}
 
 
 def _children(body: str) -> dict[str, str] | None:

@@ -1,6 +1,7 @@
 """All sample texts in these tests are invented."""
 
 import json
+import re
 
 import pytest
 
@@ -17,7 +18,7 @@ class Reading(list):
     @property
     def refusals(self):
         return [
-            str(item).rpartition("/input")[2] for item in self if not isinstance(item, Document)
+            re.sub("^.*?/input", "", str(item)) for item in self if not isinstance(item, Document)
         ]
 
 
@@ -30,6 +31,9 @@ def read(tmp_path):
             content = json.dumps(content, ensure_ascii=False)
         path = tmp_path / f"input{suffix}"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return Reading(read_documents([path], InputSettings(**settings)))
+        notes = []
+        reading = Reading(read_documents([path], InputSettings(**settings), tell=notes.append))
+        reading.notes = [("warning: " * note.is_warning) + note.message for note in notes]
+        return reading
 
     return read

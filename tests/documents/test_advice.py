@@ -44,8 +44,7 @@ def ingest(redis_url):
         ("short.txt", b"\xb3\xf5\xb5\xf3"),
         ("long.txt", f"{STORY}\n\n" * 10),
         ("lines.txt", f"{STORY}\n" * 10),
-        ("other.xml", f"<a><b>{STORY}</b></a>"),
-        ("bare.tsv", f"教育\t{STORY}\n"),
+        ("other.xml", "<a><b>夜校</b></a>"),
     ],
 )
 def test_each_flag_that_a_refusal_spells_out_works(saved, monkeypatch, name, content):
@@ -74,7 +73,7 @@ def test_each_flag_that_a_refusal_spells_out_works(saved, monkeypatch, name, con
 )
 def test_naming_the_text_field_works(saved, name, content, field):
     path = saved(name, content)
-    assert "--text-field" in newwords("segment", path).stderr
+    assert re.search(f"[<']{field}[>'].*--text-field", newwords("segment", path).stderr)
     result = newwords("segment", path, "--text-field", field)
     assert (result.exit_code, "".join(result.stdout.split())) == (0, STORY)
 

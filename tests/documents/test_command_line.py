@@ -120,3 +120,14 @@ def test_a_handle_gives_no_word_but_a_topic_does():
 def test_an_emoji_is_one_token(emoji):
     (row,) = rows(newwords("segment", stdin=f"开学{emoji}{emoji}了"))
     assert row["tokens"] == ["开学", emoji, emoji, "了"]
+
+
+def test_the_run_counts_what_was_blanked_or_joined():
+    text = "好课[鼓掌][鼓掌]@木工老褚 \n" + " ".join("工程师褚砚舟来到现场")
+    summary = newwords("extract", stdin=text).stderr
+    assert "codes blanked: 2, handles blanked: 1, spaces joined: 9 (--markup none" in summary
+    assert not newwords("extract", "--markup", "none", stdin=SIMPLIFIED + "[鼓掌]").stderr
+
+
+def test_a_run_without_chinese_says_so():
+    assert "warning: no Chinese text" in newwords("extract", stdin="night school").stderr

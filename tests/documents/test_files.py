@@ -106,11 +106,11 @@ def test_table_cells(read):
     assert read(f"id,text\n1,{FIRST * 50_000}\n", ".csv").texts == [FIRST * 50_000]
 
 
-def test_a_table_without_a_known_column_is_refused_once(read):
-    table = f"id,story\n1,{FIRST}\n2,{FIRST}\n"
+def test_a_table_without_prose_is_refused_once(read):
+    table = "id,story\n1,夜校\n2,航线\n"
     (refusal,) = read(table, ".csv").refusals
     assert "'story'" in refusal and "--text-field" in refusal
-    assert read(table, text_field="story").texts == [FIRST, FIRST]
+    assert read(table, text_field="story").texts == ["夜校", "航线"]
     assert "two columns" in read("text,text\n甲,乙\n", ".csv").refusals[0]
 
 

@@ -59,10 +59,8 @@ def test_only_a_given_id_is_an_id(read):
     assert [document.id for document in documents] == ["0", None, None]
 
 
-def test_an_unknown_field_is_named_not_guessed(read):
+def test_a_named_field_is_not_guessed_at(read):
     record = {"title": "夜校", "summary": "开课", "story": TEXT, "page": {"words": TEXT}}
-    (refusal,) = read(record).refusals
-    assert "'story'" in refusal and "--text-field" in refusal
     assert read(record, text_field="Story").texts == [TEXT]
     assert read(record, text_field="page.words").texts == [TEXT]
     assert "no field 'tale'" in read(record, text_field="tale").refusals[0]
@@ -107,6 +105,7 @@ def test_a_message_may_be_plain_text(encoding):
     [
         (None, "null"),
         (b"", "empty"),
+        (f'{{"story": "{TEXT}"}}'.encode(), "--text-field"),
         (b"{broken", "not valid JSON"),
         (b"not json", "neither JSON nor Chinese"),
         (b"null", "neither JSON nor Chinese"),
@@ -122,4 +121,4 @@ def test_a_bad_message_is_refused_whole(value, cause):
 
 def test_an_empty_list_hides_no_story(read):
     assert read({"title": "晚报", "items": []}) == []
-    assert "--text-field" in read({"story": TEXT, "items": []}).refusals[0]
+    assert read({"story": TEXT, "items": []}).texts == [TEXT]

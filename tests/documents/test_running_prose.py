@@ -37,6 +37,26 @@ def test_a_margin_and_trailing_spaces_do_not_part_the_lines():
     assert analysed(text).strip() == PARAGRAPHS[1]
 
 
+@pytest.mark.parametrize(
+    "page_break",
+    ["\n\n7\n\n", "\n- 7 -\n", "\n\n\f", "\n\n   第 7 页 共 9 页\n\n\f", "\n\n7\n\n\f青禾县志\n\n"],
+)
+def test_a_sentence_goes_on_after_a_page_break(page_break):
+    lines = wrapped(PARAGRAPHS[1], 11)
+    text = "\n".join(lines[:2]) + page_break + "\n".join(lines[2:])
+    assert analysed(text) == PARAGRAPHS[1]
+
+
+def test_a_number_between_paragraphs_stays():
+    first, second = ("\n".join(wrapped(each, 11)) for each in PARAGRAPHS)
+    assert analysed(f"{first}\n\n2\n\n{second}") == "\n\n2\n\n".join(PARAGRAPHS)
+
+
+def test_radicals_are_read_as_characters_and_the_text_is_kept():
+    document = Document("⻘⽲县的⽊⼯⻢⼤⻰")
+    assert (document.content, document.text[0]) == ("青禾县的木工马大龙", "⻘")
+
+
 def test_a_title_is_never_joined_to_the_text():
     title, text = "青禾县夜校，本周开学了", "\n".join(wrapped(PARAGRAPHS[1], 11))
     assert analysed(f"{title}\n{text}", title=title) == f"{title}\n{PARAGRAPHS[1]}"
@@ -50,9 +70,10 @@ def test_a_title_is_never_joined_to_the_text():
         "夜校开学，木工课最热门\n航线开通了，药品送进村\n县里新建食堂，老人叫好\n暴雨将至",
         "1. 带好工具，准时到校\n2. 听从安排，注意安全\n3. 下课以后，打扫教室。",
         "木工夜校\n社区食堂\n送药航线\n",
+        "我在渡口等你，等那\n迟到的船，和一整夜的雨\n灯还亮着，岸上没有人声\n水退了，我们谁也不说话。",
         f"夜校开学，木工课最热门\n{PARAGRAPHS[1]}\n航线开通了，药品送进村\n{PARAGRAPHS[0]}",
     ],
-    ids=["verse", "couplets", "headlines", "list", "words", "subheads"],
+    ids=["verse", "couplets", "headlines", "list", "words", "free verse", "subheads"],
 )
 def test_other_lines_stay_apart(text):
     assert analysed(text) == text
@@ -75,6 +96,11 @@ def test_spaces_between_words_stay():
         ("#木工夜校#开学[小电视_微笑]，谢谢@木工老褚。", "#木工夜校#开学 ，谢谢 。"),
         ("[记者手记]见[[夜校]]开学[1]", "[记者手记]见[[夜校]]开学[1]"),
         ("请@你的三位好友一起来参加今晚的木工课。", "请@你的三位好友一起来参加今晚的木工课。"),
+        ("@老褚明天来青禾县吗？问问@小满。", "@老褚明天来青禾县吗？问问 。"),
+        ("同去 @青禾小满 @爱做木工的老褚", "同去"),
+        ("报了[木工夜校]，又去[青禾县]玩", "报了[木工夜校]，又去[青禾县]玩"),
+        ("见[加油](/a)和[青禾](//a.example)", "见[加油](/a)和[青禾](//a.example)"),
+        ("太难[允悲]下次再来吧[刨花]好[刨花][木屑]好[笑哭R]好。[刨花]", "太难下次再来吧好好好。"),
         ("写信到a@example.org报名", "写信到a@example.org报名"),
     ],
 )

@@ -10,7 +10,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from extractor.documents import binary_tables
+from extractor.documents import archives
 
 FIRST, SECOND = "夜校开学了", "木工课\n最热门"
 WHEN = datetime(2024, 3, 5, 19, 30)
@@ -64,7 +64,7 @@ def test_every_sheet_is_read_or_named(read):
     result = read(data, ".xlsx")
     assert result.texts == [FIRST, SECOND] and result[0].place.endswith("input.xlsx[a]:2")
     (refusal,) = result.refusals
-    assert refusal.startswith(".xlsx[notes]: no text column")
+    assert refusal.startswith(".xlsx[notes]: no column with Chinese prose")
 
 
 def test_a_sheet_that_understates_its_size_is_read_whole(read):
@@ -83,7 +83,7 @@ def test_parquets_own_types(read):
     assert (document.text, document.published.hour) == (FIRST, 11)
     nested = parquet(page=[{"words": [FIRST, FIRST]}])
     assert read(nested, text_field="page.words").texts == [f"{FIRST}\n{FIRST}"]
-    assert len(read(parquet(story=[FIRST, SECOND])).refusals) == 1
+    assert len(read(parquet(story=["a", "b"])).refusals) == 1
 
 
 @pytest.mark.parametrize("suffix", TABLES)
@@ -94,7 +94,7 @@ def test_a_damaged_table_is_refused(read, suffix):
 
 @pytest.mark.parametrize("suffix", TABLES)
 def test_without_the_libraries_the_extra_is_named(read, suffix, monkeypatch):
-    monkeypatch.setattr(binary_tables, "find_spec", lambda name: None)
+    monkeypatch.setattr(archives, "find_spec", lambda name: name == "zipfile" or None)
     assert ".[tables]" in read(TABLES[suffix], suffix).refusals[0]
 
 

@@ -29,6 +29,9 @@ class Identities(NamedTuple):
 def identify(document: Document) -> Identities:
     """Its text, white space aside, and its id with its source. A short text needs its title."""
     text = _squeezed(document.text.strip() or document.title)
+    if document.occasion is not None:
+        by_occasion = _digest(f"occasion\0{document.source or ''}\0{document.occasion}\0{text}")
+        return Identities((by_occasion, *_by_id(document)), ())
     if not (document.title or document.former_text) and document.id is None:
         return Identities((_digest(f"text\0{text}"),), ())  # The rest would add nothing.
     own = _squeezed(document.title_and_text) if document.title and len(text) < _SHORT_TEXT else text
@@ -39,9 +42,11 @@ def identify(document: Document) -> Identities:
     if own != text and (document.id is None or document.id.startswith(CHANGED_ID)):
         former.append(text)
     looked_up = tuple(_digest(f"text\0{each}") for each in former if each != own) if former else ()
-    if document.id is None:
-        return Identities((by_text,), looked_up)
-    return Identities((by_text, _digest(f"id\0{document.source or ''}\0{document.id}")), looked_up)
+    return Identities((by_text, *_by_id(document)), looked_up)
+
+
+def _by_id(document: Document) -> tuple[str, ...]:
+    return () if document.id is None else (_digest(f"id\0{document.source or ''}\0{document.id}"),)
 
 
 def _squeezed(text: str) -> str:

@@ -1,0 +1,79 @@
+"""Ids that identify nothing, and texts that come again without being copies."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+
+from extractor.documents.guessing import look_ahead
+from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell
+from extractor.documents.records import ROUNDED_ID
+
+Items = Iterable[Document | Refusal]
+
+_ZEROS_AFTER_15_DIGITS = re.compile(r"\d{15}0+")
+_MOST_REMEMBERED = 1_000_000
+_IDS_COMPARED = 50
+_RESTARTED = "its ids stand for other texts in an earlier table, so only the text tells a duplicate"
+
+
+def without_rounded_ids(table: Items) -> Iterator[Document | Refusal]:
+    """A spreadsheet turns the digits after the 15th into zeros.
+
+    A true id can end so too, so such an id is dropped only when it comes again in the table.
+    """
+    seen: set[str] = set()
+    for item in table:
+        if isinstance(item, Document) and item.id and _ZEROS_AFTER_15_DIGITS.fullmatch(item.id):
+            if item.id in seen or len(seen) >= _MOST_REMEMBERED:
+                item.id, item.occasion, item.note = None, None, ROUNDED_ID
+            else:
+                seen.add(item.id)
+        yield item
+
+
+def to_be_counted(items: Items, settings: InputSettings, tell: Tell) -> Items:
+    """The documents of one run, such that only true copies are taken for duplicates."""
+    items = _without_restarted_ids(items, tell)
+    return _with_repeats_numbered(items) if settings.repeats == "count" else items
+
+
+def _without_restarted_ids(items: Items, tell: Tell) -> Iterator[Document | Refusal]:
+    """Drops the ids of a sheet or file that numbers its rows anew.
+
+    An edited story keeps its id too, but then most of its neighbours keep their texts.
+    """
+    earlier: dict[str, dict[str | None, int]] = {}  # The texts' hashes, by id and source.
+    for name, rows in groupby(items, lambda item: item.place.rpartition(":")[0]):
+        first = next(rows)
+        # Nothing is held back without need, so that a pipe flows.
+        may_restart = isinstance(first, Document) and first.id in earlier
+        ahead, table = look_ahead(chain([first], rows), _IDS_COMPARED * may_restart)  # noqa: B031
+        are_same = [
+            text == hash(item.text)
+            for item in ahead
+            if isinstance(item, Document)
+            and (text := earlier.get(item.id or "", {}).get(item.source)) is not None
+        ]
+        if restarts := are_same.count(False) > max(are_same.count(True), 1):
+            tell(Note(name, _RESTARTED))
+        for number, item in enumerate(table):
+            if (restarts or number < _IDS_COMPARED) and isinstance(item, Document) and item.id:
+                if restarts:
+                    item.id = item.occasion = None
+                elif len(earlier) < _MOST_REMEMBERED // 10:
+                    earlier.setdefault(item.id, {}).setdefault(item.source, hash(item.text))
+            yield item
+
+
+def _with_repeats_numbered(items: Items) -> Iterator[Document | Refusal]:
+    """Tells apart equal texts without ids, in the same way each time that they are read."""
+    counts: Counter[int] = Counter()
+    for item in items:
+        if isinstance(item, Document) and not item.id:
+            key = hash(item.title_and_text)
+            if counts[key]:
+                item.occasion = f"{item.published and item.published.timestamp()} {counts[key]}"
+            if counts[key] or len(counts) < _MOST_REMEMBERED:
+                counts[key] += 1
+        yield item

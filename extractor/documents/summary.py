@@ -1,0 +1,48 @@
+"""What a run says at its end about the text that it read."""
+
+from collections import Counter
+
+from extractor.documents.model import CHINESE, Document, Note
+
+NO_CHINESE = "no Chinese text was read"
+
+_SHORT_TEXT = 50
+_MOST_REMEMBERED = 100_000
+_FEWEST_REPEATS, _SHARE_OF_REPEATS = 5, 0.05
+
+
+class Summary:
+    def __init__(self, *, analyses: bool, drops_repeats: bool) -> None:
+        self._analyses, self._drops_repeats = analyses, drops_repeats
+        self._changes: Counter[str] = Counter()
+        # For each short text's hash, that of the id or place where it was first seen.
+        self._short_texts: dict[int, int] = {}
+        self._repeats = self.documents = 0
+        self.has_chinese = False
+
+    def add(self, document: Document) -> None:
+        self.documents += 1
+        text = document.title_and_text
+        self.has_chinese = self.has_chinese or bool(CHINESE.search(document.content))
+        if self._analyses and document.content != text:
+            self._changes += document.changes()
+        if self._drops_repeats and len(document.text) < _SHORT_TEXT:
+            own, seen = hash(document.id or document.place), self._short_texts
+            remember = seen.setdefault if len(seen) < _MOST_REMEMBERED else seen.get
+            self._repeats += remember(hash(text), own) != own
+
+    def notes(self) -> list[Note]:
+        notes = []
+        if self._changes:
+            changes = ", ".join(f"{what}: {count:,}" for what, count in self._changes.items())
+            notes.append(Note("", f"{changes} (--markup none takes the text as it is)"))
+        if self._repeats >= max(_FEWEST_REPEATS, _SHARE_OF_REPEATS * self.documents):
+            message = (
+                f"{self._repeats:,} short texts were left out as copies of earlier ones;"
+                " if each is a comment of its own, --repeats count counts them all"
+            )
+            notes.append(Note("", message, is_warning=True))
+        if self.documents and not self.has_chinese:
+            advice = "--text-field names the text's field, and --encoding its encoding"
+            notes.append(Note("", f"{NO_CHINESE}; {advice}", is_warning=True))
+        return notes
