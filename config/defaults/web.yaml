@@ -1,5 +1,6 @@
 # The dashboard and its API: `newwords serve`. Secrets come from the environment alone:
-# NEWWORDS_WEB_TOKEN opens everything, NEWWORDS_WEB_POLL_KEY only /dict/ik.txt and /metrics.
+# NEWWORDS_WEB_TOKEN opens everything, NEWWORDS_WEB_POLL_KEY only /dict/ik.txt,
+# /emerging.atom and /metrics.
 
 # Any address but a loopback one needs NEWWORDS_WEB_TOKEN.
 host: 127.0.0.1

@@ -21,6 +21,7 @@ from extractor.cli.queries import (
     Status,
     StatusOption,
     open_lexicon,
+    tell_history,
     why_none,
 )
 
@@ -79,6 +80,8 @@ def export(
             limit=limit or None,
             offset=offset,
         )
+        if sort is Sort.emerging:
+            tell_history(opened.history(as_of=as_of))
         if not entries:
             say(why_none(opened, status))
     write_export(entries, to, out)

@@ -10,17 +10,19 @@ import typer
 
 from extractor.cli import charts
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
-from extractor.cli.output import print_json, print_rows, printable, say
+from extractor.cli.output import counted, print_json, print_rows, printable, say
 from extractor.errors import NewwordsError
 from extractor.moments import parse_moment
 from extractor.results import KINDS
 
 if TYPE_CHECKING:
-    from extractor.lexicon.rows import Details
+    from extractor.lexicon.rows import Details, History
     from extractor.library.lexicon import Lexicon
 
 PAGE = 50
 COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
+
+_EMERGING_COLUMNS = ("word", "kind", "emerged", "documents_before", "documents_since", "trend")
 
 
 class Status(StrEnum):
@@ -35,6 +37,7 @@ class Sort(StrEnum):
     documents = "documents"
     newest = "newest"
     trending = "trending"
+    emerging = "emerging"
     accepted = "accepted"
 
 
@@ -83,7 +86,11 @@ SinceOption = Annotated[
 ]
 SortOption = Annotated[
     Sort,
-    typer.Option("--sort", help="newest is by first sighting, accepted by the time of acceptance."),
+    typer.Option(
+        "--sort",
+        help="emerging lists only what came into use in the last two months, trending what "
+        "rose this week. newest is by first sighting, accepted by the time of acceptance.",
+    ),
 ]
 AsOfOption = Annotated[
     datetime | None,
@@ -91,7 +98,7 @@ AsOfOption = Annotated[
         "--as-of",
         metavar="DATE",
         parser=_moment,
-        help="For --sort trending: look back from this day, not from the latest documents.",
+        help="For emerging and trending: look back from this day, not from the latest documents.",
     ),
 ]
 LimitOption = Annotated[
@@ -130,16 +137,31 @@ def words(
         entries = opened.words(
             **filters, sort=sort.value, as_of=as_of, limit=limit or None, offset=offset
         )
-        columns = [*COLUMNS]
-        columns += ["status"] if status is Status.all else []
-        columns += {Sort.trending: ["trend"], Sort.accepted: ["accepted_at"]}.get(sort, [])
-        print_rows(map(vars, entries), form, columns)
+        print_rows(map(vars, entries), form, columns_for(sort, status))
         end = offset + len(entries)
-        may_go_on = len(entries) == limit and sort not in (Sort.trending, Sort.accepted)
+        may_go_on = len(entries) == limit and sort in (Sort.score, Sort.documents, Sort.newest)
+        if sort is Sort.emerging:
+            tell_history(opened.history(as_of=as_of))
         if not entries and form is Format.table:
             say(why_none(opened, status))
         elif entries and may_go_on and (total := opened.count(**filters)) > end:
             say(f"{offset + 1:,} to {end:,} of {total:,}; --offset {end} or --limit 0 for more")
+
+
+def columns_for(sort: Sort, status: Status) -> list[str]:
+    columns = [*(_EMERGING_COLUMNS if sort is Sort.emerging else COLUMNS)]
+    columns += ["status"] if status is Status.all else []
+    return columns + {Sort.trending: ["trend"], Sort.accepted: ["accepted_at"]}.get(sort, [])
+
+
+def tell_history(history: "History") -> None:
+    if history.documents:
+        say(
+            f"History behind this list: {counted(history.days, 'day')} and "
+            f"{counted(history.documents, 'document')}, up to {history.last_day}."
+            + " That is little, so many of its words are only new to this stream."
+            * history.is_short
+        )
 
 
 def why_none(lexicon: "Lexicon", status: Status) -> str:

@@ -31,7 +31,7 @@ def serve(
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
-    """Serve the dashboard, its JSON API, a dictionary for IK, and metrics."""
+    """Serve the dashboard, its JSON API, an Atom feed, a dictionary for IK, and metrics."""
     if not all(map(find_spec, ("fastapi", "jinja2", "uvicorn"))):
         raise NewwordsError(
             "the dashboard needs the extra `web`: in the project's folder, pip install '.[web]'"

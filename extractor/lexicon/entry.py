@@ -278,7 +278,7 @@ class StoredEntry:
         # Candidates are in the order of their probability alone, for review.
         share = 0.5
         if self.judged_status == "accepted":
-            share = self.documents / (self.documents + _HALF_SCORE_DOCUMENTS)
+            share = documents_factor(self.documents)
         self.judged_score = round(verdict.probability * share, 4)
 
     def _count_reported(self, seen: Seen, kinds: dict[Kind, int], update: Update) -> None:
@@ -328,6 +328,11 @@ class StoredEntry:
         self.first_seen = self.first_day = self.last_seen = None
         self.spellings = {}
         update.restarts_curve = True
+
+
+def documents_factor(documents: int) -> float:
+    """An accepted word's score is its probability times this."""
+    return documents / (documents + _HALF_SCORE_DOCUMENTS)
 
 
 def _days_between(first: str, last: str, count: int) -> list[str]:

@@ -8,8 +8,10 @@ from extractor.results import Kind
 
 Status = Literal["candidate", "accepted", "rejected"]
 STATUSES: tuple[Status, ...] = get_args(Status)
-Sort = Literal["score", "documents", "newest", "trending", "accepted"]
+Sort = Literal["score", "documents", "newest", "trending", "emerging", "accepted"]
 SORTS: tuple[Sort, ...] = get_args(Sort)
+# These look back from a day, and list only some of the words.
+DATED_SORTS: tuple[Sort, ...] = ("trending", "emerging")
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,31 @@ class Entry:
     spellings: tuple[str, ...]
     """The forms it was seen in, the most frequent first."""
     trend: float | None = None
-    """When sorted by trending: how far it stands above its own past."""
+    """When sorted by trending or emerging: how far it stands above its own past."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class EmergingEntry(Entry):
+    """A row of the sort `emerging`."""
+
+    emerged: date
+    """The day on which it came into use."""
+    documents_before: int
+    days_before: int
+    """How long the stream had run by then: the history that makes it new."""
+    documents_since: int
+    days_since: int
+
+
+@dataclass(frozen=True)
+class History:
+    """The stream up to the day from which the emerging words are seen."""
+
+    last_day: date
+    days: int
+    documents: int
+    is_short: bool
+    """So short that many old words pass for new."""
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,17 @@ from extractor.errors import NewwordsError
 from extractor.folding import word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
+from extractor.lexicon.queries.emerging import read_emerging, read_timeline
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
 from extractor.lexicon.queries.listing import Filter, Listing, one_of, read_entries
 from extractor.lexicon.rows import (
+    DATED_SORTS,
     SORTS,
     Decision,
     Details,
     Entry,
+    History,
     Period,
     Sort,
     Stats,
@@ -113,18 +116,23 @@ class Lexicon:
     ) -> list[Entry]:
         """A page of entries, highest or latest first; with `limit=None`, all of them.
 
-        `since` keeps words first seen then or later. `as_of` is the last day of the trend;
-        by default, the latest day with documents.
+        `since` keeps words first seen then or later. `as_of` is the day from which
+        `trending` and `emerging` look back; by default, the latest day with documents.
         """
         wanted = self._filter(status, kind, prefix, since)
         one_of("sort", sort, SORTS)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
-        if as_of and sort != "trending":
-            raise NewwordsError("a date to look back from applies only to the sort `trending`")
+        if as_of and sort not in DATED_SORTS:
+            raise NewwordsError(
+                "a date to look back from applies only to the sorts `trending` and `emerging`"
+            )
+        last_day = self._day(as_of)
+        end = None if limit is None else offset + limit
         if sort == "trending":
-            end = None if limit is None else offset + limit
-            return list(islice(self._trending(wanted, as_of), offset, end))
+            return list(islice(self._trending(wanted, last_day), offset, end))
+        if sort == "emerging":
+            return list(islice(read_emerging(self._store, wanted, last_day), offset, end))
         page = Listing(self._store, wanted).page(sort, offset, limit)
         return [entry for _, entry in read_entries(self._store, page)]
 
@@ -160,6 +168,10 @@ class Lexicon:
         """The periods in which anything happened, oldest first."""
         return trends.growth(self._store, one_of("by", by, trends.PERIOD_STARTS))
 
+    def history(self, *, as_of: date | None = None) -> History:
+        """How much of the stream stands behind the emerging words."""
+        return read_timeline(self._store, self._day(as_of)).history
+
     def stats(self) -> Stats:
         return read_stats(self._store)
 
@@ -175,8 +187,7 @@ class Lexicon:
         """Takes decisions back, and leaves the words to the evidence again."""
         return review.decide(self._store, words, None)
 
-    def _trending(self, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
-        last_day = as_of and self._instant(as_of).astimezone(self._store.zone).date()
+    def _trending(self, wanted: Filter, last_day: date | None) -> Iterator[Entry]:
         rising = trends.rising(self._store, last_day)
         words = (word for word in rising if word.startswith(wanted.prefix))
         for word, entry in read_entries(self._store, words, step=100):
@@ -189,6 +200,9 @@ class Lexicon:
             prefix=word_key(prefix or "").encode(errors="replace"),
             since=self._instant(since).timestamp() if since else None,
         )
+
+    def _day(self, when: date | None) -> date | None:
+        return when and self._instant(when).astimezone(self._store.zone).date()
 
     def _instant(self, when: date) -> datetime:
         """A day's beginning, or a time without a zone, is taken in the lexicon's zone."""

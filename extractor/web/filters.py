@@ -1,5 +1,6 @@
 """The filters of `newwords words`, as a query string."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -9,10 +10,11 @@ from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, WithJsonSch
 from pydantic_core import PydanticCustomError
 
 from extractor.lexicon.queries.exports import Target
-from extractor.lexicon.rows import Entry, Sort
+from extractor.lexicon.rows import DATED_SORTS, EmergingEntry, Entry, Sort
 from extractor.library.lexicon import Lexicon
 from extractor.moments import parse_moment
 from extractor.results import Kind
+from extractor.web.charts import By
 
 MAX_OFFSET = 10_000_000
 
@@ -21,7 +23,7 @@ MAX_OFFSET = 10_000_000
 class WordPage:
     total: int
     """How many entries pass the filters, on all pages together."""
-    words: list[Entry]
+    words: Sequence[EmergingEntry | Entry]
 
 
 def _moment(given: Any) -> Any:
@@ -43,19 +45,14 @@ def _split_at_commas(given: list[str]) -> list[str]:
 Moment = Annotated[datetime | date, BeforeValidator(_moment), WithJsonSchema({"type": "string"})]
 
 
-class Filters(BaseModel):
-    status: Literal["candidate", "accepted", "rejected", "all"] = "accepted"
-    sort: Sort = Field("score", description="newest is by first sighting.")
-    kind: Annotated[list[Kind], BeforeValidator(_split_at_commas)] = Field(
-        [], description="Only these kinds: repeated, or separated by commas."
-    )
-    prefix: str | None = Field(None, description="Only words that begin so.")
-    since: Moment | None = Field(
-        None, description="Only words first seen then or later: 2024-03-05, 2024-03-05T08:00 or 7d."
-    )
-    as_of: Moment | None = Field(None, description="For trending: the day to look back from.")
-    offset: int = Field(0, ge=0, le=MAX_OFFSET)
+Kinds = Annotated[
+    list[Kind],
+    BeforeValidator(_split_at_commas),
+    Field(description="Only these kinds: repeated, or separated by commas."),
+]
 
+
+class _Query(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _without_blanks(cls, given: dict[str, Any]) -> dict[str, Any]:
@@ -63,11 +60,40 @@ class Filters(BaseModel):
         return {name: value for name, value in given.items() if value not in ("", [""])}
 
 
+class OverviewChoices(_Query):
+    by: By | None = None
+    show: Literal["common", "names"] | None = None
+    as_of: Moment | None = None
+
+
+class FeedFilters(_Query):
+    kind: Kinds = Field([])
+    as_of: Moment | None = Field(None, description="The day to look back from.")
+    limit: int = Field(50, ge=1, le=200)
+
+
+class Filters(_Query):
+    status: Literal["candidate", "accepted", "rejected", "all"] = "accepted"
+    sort: Sort = Field(
+        "score",
+        description="newest is by first sighting; emerging lists only what has just come into use.",
+    )
+    kind: Kinds = Field([])
+    prefix: str | None = Field(None, description="Only words that begin so.")
+    since: Moment | None = Field(
+        None, description="Only words first seen then or later: 2024-03-05, 2024-03-05T08:00 or 7d."
+    )
+    as_of: Moment | None = Field(
+        None, description="For emerging and trending: the day to look back from."
+    )
+    offset: int = Field(0, ge=0, le=MAX_OFFSET)
+
+
 class PageFilters(Filters):
     limit: int = Field(50, ge=1, le=1000)
 
     def page(self, lexicon: Lexicon) -> WordPage:
-        if self.sort == "trending":
+        if self.sort in DATED_SORTS:
             rising = lexicon.words(**self.model_dump(exclude={"offset", "limit"}), limit=None)
             return WordPage(len(rising), rising[self.offset : self.offset + self.limit])
         words = lexicon.words(**self.model_dump())

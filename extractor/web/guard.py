@@ -17,7 +17,7 @@ MAX_BODY_BYTES = 1_000_000
 SESSION_COOKIE = "newwords_session"
 SESSION_SECONDS = 30 * 24 * 3600
 
-_POLLED = ("/dict/ik.txt", "/metrics")
+_POLLED = ("/dict/ik.txt", "/emerging.atom", "/metrics")
 _OPEN = ("/healthz", "/login")
 _HEADERS = {
     "Content-Security-Policy": (

@@ -9,7 +9,7 @@ from typing import Any
 from starlette.requests import Request
 
 from extractor.lexicon.queries.details import CHECKS
-from extractor.lexicon.rows import Details
+from extractor.lexicon.rows import Details, EmergingEntry, History
 from extractor.schema import read_yaml
 
 LANGUAGES = ("en", "zh")
@@ -37,6 +37,15 @@ class Language:
 
     def period(self, start: date, by: str) -> str:
         return self(f"period.{by}", start=start)
+
+    def rise(self, entry: EmergingEntry) -> str:
+        key = "emerging.rise" if entry.documents_before else "emerging.first"
+        return self(key, n=entry.documents_since, day=entry.emerged, before=entry.documents_before)
+
+    def history(self, history: History) -> str:
+        """How much stands behind a list of emerging words."""
+        key = "emerging.young" if history.is_short else "emerging.history"
+        return self(key, n=history.days, documents=self("documents", n=history.documents))
 
     def check(self, name: str) -> str:
         measure = self.phrases.get(f"checks.{name}.measure") or CHECKS.get(name, [name])[0]

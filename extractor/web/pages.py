@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal, get_args
 from fastapi import APIRouter, Query, Request, Response
 
 from extractor.lexicon.queries.exports import Target
-from extractor.lexicon.rows import Details, Entry, Period
+from extractor.lexicon.rows import DATED_SORTS, Details, Entry, Period
 from extractor.library.lexicon import Lexicon
 from extractor.web import charts
 from extractor.web.articles import MAX_CHARACTERS, Extraction, FoundWord
-from extractor.web.filters import MAX_OFFSET, PageFilters
+from extractor.web.emerging import GROUPS, Arrival, arrivals, emerging_words, without_echoes
+from extractor.web.filters import MAX_OFFSET, OverviewChoices, PageFilters
 from extractor.web.forms import Form
 from extractor.web.rendering import render
 from extractor.web.services import Health, Served
@@ -19,24 +20,32 @@ from extractor.web.services import Health, Served
 router = APIRouter(include_in_schema=False)
 
 _HIGHLIGHTS = 8
+_EMERGING = 16
 _REVIEW_BATCH = 25
 _QUIET_AFTER = timedelta(hours=24)
 
 
 @router.get("/")
-def overview(request: Request, services: Served, by: charts.By | None = None) -> Response:
+def overview(
+    request: Request, services: Served, choices: Annotated[OverviewChoices, Query()]
+) -> Response:
     lexicon, health = services.lexicon, services.health()
     days = lexicon.growth(by="day")
     if not days:
         return render(request, "welcome", health=health, state=_state(health))
     latest = _latest_day(days)
-    by = by or charts.fitting_period(days, latest)
+    by = choices.by or charts.fitting_period(days, latest)
     trending = _details(lexicon, lexicon.words(sort="trending", limit=_HIGHLIGHTS))
     return render(
         request,
         "overview",
         health=health,
         state=_state(health),
+        show=choices.show,
+        as_of=choices.as_of,
+        history=lexicon.history(as_of=choices.as_of),
+        emerging=_emerging_by_group(lexicon, choices),
+        groups=GROUPS,
         latest=latest,
         week=[day for day in days if 0 <= (latest - day.period).days < 7],
         by=by,
@@ -48,7 +57,7 @@ def overview(request: Request, services: Served, by: charts.By | None = None) ->
 
 @router.get("/words")
 def words(request: Request, services: Served, filters: Annotated[PageFilters, Query()]) -> Response:
-    if filters.sort != "trending":
+    if filters.sort not in DATED_SORTS:
         filters.as_of = None
     searched = (filters.prefix or "").strip()
     return render(
@@ -56,6 +65,9 @@ def words(request: Request, services: Served, filters: Annotated[PageFilters, Qu
         "words",
         filters=filters,
         found=filters.page(services.lexicon),
+        history=services.lexicon.history(as_of=filters.as_of)
+        if filters.sort == "emerging"
+        else None,
         unknown=searched if searched and not services.lexicon.show(searched) else None,
         targets=get_args(Target),
     )
@@ -113,6 +125,18 @@ def pasted(request: Request, services: Served, form: Form) -> Response:
 @router.get("/api")
 def api_reference(request: Request) -> Response:
     return render(request, "api", schema=request.app.openapi())
+
+
+def _emerging_by_group(lexicon: Lexicon, choices: OverviewChoices) -> dict[str, list[Arrival]]:
+    """Both groups side by side, or more of one."""
+    shown = [choices.show] if choices.show else list(GROUPS)
+    kinds = [kind for name in shown for kind in GROUPS[name]]
+    entries = list(without_echoes(emerging_words(lexicon, choices.as_of, kinds)))
+    rows = _EMERGING // len(shown)
+    return {
+        name: arrivals(lexicon, [each for each in entries if each.kind in GROUPS[name]][:rows])
+        for name in shown
+    }
 
 
 def _details(lexicon: Lexicon, entries: Iterable[Entry]) -> list[Details]:

@@ -1,14 +1,19 @@
-"""The addresses that IK, Prometheus and health checks poll."""
+"""The addresses that IK, feed readers, Prometheus and health checks poll."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Query, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
+from extractor.web import atom
+from extractor.web.emerging import arrivals, emerging_words
+from extractor.web.filters import FeedFilters
+from extractor.web.language import language_of
 from extractor.web.parameters import WarningRoute
 from extractor.web.services import Served, Services
 
@@ -31,6 +36,25 @@ def ik(request: Request, services: Served, terms: bool = True) -> Response:
     if edition.is_known(request.headers):
         return Response(status_code=304, headers=edition.validators)
     return PlainTextResponse(edition.content, headers=edition.validators)
+
+
+@router.head("/emerging.atom", include_in_schema=False)
+@router.get("/emerging.atom", response_class=Response)
+def emerging(
+    request: Request, services: Served, filters: Annotated[FeedFilters, Query()]
+) -> Response:
+    """The most striking of the emerging words, as an Atom feed with one entry for each."""
+    lexicon, language = services.lexicon, language_of(request)
+    entries = emerging_words(lexicon, filters.as_of, filters.kind)[: filters.limit]
+    feed = atom.render_feed(
+        arrivals(lexicon, entries),
+        lexicon=services.store.keys.prefix,
+        home=str(request.base_url).rstrip("/"),
+        path="/emerging.atom" + (f"?kind={','.join(filters.kind)}" if filters.kind else ""),
+        note=language.history(lexicon.history(as_of=filters.as_of)),
+        t=language,
+    )
+    return Response(feed, media_type=atom.MEDIA_TYPE)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)

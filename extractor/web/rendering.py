@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from extractor.lexicon.rows import SORTS, STATUSES
+from extractor.lexicon.rows import DATED_SORTS, SORTS, STATUSES
 from extractor.results import KINDS
 from extractor.web.charts import plot
 from extractor.web.language import LANGUAGE_COOKIE, language_of
@@ -44,7 +44,13 @@ _templates.filters |= {
     "day": day,
     "number": "{:,}".format,
 }
-_templates.globals |= {"plot": plot, "KINDS": KINDS, "SORTS": SORTS, "STATUSES": STATUSES}
+_templates.globals |= {
+    "plot": plot,
+    "KINDS": KINDS,
+    "SORTS": SORTS,
+    "DATED_SORTS": DATED_SORTS,
+    "STATUSES": STATUSES,
+}
 
 
 def render(request: Request, template: str, status: int = 200, **context: Any) -> HTMLResponse:

@@ -15,9 +15,8 @@ def main():
         with serving(folder) as url, chromium() as browser:
             page = browser.new_page(locale="en-US", viewport={"width": 1120, "height": 800})
             page.goto(url)
-            # The picture ends between two rows.
-            last = page.locator("#newly-accepted li").all()[:5][-1].bounding_box()
-            clip = {"x": 0, "y": 0, "width": 1120, "height": last["y"] + last["height"]}
+            last = page.locator("#emerging").bounding_box()
+            clip = {"x": 0, "y": 0, "width": 1120, "height": last["y"] + last["height"] + 12}
             page.screenshot(path=PICTURE, clip=clip, full_page=True)
 
 

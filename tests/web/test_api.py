@@ -158,7 +158,8 @@ def test_an_outage_is_told_and_passes(serve, start_redis):
 def test_openapi_describes_the_api_and_nothing_else(site):
     paths = site.get("/openapi.json").json()["paths"]
     names = ["stats", "growth", "words", "words/{word}", "decisions", "extract", "export"]
-    assert list(paths) == [*(f"/api/{n}" for n in names), "/dict/ik.txt", "/metrics", "/healthz"]
+    polled = ["/dict/ik.txt", "/emerging.atom", "/metrics", "/healthz"]
+    assert list(paths) == [*(f"/api/{name}" for name in names), *polled]
     reference = site.get("/api").text
     assert all(path in reference for path in paths)
     assert site.get("/docs").status_code == 404

@@ -18,7 +18,16 @@ from tests.web.harness import CANDIDATES, MARKUP, TOKEN, chromium, find_chromium
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
-PAGES = ["/", "/words?status=all", "/words/星槎号", "/words/没有", "/review", "/extract", "/api"]
+PAGES = [
+    "/",
+    "/words?status=all",
+    "/words?sort=emerging",
+    "/words/星槎号",
+    "/words/没有",
+    "/review",
+    "/extract",
+    "/api",
+]
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +71,25 @@ def test_from_the_overview_to_a_words_evidence(site, visit):
     expect(page.locator("#curve .bar")).to_have_count(4)
     expect(page.locator(".examples mark")).to_have_text(["星槎号"] * 4)
     expect(page.locator(".examples a").first).to_have_attribute("href", "https://example.com/1")
+
+
+def test_the_overview_opens_with_the_emerging_words(site, visit):
+    page = visit(site, "/")
+    row = page.locator("#emerging-names li", has=page.get_by_role("link", name="星槎号"))
+    expect(row).to_be_in_viewport()
+    expect(row).to_contain_text("4 documents since 2025-03-01, none before")
+    expect(row.locator("mark")).to_have_text("星槎号")
+    expect(row.locator(".sparkline")).to_be_visible()
+    expect(page.locator("#history")).to_contain_text("Only 12 days of history")
+    page.get_by_role("link", name="Common words").click()
+    expect(page.locator("#emerging .word")).to_have_count(0)
+    page.get_by_role("link", name="Names").click()
+    page.locator("#emerging-names").get_by_role("link", name="See all").click()
+    expect(page.locator("#words time")).to_have_text(["2025-03-03", "2025-03-01"])
+    page.go_back()
+    page.fill("[name=as_of]", "2025-03-09")
+    page.get_by_role("button", name="Look back").click()
+    expect(page.locator("#history")).to_contain_text("Only 9 days of history")
 
 
 def test_a_gap_shows_on_the_overview(site, visit, redis_url):

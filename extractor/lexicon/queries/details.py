@@ -5,6 +5,7 @@ import re
 from datetime import date
 
 from extractor.acceptance.records import CONTEXT
+from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.queries.listing import as_entry
 from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
 from extractor.lexicon.storage.store import Store, fields
@@ -53,7 +54,9 @@ def read_details(store: Store, key: str) -> Details | None:
     sentences: dict[str, Example] = {}
     for example in sorted((_example(store, e) for e in examples), key=lambda e: e.time):
         sentences.setdefault(example.text, example)
-    shown = tuple(sentences.values())
+    shown = tuple(
+        sorted(sentences.values(), key=lambda e: not is_explained(e.text, e.start, e.end))
+    )
     return Details(entry, *_reason(entry, checks), checks, tuple(history), shown)
 
 

@@ -7,10 +7,11 @@ import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from operator import methodcaller
 from typing import Any, Literal, NamedTuple
 
 from extractor.folding import HAN
-from extractor.lexicon.rows import Entry
+from extractor.lexicon.rows import EmergingEntry, Entry
 from extractor.results import Kind
 
 Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"]
@@ -28,6 +29,7 @@ _COLUMNS = (
     *("word", "status", "kind", "score", "documents", "occurrences"),
     *("first_seen", "last_seen", "accepted_at", "spellings"),
 )
+_EMERGING_COLUMNS = ("emerged", "documents_before", "days_before", "documents_since", "days_since")
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _LOWER_CASE = {code: code + 0x20 for code in range(ord("A"), ord("Z") + 1)}
 # IK ends a match at any other character. It knows digits, Latin letters, kana, hangul and Han.
@@ -136,8 +138,10 @@ def _rime(entries: Sequence[Entry], file_name: str) -> Export:
 def _csv(entries: Sequence[Entry]) -> Export:
     table = io.StringIO()
     writer = csv.writer(table)
-    writer.writerow(_COLUMNS)
-    writer.writerows([_cell(getattr(entry, name)) for name in _COLUMNS] for entry in entries)
+    is_emerging = bool(entries) and isinstance(entries[0], EmergingEntry)
+    columns = (*_COLUMNS, *_EMERGING_COLUMNS) if is_emerging else _COLUMNS
+    writer.writerow(columns)
+    writer.writerows([_cell(getattr(entry, name)) for name in columns] for entry in entries)
     # Without the byte-order mark, Excel reads the file in the system's code page.
     return Export(table.getvalue().encode("utf-8-sig"), len(entries))
 
@@ -155,7 +159,8 @@ def _cell(value: Any) -> Any:
 
 
 def _jsonl(entries: Sequence[Entry]) -> Export:
-    lines = (json.dumps(vars(e), ensure_ascii=False, default=datetime.isoformat) for e in entries)
+    as_text = methodcaller("isoformat")
+    lines = (json.dumps(vars(e), ensure_ascii=False, default=as_text) for e in entries)
     return Export(_text(lines), len(entries))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
 from extractor.lexicon.rows import Period
@@ -41,7 +41,7 @@ def rising(store: Store, as_of: date | None) -> dict[bytes, float]:
     window, past_window = store.settings.trend_days, store.settings.trend_past_days
     if not documents:
         return {}
-    last = as_of or _latest_day(documents, window)
+    last = as_of or latest_day(documents, window)
     recent_days = [day for day in documents if 0 <= (last - day).days < window]
     past_days = [day for day in documents if 0 <= (last - day).days - window < past_window]
     recent, past = _word_counts(store, recent_days), _word_counts(store, past_days)
@@ -63,9 +63,12 @@ def _by_period(days: dict[str, str], by: str) -> Counter[date]:
     return counts
 
 
-def _latest_day(documents: Counter[date], window: int) -> date:
+def latest_day(documents: Mapping[date, int], window: int = 7) -> date:
     for day in sorted(documents, reverse=True):
-        if sum(documents[day - timedelta(n)] for n in range(window)) >= _MIN_WINDOW_DOCUMENTS:
+        if (
+            sum(documents.get(day - timedelta(n), 0) for n in range(window))
+            >= _MIN_WINDOW_DOCUMENTS
+        ):
             return day
     return max(documents)
 

@@ -24,6 +24,7 @@ sort:
   documents: Documents
   newest: Newest
   trending: Trending
+  emerging: Emerging
   accepted: Newly accepted
 by: {day: Day, week: Week, month: Month}
 period:
@@ -59,6 +60,22 @@ welcome:
   title: No documents yet
   how: "Follow a feed or load files into this lexicon, and their new words will appear here:"
   paste: Or paste an article to see what it finds
+emerging:
+  title: Emerging words
+  to: "in the two months to {day}"
+  both: Both
+  common: Common words
+  names: Names
+  history: "Judged against {n:,} days of history, with {documents}."
+  young: >-
+    Only {n:,} day of history, with {documents}, so many of these words are only new to this
+    stream.|Only {n:,} days of history, with {documents}, so many of these words are only new to
+    this stream.
+  first: "{n:,} documents since {day}, none before"
+  rise: "{n:,} documents since {day}, {before:,} before"
+  none: None has come into use in this time.
+  look_back: Look back
+  feed: Subscribe (Atom)
 overview:
   accepted: Accepted words
   candidates: Candidates
@@ -88,6 +105,9 @@ column:
   first_seen: First seen
   last_seen: Last seen
   accepted_at: Accepted
+  emerged: In use since
+  documents_before: Documents before
+  documents_since: Documents since
 words:
   prefix: Begins with
   status: Status

@@ -24,6 +24,7 @@ sort:
   documents: 文档数
   newest: 最新出现
   trending: 上升最快
+  emerging: 新近出现
   accepted: 最新收录
 by: {day: 日, week: 周, month: 月}
 period:
@@ -57,6 +58,19 @@ welcome:
   title: 还没有文档
   how: 向这个词库订阅新闻源或导入文件，发现的新词就会显示在这里：
   paste: 也可以先粘贴一篇文章试试
+emerging:
+  title: 新近出现的词
+  to: "截至 {day} 的两个月"
+  both: 全部
+  common: 普通词语
+  names: 专名
+  history: "依据 {n:,} 天的记录，共 {documents}。"
+  young: "目前只有 {n:,} 天的记录，共 {documents}，所以不少词只是在这里初次出现，未必是新词。"
+  first: "{day} 以来 {n:,} 篇，此前未见"
+  rise: "{day} 以来 {n:,} 篇，此前 {before:,} 篇"
+  none: 这段时间没有新出现的词。
+  look_back: 回看
+  feed: 订阅（Atom）
 overview:
   accepted: 已收录词语
   candidates: 候选词
@@ -86,6 +100,9 @@ column:
   first_seen: 首次出现
   last_seen: 最近出现
   accepted_at: 收录日期
+  emerged: 兴起日期
+  documents_before: 此前文档数
+  documents_since: 此后文档数
 words:
   prefix: 开头是
   status: 状态

@@ -1,0 +1,107 @@
+"""A stored lexicon's emerging words. It weighs a shortlist, so its cost is bounded."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, time
+from itertools import islice
+
+from extractor.lexicon.queries import emergence
+from extractor.lexicon.queries.emergence import Curve, Timeline
+from extractor.lexicon.queries.listing import Filter, read_entries
+from extractor.lexicon.rows import EmergingEntry
+from extractor.lexicon.storage.store import Store, fields
+
+# The shortlist has so many of the days' most frequent words, and of the latest entries.
+_MOST_FREQUENT, _MOST_RECENT = 400, 2500
+_MOST_LISTED = 1000
+# The days before the window that are sampled: so many just before it, and as many over the rest.
+_SAMPLED_DAYS = 12
+# Redis finds single days quickly only in a longer curve.
+_LONG_CURVE_DAYS = 512
+_DAY_SECONDS = 86_400
+
+
+def read_timeline(store: Store, as_of: date | None) -> Timeline:
+    return Timeline(_curve(store.ask("HGETALL", store.keys("growth", "documents"))), as_of)
+
+
+def read_emerging(store: Store, wanted: Filter, as_of: date | None) -> Iterator[EmergingEntry]:
+    timeline = read_timeline(store, as_of)
+    if not timeline.window:
+        return
+    prefix = wanted.prefix.decode()
+    shortlist = [
+        *islice(_rising(store, timeline, prefix), _MOST_FREQUENT),
+        *islice(_latest(store, timeline, wanted, as_of), _MOST_RECENT),
+    ]
+    curves = _read_curves(store, list(dict.fromkeys(shortlist)), timeline)
+    ranked = emergence.rank(curves, timeline)
+    words = (word.encode() for word in islice(ranked, _MOST_LISTED))
+    for key, entry in read_entries(store, words, step=100):
+        word = key.decode()
+        # Past `max_days` a curve loses its start, which would make an old word look new.
+        is_cut = len(curves[word]) >= store.settings.max_days
+        if is_cut and entry.documents > sum(curves[word].values()):
+            continue
+        row = emergence.as_emerging(entry, curves[word], ranked[word], timeline)
+        if wanted.admits(row := emergence.with_status_on(as_of, row) if as_of else row):
+            yield row
+
+
+def _rising(store: Store, timeline: Timeline, prefix: str) -> Iterable[str]:
+    """A first ranking, from what the days' lists of frequent words tell of their curves."""
+    days = _telling_days(timeline)
+    lists = store.ask_all(("ZRANGE", store.keys("trend", d), 0, -1, "WITHSCORES") for d in days)
+    curves: dict[str, dict[date, int]] = defaultdict(dict)
+    for day, reply in zip(days, lists, strict=True):
+        for word, documents in zip(reply[::2], reply[1::2], strict=True):
+            curves[word.decode()][day] = int(documents)
+    return emergence.rank({w: c for w, c in curves.items() if w.startswith(prefix)}, timeline)
+
+
+def _latest(store: Store, timeline: Timeline, wanted: Filter, as_of: date | None) -> Iterator[str]:
+    """The words accepted within the window, and then the others that were first seen in it."""
+    midnight = datetime.combine(timeline.last, time(), store.zone).timestamp()
+    start = midnight - emergence.WINDOW_DAYS * _DAY_SECONDS
+    end = f"({midnight + _DAY_SECONDS}" if as_of else "+inf"
+    indexes = [(s, "accepted" if s == "accepted" else "newest") for s in wanted.statuses]
+    if as_of and "candidate" in wanted.statuses:
+        indexes.append(("accepted", "newest"))
+    options = end, start, "WITHSCORES", "LIMIT", 0, _MOST_RECENT
+    for status, order in sorted(indexes):
+        keys = (store.keys("index", status, kind, order) for kind in wanted.kinds)
+        dated = [
+            (float(moment), word)
+            for reply in store.ask_all(("ZREVRANGEBYSCORE", key, *options) for key in keys)
+            for word, moment in zip(reply[::2], reply[1::2], strict=True)
+            if word.startswith(wanted.prefix)
+        ]
+        yield from (word.decode() for _, word in sorted(dated, reverse=True))
+
+
+def _read_curves(store: Store, words: list[str], timeline: Timeline) -> dict[str, Curve]:
+    """A long curve is read only if a sample of its days does not show that the word is old."""
+    lengths = store.ask_all(("HLEN", store.keys("days", word)) for word in words)
+    long = [word for word, days in zip(words, lengths, strict=True) if days > _LONG_CURVE_DAYS]
+    days = _telling_days(timeline)
+    samples = store.ask_all(("HMGET", store.keys("days", w), *map(str, days)) for w in long)
+    old = {
+        word
+        for word, sample in zip(long, samples, strict=True)
+        if not emergence.emergence(
+            {d: int(n) for d, n in zip(days, sample, strict=True) if n}, timeline
+        )
+    }
+    words = [word for word in words if word not in old]
+    replies = store.ask_all(("HGETALL", store.keys("days", word)) for word in words)
+    return dict(zip(words, map(_curve, replies), strict=True))
+
+
+def _telling_days(timeline: Timeline) -> list[date]:
+    """The window, and a sample of the days before it."""
+    older, just_before = timeline.earlier[:-_SAMPLED_DAYS], timeline.earlier[-_SAMPLED_DAYS:]
+    return older[:: len(older) // _SAMPLED_DAYS + 1] + just_before + timeline.window
+
+
+def _curve(reply: list[bytes]) -> Curve:
+    return {date.fromisoformat(day): int(documents) for day, documents in fields(reply).items()}

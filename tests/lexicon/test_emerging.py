@@ -1,0 +1,198 @@
+import csv
+import io
+import json
+import shutil
+from datetime import date, timedelta
+
+import pytest
+import redis
+from typer.testing import CliRunner
+
+from extractor import Lexicon
+from extractor.cli import app
+from extractor.lexicon.explanations import is_explained
+from extractor.lexicon.queries import emerging
+from extractor.lexicon.queries.emergence import Timeline, modern_words, rank
+from extractor.lexicon.rows import History
+from tests.fixtures.make_lexicon import FIXTURES
+from tests.lexicon.newsroom import START
+
+
+def day(number):
+    return START.date() + timedelta(number)
+
+
+def daily(first, stop, documents=1, step=1):
+    return {day(number): documents for number in range(first, stop, step)}
+
+
+def ranked(days, as_of=None, **curves):
+    return rank(curves, Timeline(daily(0, days, 100), as_of))
+
+
+def test_only_what_came_into_use_lately_is_listed():
+    found = ranked(
+        400,
+        steady=daily(0, 400),
+        old_with_a_peak=daily(0, 400, step=5) | daily(395, 400, 20),
+        of_last_season=daily(280, 400),
+        over=daily(345, 355, 5),
+        rare=daily(398, 400),
+        slow=daily(360, 400, step=5),
+        after_a_stray_use=daily(3, 4) | daily(380, 400, 3),
+    )
+    assert list(found) == ["after_a_stray_use", "slow"]
+    assert found["after_a_stray_use"][1:] == (day(380), 1, 60)
+
+
+def test_a_word_does_not_emerge_because_the_stream_grows():
+    totals = daily(0, 200, 10) | daily(200, 230, 1000)
+    curves = {"steady": daily(0, 200) | daily(200, 230, 100), "new": daily(225, 230, 5)}
+    assert list(rank(curves, Timeline(totals, None))) == ["new"]
+
+
+def test_a_young_stream_ranks_modern_words_lower_and_an_old_one_does_not():
+    modern = "二维码"
+    assert modern in modern_words() and "潮生稻" not in modern_words()
+    for days, first in [(1, "潮生稻"), (14, "潮生稻"), (90, "潮生稻"), (500, modern)]:
+        curves = {modern: daily(days - 1, days, 12), "潮生稻": daily(days - 1, days, 8)}
+        found = ranked(days, **curves)
+        assert (len(found), next(iter(found))) == (2, first), days
+
+
+def test_what_was_there_from_the_start_leaves_the_list_after_the_first_weeks():
+    assert ranked(20, steady=daily(0, 20, 9))
+    assert not ranked(40, steady=daily(0, 40, 9), soon=daily(2, 40, 9))
+
+
+def test_stray_dates_are_no_history():
+    timeline = Timeline({date(1999, 1, 1): 1} | daily(0, 30, 10) | daily(90, 91), None)
+    assert timeline.history == History(last_day=day(29), days=30, documents=301, is_short=True)
+
+
+@pytest.fixture
+def news(newsroom):
+    """150 days: 岑望舒 is always there, 潮生稻 from day 100 on, and 祁砚青 from day 140."""
+    by_day = []
+    for number in range(150):
+        when = {"published": START + timedelta(number)}
+        items = newsroom.stories("[岑望舒 person]", 1, **when)
+        items += newsroom.stories("[潮生稻]", number == 5 or number >= 100, **when)
+        items += newsroom.stories("[祁砚青 person]", 5 * (number >= 140), **when)
+        by_day.append(items)
+    return by_day
+
+
+def words(lexicon, **options):
+    return [entry.word for entry in lexicon.words(sort="emerging", **options)]
+
+
+def test_rows_filters_and_commands(writer, lexicon, news, redis_url):
+    assert words(lexicon) == []
+    writer.add([item for items in news for item in items])
+    _, rice = lexicon.words(sort="emerging")
+    assert (rice.word, rice.emerged, rice.documents) == ("潮生稻", day(100), 51)
+    assert (rice.documents_before, rice.days_before) == (1, 100)
+    assert (rice.documents_since, rice.days_since) == (50, 50)
+    assert words(lexicon, kind="person") == words(lexicon, since=day(6)) == ["祁砚青"]
+    assert words(lexicon, prefix="潮") == words(lexicon, offset=1) == ["潮生稻"]
+    assert words(lexicon, as_of=date.min) == words(lexicon, as_of=date.max) == []
+
+    def run(*arguments):
+        given = [*arguments, "--sort", "emerging", "--lexicon", redis_url]
+        return CliRunner().invoke(app, given, catch_exceptions=False)
+
+    table = run("words")
+    assert str(day(100)) in table.stdout and "documents since" in table.stdout
+    assert "150 days and 251 documents" in table.stderr and "That is little" in table.stderr
+    printed = run("words", "--format", "jsonl").stdout
+    assert json.loads(printed.splitlines()[1])["emerged"] == str(day(100))
+    assert run("export", "--to", "jsonl").stdout == printed
+    sheet = csv.DictReader(io.StringIO(run("export", "--to", "csv").stdout))
+    assert [row["documents_since"] for row in sheet] == ["50", "50"]
+
+    lexicon.reject("祁砚青")
+    assert (words(lexicon), words(lexicon, status="rejected")) == (["潮生稻"], ["祁砚青"])
+
+
+def test_looking_back_shows_what_was_shown_then(writer, lexicon, news):
+    def figures(**options):
+        shown = "word", "status", "trend", "emerged", "documents", "occurrences", "accepted_at"
+        rows = lexicon.words(sort="emerging", **options)
+        return [(*map(vars(row).get, shown), row.last_seen.date()) for row in rows]
+
+    writer.add([item for items in news[:111] for item in items])
+    then = figures()
+    writer.add([item for items in news[111:] for item in items])
+    assert figures(as_of=day(110)) == then != []
+    assert figures() != then
+
+
+def test_looking_back_lists_no_word_before_its_acceptance(writer, lexicon, newsroom, news):
+    writer.add([item for items in news[:60] for item in items])
+    # One sentence again and again is no evidence.
+    copies = ((f"{n} 号 [邻享站] 。", START + timedelta(n)) for n in range(55, 60))
+    writer.add([newsroom.item(text, published=when) for text, when in copies])
+    assert (words(lexicon), words(lexicon, status="candidate")) == ([], ["邻享站"])
+    lexicon.accept("邻享站")
+    assert words(lexicon) == words(lexicon, as_of=day(59), status="candidate") == ["邻享站"]
+    assert words(lexicon, as_of=day(59)) == []
+
+
+@pytest.mark.parametrize(
+    "bounds", [{"_MOST_FREQUENT": 0}, {"_MOST_FREQUENT": 1, "_LONG_CURVE_DAYS": 0}]
+)
+def test_the_shortlist_has_two_sources(writer, lexicon, news, monkeypatch, bounds):
+    writer.add([item for items in news for item in items])
+    for name, value in bounds.items():
+        monkeypatch.setattr(emerging, name, value)
+    assert words(lexicon) == ["祁砚青", "潮生稻"]
+    monkeypatch.setattr(emerging, "_MOST_RECENT", 0)
+    assert words(lexicon) == ["祁砚青"][: bounds["_MOST_FREQUENT"]]
+
+
+def test_a_curve_that_has_lost_its_start_makes_no_word_new(limit, open_writer, news, redis_url):
+    limit(max_days=20)
+    open_writer().add([item for items in news for item in items])
+    with Lexicon.open(redis_url) as lexicon:
+        assert words(lexicon) == ["祁砚青"]
+
+
+def test_it_needs_only_the_right_to_read(writer, news, redis_url):
+    writer.add([item for items in news for item in items])
+    with redis.Redis.from_url(redis_url) as client:
+        client.execute_command("ACL SETUSER reader on >secret ~* +@read +@connection +info")
+        try:
+            with Lexicon.open(redis_url.replace("://", "://reader:secret@")) as lexicon:
+                assert words(lexicon) == ["祁砚青", "潮生稻"]
+        finally:
+            client.execute_command("ACL DELUSER reader")
+
+
+@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("format-*")), ids=lambda path: path.name)
+def test_it_works_on_what_earlier_releases_stored(fixture, tmp_path):
+    with Lexicon.open(shutil.copytree(fixture / "lexicon", tmp_path / "lexicon")) as lexicon:
+        assert "潮生稻" in words(lexicon)
+
+
+# Invented.
+@pytest.mark.parametrize(
+    ("text", "explains"),
+    [
+        ("所谓“潮生稻”，就是靠海水长的稻。", True),
+        ("潮生稻是指耐盐的水稻。", True),
+        ("潮生稻，即耐盐的水稻。", True),
+        ("潮间带水稻（简称“潮生稻”）丰收了。", True),
+        ("這種稻被稱為「潮生稻」。", True),
+        ("潮生稻（一种耐盐水稻）丰收了。", True),
+        ("潮生稻（Tidal Rice）丰收了。", True),
+        ("所谓潮生稻纯属捏造。", False),
+        ("潮生稻，即将丰收。", False),
+        ("潮生稻（3月5日摄）丰收了。", False),
+        ("潮生稻（不含试验田）丰收了。", False),
+        ("潮生稻是指挥部种的。", False),
+    ],
+)
+def test_what_explains_a_word(text, explains):
+    start = text.index("潮生稻")
+    assert is_explained(text, start, start + 3) == explains
