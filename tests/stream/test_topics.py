@@ -5,8 +5,9 @@ import threading
 from contextlib import ExitStack, closing
 
 import pytest
-from kafka import KafkaProducer, OffsetAndMetadata, TopicPartition
+from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition
 from kafka.admin import ConfigResource
+from kafka.errors import CorruptRecordError
 
 from extractor.config import Settings
 from extractor.documents import Document, InputSettings
@@ -177,6 +178,10 @@ def test_a_header_name_that_is_not_utf_8_costs_nothing(
         producer.flush()
     assert read(open_source()) == ["item-0", None, "item-1"]
     assert [letter.place for letter in list_dead_letters(cluster)] == [f"{topic}:0:1"]
+    # The user's own consumers in the same process are not changed.
+    theirs = KafkaConsumer(topic, bootstrap_servers=brokers, auto_offset_reset="earliest")
+    with closing(theirs), pytest.raises(CorruptRecordError, match="Unicode"):
+        theirs.poll(timeout_ms=60_000)
 
 
 def test_damage_on_the_brokers_disk_is_named_with_a_way_past_it(

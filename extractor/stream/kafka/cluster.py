@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import ssl
+import weakref
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple
@@ -39,10 +40,6 @@ class _LastComplaint(logging.Handler):
             self.text = cause
 
 
-_complaint = _LastComplaint(logging.ERROR)
-logging.getLogger("kafka").addHandler(_complaint)
-
-
 class Retention(NamedTuple):
     """How long a topic keeps its messages."""
 
@@ -63,10 +60,12 @@ class Cluster:
             "reconnect_backoff_max_ms": 2000,
             **_security(settings),
         }
+        self._complaint, kafka_log = _LastComplaint(logging.ERROR), logging.getLogger("kafka")
+        kafka_log.addHandler(self._complaint)
+        weakref.finalize(self, kafka_log.removeHandler, self._complaint)
 
     def consumer(self, group: str | None, **options: Any) -> KafkaConsumer:
-        tolerate_any_header_name()
-        return KafkaConsumer(
+        consumer = KafkaConsumer(
             group_id=group,
             enable_auto_commit=False,
             isolation_level="read_committed",
@@ -75,6 +74,8 @@ class Cluster:
             **self._options,
             **options,
         )
+        tolerate_any_header_name(consumer)
+        return consumer
 
     def producer(self) -> KafkaProducer:
         compression = self.settings.compression
@@ -129,9 +130,9 @@ class Cluster:
 
     def describe(self, error: Exception) -> str:
         cause = str(error)
-        if is_passing(error) and _complaint.text:
-            cause = _complaint.text
-        _complaint.text = ""
+        if is_passing(error) and self._complaint.text:
+            cause = self._complaint.text
+        self._complaint.text = ""
         if _LOGIN_REFUSED in cause:
             cause = "the login was refused; check kafka.username and NEWWORDS_KAFKA_PASSWORD"
         elif isinstance(error, errors.InvalidSessionTimeoutError):
