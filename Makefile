@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-exports lint model held-out acceptance constraints
+.PHONY: demo install test test-plain test-bounds test-exports lint model held-out acceptance constraints
 
 demo: install
 	rm -rf build/demo
@@ -16,7 +16,15 @@ demo: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
+	@$(MAKE) --no-print-directory --jobs 2 test-plain $(if $(TESTS),,test-bounds)
+
+test-plain: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest $(TESTS)
+
+# It mostly compiles, so it runs beside the other tests, and speaks when it is done.
+test-bounds: $(VENV)/.installed-dev
+	@report=$$(nice $(BIN)/python -m pytest --bounds --quiet -p no:cacheprovider $(TESTS) 2>&1); \
+		status=$$?; printf '\nWith bounds checks:\n%s\n' "$$report"; exit $$status
 
 # Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/exports.md.
 test-exports: $(VENV)/.installed-dev

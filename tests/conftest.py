@@ -12,6 +12,28 @@ from tests.servers.support import unavailable
 from tests.servers.valkey import RedisServer
 
 
+def pytest_addoption(parser):
+    parser.addoption("--bounds", action="store_true", help="the kernels' tests, checking indices")
+
+
+def pytest_configure(config):
+    if config.option.bounds:
+        config.option.markexpr = "kernels"
+        # Optimizing would take longer than these tests run.
+        os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_OPT="0")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def bounds_are_checked_if_asked_for(pytestconfig):
+    if pytestconfig.option.bounds:
+        import numpy as np
+
+        from extractor.kernels.tables import ROOT, child, empty_trie
+
+        with pytest.raises(IndexError):  # In a helper that another one calls.
+            child(empty_trie(0)[:0], ROOT, np.int32(0))
+
+
 @pytest.fixture(autouse=True)
 def own_surroundings(monkeypatch, tmp_path):
     """Keeps the user's settings and default lexicon out of every test."""

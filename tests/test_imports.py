@@ -1,6 +1,8 @@
 """Imports run one way, as the table of packages in docs/how-it-works.md says."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import extractor
@@ -40,3 +42,26 @@ def test_analysis_and_acceptance_know_neither_redis_nor_kafka():
     used = {name[0] for _, package, name in imports() if package in packages}
     assert "numba" in used
     assert not used & {"redis", "kafka"}
+
+
+def test_only_the_tuned_kernels_reach_into_numba():
+    for path, _, name in imports():
+        is_public = name[:3] == ["numba", "core", "event"] or name in (["numba"], ["llvmlite"])
+        if name[0] in ("numba", "llvmlite") and not is_public:
+            assert path.parent == PACKAGE / "kernels/tuned", f"{path} imports {name}"
+
+
+def test_importing_leaves_kafka_python_and_the_logs_alone():
+    program = """
+import logging, pkgutil, importlib, kafka, extractor
+from kafka.record.default_records import DefaultRecordBatch as Batch
+def state():
+    handlers = [list(logging.getLogger(name).handlers) for name in ("", "kafka", "extractor")]
+    return handlers, [value for value in vars(Batch).values() if callable(value)]
+before = state()
+for module in pkgutil.walk_packages(extractor.__path__, "extractor."):
+    if module.name.startswith("extractor.stream"):
+        importlib.import_module(module.name)
+assert state() == before
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=PACKAGE.parent, check=True)

@@ -20,7 +20,7 @@ from extractor.analysis.scorer import Perceptron, Scorer, keep_whole, label_toke
 from extractor.analysis.segment import entries_by_matches
 from extractor.analysis.tokens import Findings, find_new_words
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary, WordTable
-from extractor.kernels.by_address import ByAddress
+from extractor.kernels.by_address import ByAddress, by_address
 from extractor.kernels.compiled import kernel
 from extractor.kernels.tables import MISSING
 
@@ -114,9 +114,9 @@ class FullMethod(MergingMethod):
         self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
     ) -> Findings:
         model = self._model
-        if model is None or model.value.words is not words:  # The vocabulary has grown.
+        if model is None or model[0].words is not words:  # The vocabulary has grown.
             learned = self._rule_model, self._chunker, self._scorer
-            model = self._model = ByAddress(LoadedModel(character_tables(), words, *learned))
+            model = self._model = by_address(LoadedModel(character_tables(), words, *learned))
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
         least = float(self.min_confidence)
         threshold = min(least, self._default_confidence)

@@ -16,7 +16,17 @@ def announcing_compilation() -> AbstractContextManager[None]:
 
 @cache
 def _announce_once() -> None:
-    say("Compiling for this machine. That takes about half a minute, the first time only.")
+    from extractor.kernels.code_cache import cache_folder
+    from extractor.kernels.compiled import IS_TUNED
+
+    time = "about half a minute" if IS_TUNED else "a minute or two with this version of numba"
+    if cache_folder():
+        say(f"Compiling for this machine. That takes {time}, the first time only.")
+    else:
+        say(
+            f"Compiling for this machine. That takes {time}, at every start, because the result "
+            "cannot be kept. Set NUMBA_CACHE_DIR to a folder that this user may write to."
+        )
 
 
 @contextmanager

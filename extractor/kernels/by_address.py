@@ -4,61 +4,20 @@ numba inspects and converts every array in a kernel's arguments on every call. F
 that takes longer than analysing a headline.
 """
 
-from functools import cache
-from typing import Any, Generic, TypeVar
+from typing import TypeVar, cast
 
-import numba
-import numpy as np
-from numba.core import types
-from numba.core.registry import cpu_target
-from numba.extending import NativeValue, models, register_model, unbox
+from extractor.kernels.compiled import IS_TUNED
 
-from extractor.kernels.compiled import helper
+if IS_TUNED:
+    from extractor.kernels.tuned.by_address import Addressed
 
 T = TypeVar("T")
+ByAddress = tuple[T]
 
 
-class ByAddress(Generic[T]):
-    """A tuple of arrays, numbers and such tuples, which a kernel reads as `argument[0]`.
+def by_address(value: T) -> ByAddress[T]:
+    """Wraps a tuple of arrays, numbers and such tuples, which is then read as `argument[0]`.
 
     The arrays are not copied, so the kernel sees changes to their elements. It must not return one.
     """
-
-    def __init__(self, value: T) -> None:
-        self.value = value  # Also keeps the arrays alive.
-        value_type = numba.typeof(value)
-        self._numba_type_ = _Address(value_type)
-        self._memory = np.zeros(_size_of(value_type), np.uint8)
-        self.address = self._memory.ctypes.data
-        _store(self, value)
-
-    def __getitem__(self, index: int) -> T:
-        return self.value
-
-
-@cache
-def _size_of(value_type: Any) -> int:
-    context = cpu_target.target_context
-    return context.get_abi_sizeof(context.get_data_type(value_type))
-
-
-@helper
-def _store(address: Any, value: Any) -> None:
-    # A helper gets its arrays without reference counts, so threads have none to contend for.
-    address[0] = value
-
-
-class _Address(types.CPointer):
-    pass
-
-
-register_model(_Address)(models.PointerModel)
-
-
-@unbox(_Address)
-def _unbox_address(address_type: _Address, instance: Any, unboxing: Any) -> Any:
-    number = unboxing.pyapi.object_getattr_string(instance, "address")
-    address = unboxing.pyapi.long_as_voidptr(number)
-    unboxing.pyapi.decref(number)
-    pointer_type = unboxing.context.get_value_type(address_type)
-    return NativeValue(unboxing.builder.bitcast(address, pointer_type))
+    return cast(ByAddress[T], Addressed(value)) if IS_TUNED else (value,)

@@ -1,39 +1,33 @@
-"""The one place that says how kernels are compiled.
+"""The one place that says how kernels are compiled."""
 
-numba alone would optimize each kernel, give it a wrapper for Python and make machine code of it,
-and then do all that again inside each of its callers. Here a kernel that another one calls is only
-translated. The rest happens once, in the kernel that Python calls.
-"""
-
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cached_property, update_wrapper
-from typing import Any, TypeVar, cast
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numba
-from numba.core import compiler, types
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate
-from numba.extending import lower_builtin
 
-from extractor.kernels.code_cache import keep_on_disk
+from extractor.kernels.code_cache import folder_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# `tuned/` builds on numba's internals, which any release may change. With another version, all
+# goes through the public interface: the results are the same, and the first run is slower.
+TESTED_VERSIONS = ("0.68.0", "0.68.1")
+IS_TUNED = numba.__version__ in TESTED_VERSIONS
+# Code in LLVM's own instructions would escape the checks of NUMBA_BOUNDSCHECK=1.
+USES_INTRINSICS = IS_TUNED and not numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
+
+if IS_TUNED:
+    from extractor.kernels.tuned.compiling import LinkedKernel
 
 
 def kernel(function: F) -> F:
     """Compile on first use, and keep the result on disk. Indices are not checked."""
-    return cast(F, _Kernel(function))
+    return _compiled(function)
 
 
 def vector_kernel(function: F) -> F:
     """A kernel whose sums of floats may be reordered, so that they can use vector instructions."""
-    return cast(F, _Kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"}))
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
 
 
 def helper(function: F) -> F:
@@ -41,70 +35,22 @@ def helper(function: F) -> F:
 
     That spares the counting of references, which would cost more than the work itself.
     """
-    return cast(F, _Kernel(function, _nrt=False, forceinline=True))
+    return _compiled(function, counts_references=False, forceinline=True)
 
 
-class _Kernel:
-    """A function that both Python and other kernels can call, with positional arguments."""
-
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
-        update_wrapper(self, function)
-        self._function, self._options = function, _OPTIONS | options
-        self._translations: dict[tuple[Any, ...], Any] = {}
-
-        class Call(AbstractTemplate):
-            key = self
-
-            def generic(_, argument_types: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-                return None if keywords else self._translated(argument_types).signature
-
-        self._numba_type_ = types.Function(Call)
-        lower_builtin(self, types.VarArg(types.Any))(self._generate_call)
-
-    def __call__(self, *arguments: Any) -> Any:
-        return self._for_python(*arguments)
-
-    @cached_property
-    def _for_python(self) -> Any:
-        dispatcher: Any = numba.njit(nogil=True, **self._options)(self._function)
-        dispatcher.compile = _rarely_collecting()(dispatcher.compile)
-        return keep_on_disk(dispatcher)
-
-    def _translated(self, argument_types: tuple[Any, ...]) -> Any:
-        if argument_types not in self._translations:
-            flags: Any = compiler.Flags()
-            cpu_target.options.parse_as_flags(flags, self._options | {"nopython": True})
-            flags.no_compile = flags.no_cpython_wrapper = True
-            contexts = cpu_target.typing_context, cpu_target.target_context
-            library = _Unoptimized(contexts[1].codegen(), self._function.__qualname__)
-            self._translations[argument_types] = compiler.compile_extra(
-                *contexts, self._function, argument_types, None, flags, {}, library
-            )
-        return self._translations[argument_types]
-
-    def _generate_call(self, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        translation = self._translated(signature.args)
-        context.add_linking_libs([translation.library])
-        return context.call_internal(builder, translation.fndesc, signature, arguments)
+def _compiled(function: Callable[..., Any], counts_references: bool = True, **options: Any) -> Any:
+    options["error_model"] = "numpy"
+    if IS_TUNED:
+        return LinkedKernel(function, counts_references, options)
+    return _plainly_compiled(function, options)
 
 
-@contextmanager
-def _rarely_collecting() -> Iterator[None]:
-    """The compiler makes millions of objects, which the garbage collector would keep searching."""
-    with global_compiler_lock:
-        thresholds = gc.get_threshold()
-        gc.set_threshold(200_000 if thresholds[0] else 0)
-        try:
-            yield
-        finally:
-            gc.set_threshold(*thresholds)
-
-
-class _Unoptimized(JITCodeLibrary):
-    """Code that is only ever linked into its callers."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+def _plainly_compiled(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """numba's own cache sees only the kernel's file, so it gets a folder that knows them all."""
+    config: Any = numba.config
+    folder, usual = folder_for(function), config.CACHE_DIR
+    config.CACHE_DIR = str(folder or usual)
+    try:
+        return numba.njit(nogil=True, cache=folder is not None, **options)(function)
+    finally:
+        config.CACHE_DIR = usual

@@ -1,35 +1,16 @@
 """Asks the processor to fetch memory early, so that the waits of many look-ups overlap."""
 
-from typing import Any
+import numpy as np
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+from extractor.kernels.compiled import USES_INTRINSICS, helper
 
-_READ, _KEEP_IN_ALL_CACHES, _DATA = 0, 3, 1
-_CACHE_LINE = 64
+if USES_INTRINSICS:
+    from extractor.kernels.tuned.prefetch import prefetch
+else:
 
+    @helper
+    def prefetch(array: np.ndarray, row: int) -> None:
+        """Fetches the start of the row, or all of it if that is a record.
 
-def _prefetch(typing_context: Any, array: Any, row: Any) -> tuple[Any, Any]:
-    """In a kernel, `prefetch(array, row)`. It changes no result, and any row number is safe.
-
-    It fetches the start of the row, or all of it if that is a record.
-    """
-    size = array.dtype.size if isinstance(array.dtype, types.Record) else 1
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        view = context.make_array(array)(context, builder, arguments[0])
-        offset = builder.mul(arguments[1], builder.extract_value(view.strides, 0))
-        address = cgutils.pointer_add(builder, view.data, offset, cgutils.voidptr_t)
-        hints = [cgutils.int32_t(hint) for hint in (_READ, _KEEP_IN_ALL_CACHES, _DATA)]
-        shape = ir.FunctionType(ir.VoidType(), [address.type, *(hint.type for hint in hints)])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], shape)
-        for byte in range(0, size, _CACHE_LINE):
-            builder.call(function, [cgutils.pointer_add(builder, address, byte), *hints])
-        return context.get_dummy_value()
-
-    return types.void(array, types.intp), generate
-
-
-prefetch: Any = intrinsic(_prefetch)
+        It is only a hint: it changes no result, and any row number is safe.
+        """

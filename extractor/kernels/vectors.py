@@ -1,91 +1,38 @@
-"""The network's two inner loops, spelled out in vector instructions.
-
-From plain loops the compiler makes code that keeps its sums in memory, and takes twice as long.
-LLVM fits these vectors to whatever the processor has. Arrays must be contiguous.
-"""
+"""The network's two inner loops. `tuned/vectors.py` does the same in half the time."""
 
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+import numpy as np
 
-# So many 16-bit numbers fill the widest register.
-_LANES = 32
+from extractor.kernels.compiled import USES_INTRINSICS, helper
 
-
-def _vector_at(
-    context: Any, builder: Any, array_type: Any, array: Any, start: Any, size: int
-) -> Any:
-    """A pointer to `size` elements of an array, from the flat index `start`."""
-    data = context.make_array(array_type)(context, builder, array).data
-    vector = ir.VectorType(context.get_data_type(array_type.dtype), size)
-    return builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
+if USES_INTRINSICS:
+    from extractor.kernels.tuned import vectors as tuned
 
 
 def row_adder(width: int, first_rows: list[int]) -> Any:
-    """Makes `add(target, start, rows, features, at)` for kernels, on integers or on floats.
+    """Makes a helper that adds a row of `width` integers or floats for each template."""
+    firsts = tuple(first_rows)
 
-    For each template, it adds `rows[first_rows[template] + features[at, template]]` to
-    `target[start : start + width]`.
-    """
+    def add(
+        target: np.ndarray, start: int, rows: np.ndarray, features: np.ndarray, at: int
+    ) -> None:
+        window = target[start:]
+        for template, first in enumerate(firsts):
+            row = rows[first + features[at, template]]
+            for column in range(width):
+                window[column] += row[column]
 
-    def add(_: Any, target: Any, start: Any, rows: Any, features: Any, at: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            number = cgutils.intp_t
-            place = _vector_at(context, builder, target, arguments[0], arguments[1], width)
-            total = builder.load(place, align=1)
-            values = context.make_array(features)(context, builder, arguments[3])
-            for template, first_row in enumerate(first_rows):
-                index = [arguments[4], number(template)]
-                value = cgutils.get_item_pointer(context, builder, features, values, index)
-                row = builder.add(builder.sext(builder.load(value), number), number(first_row))
-                offset = builder.mul(row, number(width))
-                weights = _vector_at(context, builder, rows, arguments[2], offset, width)
-                if isinstance(rows.dtype, types.Float):
-                    total = builder.fadd(total, builder.load(weights, align=1))
-                else:
-                    widened = builder.sext(builder.load(weights, align=1), total.type)
-                    total = builder.add(total, widened)
-            builder.store(total, place, align=1)
-            return context.get_dummy_value()
-
-        if target.layout == rows.layout == "C":
-            return types.void(target, types.intp, rows, features, types.intp), generate
-        return None
-
-    return intrinsic(add)
+    return tuned.row_adder(width, first_rows) if USES_INTRINSICS else helper(add)
 
 
 def dot_product(size: int) -> Any:
-    """Makes `dot(left, left_start, right, right_start)` for kernels: int16 in, int32 out."""
-    assert size % _LANES == 0
-    wide, sums = (ir.VectorType(cgutils.int32_t, lanes) for lanes in (_LANES, _LANES // 2))
+    """Makes a helper that multiplies `size` numbers of an array by a row: int16 in, int32 out."""
 
-    def dot(_: Any, left: Any, left_start: Any, right: Any, right_start: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            total = sums(None)
-            for offset in range(0, size, _LANES):
-                factors = []
-                for array_type, array, start in ((left, *arguments[:2]), (right, *arguments[2:])):
-                    first = builder.add(start, cgutils.intp_t(offset))
-                    place = _vector_at(context, builder, array_type, array, first, _LANES)
-                    factors.append(builder.sext(builder.load(place, align=1), wide))
-                # Processors multiply and add neighbours in one instruction.
-                products = builder.mul(*factors)
-                even, odd = (
-                    builder.shuffle_vector(products, products, sums(list(range(lane, _LANES, 2))))
-                    for lane in (0, 1)
-                )
-                total = builder.add(total, builder.add(even, odd))
-            shape = ir.FunctionType(cgutils.int32_t, [sums])
-            name = f"llvm.vector.reduce.add.v{sums.count}i32"
-            add_lanes = cgutils.get_or_insert_function(builder.module, shape, name)
-            return builder.call(add_lanes, [total])
+    def dot(left: np.ndarray, start: int, rows: np.ndarray, row: int) -> np.int32:
+        window, total = left[start:], np.int32(0)
+        for column in range(size):
+            total = np.int32(total + np.int32(window[column]) * np.int32(rows[row, column]))
+        return total
 
-        if left.layout == right.layout == "C" and left.dtype == right.dtype == types.int16:
-            return types.int32(left, types.intp, right, types.intp), generate
-        return None
-
-    return intrinsic(dot)
+    return tuned.dot_product(size) if USES_INTRINSICS else helper(dot)

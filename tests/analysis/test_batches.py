@@ -14,6 +14,8 @@ from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.portions import PORTION_SIZE, find_portions
 from extractor.results import Feedback
 
+pytestmark = pytest.mark.kernels
+
 NEWS = "记者陈志铎报道，青桐岭村的茶树品种很多。扎兹维洛夫说，湖里有鳑螈。"
 # Pieces that would join across two texts, if anything could.
 PIECES = [

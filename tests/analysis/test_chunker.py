@@ -20,6 +20,8 @@ from extractor.analysis.scorer import Perceptron, apply
 from extractor.training.chunker.descent import Examples, Rates, descend, label_errors
 from extractor.training.chunker.weights import Weights, exact_scores, random_weights
 
+pytestmark = pytest.mark.kernels
+
 SIZE = 8
 
 

@@ -23,6 +23,8 @@ from extractor.models import load_rules
 from extractor.training.corpus import Word
 from extractor.training.dataset import Dataset
 
+pytestmark = pytest.mark.kernels
+
 LETTERS = "山水风云雨𠮷"
 
 

@@ -14,6 +14,8 @@ from extractor.analysis.rulebook import SYMBOLS, Priority
 from extractor.analysis.segment import Atoms
 from extractor.models import load_rules
 
+pytestmark = pytest.mark.kernels
+
 BOOK = load_rules()
 TAGS = ["n", "v", "p"]
 

@@ -7,6 +7,8 @@ import pytest
 from extractor.analysis.normalize import GLUED, could_be_word, fold_codes, normalize, spell
 from extractor.folding import fold, folding_table
 
+pytestmark = pytest.mark.kernels
+
 
 def units(text):
     cuts = np.flatnonzero(normalize(text).gaps != GLUED)

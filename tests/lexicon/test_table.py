@@ -16,6 +16,8 @@ from extractor.models import load_rules
 from extractor.training.acceptance.boosting import boost, constant_forest, summed
 from tests.lexicon.newsroom import BEIJING
 
+pytestmark = pytest.mark.kernels
+
 
 @pytest.fixture(scope="module")
 def as_text(shared_analyzer):

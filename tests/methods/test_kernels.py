@@ -28,6 +28,8 @@ from extractor.methods.pieces import (
 from extractor.pipeline.loading import load_analyzer
 from extractor.training.methods.entropy import UNUSED, fit_weights
 
+pytestmark = pytest.mark.kernels
+
 
 def random_lattice(chance):
     size = chance.randint(1, 5)

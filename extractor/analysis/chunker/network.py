@@ -95,7 +95,7 @@ def label_scores(hidden: np.ndarray, pairs: np.ndarray, network: Network) -> np.
     for at in range(len(pairs)):
         prefetch(network.pair_rows, pairs[min(at + 2 * _AHEAD, len(pairs) - 1)])
         for label in range(LABELS):
-            total = _dot_window(hidden, at * HIDDEN, output, label * WINDOW)
+            total = _dot_window(hidden, at * HIDDEN, output, label)
             from_pairs = pair_score(pairs, network.pair_rows, pair_scale, at, label)
             scores[at, label] = from_pairs + output_scale * np.float32(total)
     return scores

@@ -1,0 +1,1 @@
+"""All that reaches below numba's public interface. Imported only if `compiled.IS_TUNED`."""
