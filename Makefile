@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-plain test-bounds test-exports lint model held-out acceptance constraints
+.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out acceptance constraints
 
 demo: install
 	rm -rf build/demo
@@ -35,6 +35,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# CLONES is a folder of existing clones, which are only read; see docs/data.md.
+data: $(VENV)/.installed-data
+	$(BIN)/python -m extractor.training.data.build build/data \
+		$(if $(CLONES),--clones "$(CLONES)") $(if $(CATCHWORDS),--catchwords "$(CATCHWORDS)")
 
 # TEXT is a folder of raw text; see docs/training.md. Without it, the model knows only 1998.
 model: $(VENV)/.installed-$(if $(TEXT),teach,train)
