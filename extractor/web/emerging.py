@@ -24,9 +24,9 @@ class Arrival(NamedTuple):
 
 
 def emerging_words(
-    lexicon: Lexicon, as_of: date | None, kind: Iterable[Kind] = ()
+    lexicon: Lexicon, as_of: date | None, kind: Iterable[Kind], limit: int
 ) -> list[EmergingEntry]:
-    found = lexicon.words(sort="emerging", kind=kind, as_of=as_of, limit=None)
+    found = lexicon.words(sort="emerging", kind=kind, as_of=as_of, limit=limit)
     return cast(list[EmergingEntry], found)
 
 

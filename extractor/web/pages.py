@@ -20,7 +20,8 @@ from extractor.web.services import Health, Served
 router = APIRouter(include_in_schema=False)
 
 _HIGHLIGHTS = 8
-_EMERGING = 16
+# So many emerging words are shown, and so many read to find them for each group.
+_EMERGING, _EMERGING_READ = 16, 300
 _REVIEW_BATCH = 25
 _QUIET_AFTER = timedelta(hours=24)
 
@@ -131,7 +132,7 @@ def _emerging_by_group(lexicon: Lexicon, choices: OverviewChoices) -> dict[str, 
     """Both groups side by side, or more of one."""
     shown = [choices.show] if choices.show else list(GROUPS)
     kinds = [kind for name in shown for kind in GROUPS[name]]
-    entries = list(without_echoes(emerging_words(lexicon, choices.as_of, kinds)))
+    entries = list(without_echoes(emerging_words(lexicon, choices.as_of, kinds, _EMERGING_READ)))
     rows = _EMERGING // len(shown)
     return {
         name: arrivals(lexicon, [each for each in entries if each.kind in GROUPS[name]][:rows])

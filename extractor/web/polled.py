@@ -45,7 +45,7 @@ def emerging(
 ) -> Response:
     """The most striking of the emerging words, as an Atom feed with one entry for each."""
     lexicon, language = services.lexicon, language_of(request)
-    entries = emerging_words(lexicon, filters.as_of, filters.kind)[: filters.limit]
+    entries = emerging_words(lexicon, filters.as_of, filters.kind, filters.limit)
     feed = atom.render_feed(
         arrivals(lexicon, entries),
         lexicon=services.store.keys.prefix,

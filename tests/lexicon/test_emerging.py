@@ -151,6 +151,21 @@ def test_the_shortlist_has_two_sources(writer, lexicon, news, monkeypatch, bound
     assert words(lexicon) == ["祁砚青"][: bounds["_MOST_FREQUENT"]]
 
 
+def test_the_long_curve_of_an_old_word_is_not_read(writer, news, lexicon, monkeypatch):
+    writer.add([item for items in news for item in items])
+    read, read_curves = [], emerging._read_curves
+    monkeypatch.setattr(
+        emerging,
+        "_read_curves",
+        lambda store, words: read.extend(words) or read_curves(store, words),
+    )
+    # As if the days' lists had made it look new.
+    monkeypatch.setattr(emerging._DayLists, "rising", lambda *_: ["岑望舒"])
+    assert words(lexicon) == ["祁砚青", "潮生稻"] and "岑望舒" not in read
+    monkeypatch.setattr(emerging, "_LONG_CURVE_DAYS", 100)
+    assert words(lexicon, as_of=day(110)) == ["潮生稻"] and "岑望舒" not in read
+
+
 def test_a_curve_that_has_lost_its_start_makes_no_word_new(limit, open_writer, news, redis_url):
     limit(max_days=20)
     open_writer().add([item for items in news for item in items])

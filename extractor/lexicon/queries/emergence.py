@@ -25,7 +25,7 @@ _SHORT_HISTORY_DAYS = 180
 
 _MIN_DOCUMENTS = 3
 # Since it emerged, a word has this many times its earlier documents, and its earlier share of them.
-_MIN_RISE = 4
+MIN_RISE = 4
 _MAX_SILENT_DAYS = 30
 # Yesterday's story has yet to last, so it is weighed as if it had taken a week.
 _MIN_SPAN_DAYS = 7
@@ -37,7 +37,7 @@ _STRAY_SHARE, _STRAY_GAP_DAYS = 0.02, 7
 
 
 class Timeline:
-    """The stream up to the day from which a list looks back. It holds nothing later."""
+    """The stream up to the day from which a list looks back. It holds no later count."""
 
     def __init__(self, totals: Curve, as_of: date | None) -> None:
         totals = {day: documents for day, documents in totals.items() if documents}
@@ -46,6 +46,8 @@ class Timeline:
         self.documents = sum(self._totals.values())
         self.window = [day for day in self._totals if self.age(day) < WINDOW_DAYS]
         self.earlier = [day for day in self._totals if self.age(day) >= WINDOW_DAYS]
+        # No curve has more days than this after the earlier ones.
+        self.most_days_left = WINDOW_DAYS + max(-self.age(max(totals, default=self.last)), 0)
         by_age = [0] * WINDOW_DAYS
         for day in self.window:
             by_age[self.age(day)] = self._totals[day]
@@ -107,11 +109,11 @@ def emergence(curve: Curve, timeline: Timeline) -> Emergence | None:
     since, rises = 0, []
     for day in recent:
         before, since = before - curve[day], since + curve[day]
-        if since < max(_MIN_DOCUMENTS, _MIN_RISE * before):
+        if since < max(_MIN_DOCUMENTS, MIN_RISE * before):
             continue
         among = max(timeline.documents_within(max(timeline.age(day), _MIN_SPAN_DAYS - 1)), 1)
         among_before = timeline.documents - among
-        if since * among_before < _MIN_RISE * before * among:
+        if since * among_before < MIN_RISE * before * among:
             continue
         evidence = _log_likelihood_ratio(before, among_before, since, among)
         if timeline.days <= _FIRST_WEEKS_DAYS:

@@ -12,7 +12,7 @@ from extractor.lexicon.rows import EmergingEntry
 from extractor.lexicon.storage.store import Store, fields
 
 # The shortlist has so many of the days' most frequent words, and of the latest entries.
-_MOST_FREQUENT, _MOST_RECENT = 400, 2500
+_MOST_FREQUENT, _MOST_RECENT = 400, 2000
 _MOST_LISTED = 1000
 # The days before the window that are sampled: so many just before it, and as many over the rest.
 _SAMPLED_DAYS = 12
@@ -29,12 +29,12 @@ def read_emerging(store: Store, wanted: Filter, as_of: date | None) -> Iterator[
     timeline = read_timeline(store, as_of)
     if not timeline.window:
         return
-    prefix = wanted.prefix.decode()
+    lists = _DayLists(store, timeline)
     shortlist = [
-        *islice(_rising(store, timeline, prefix), _MOST_FREQUENT),
+        *islice(lists.rising(wanted.prefix.decode()), _MOST_FREQUENT),
         *islice(_latest(store, timeline, wanted, as_of), _MOST_RECENT),
     ]
-    curves = _read_curves(store, list(dict.fromkeys(shortlist)), timeline)
+    curves = _read_curves(store, _not_surely_old(store, shortlist, timeline, lists))
     ranked = emergence.rank(curves, timeline)
     words = (word.encode() for word in islice(ranked, _MOST_LISTED))
     for key, entry in read_entries(store, words, step=100):
@@ -48,15 +48,31 @@ def read_emerging(store: Store, wanted: Filter, as_of: date | None) -> Iterator[
             yield row
 
 
-def _rising(store: Store, timeline: Timeline, prefix: str) -> Iterable[str]:
-    """A first ranking, from what the days' lists of frequent words tell of their curves."""
-    days = _telling_days(timeline)
-    lists = store.ask_all(("ZRANGE", store.keys("trend", d), 0, -1, "WITHSCORES") for d in days)
-    curves: dict[str, dict[date, int]] = defaultdict(dict)
-    for day, reply in zip(days, lists, strict=True):
-        for word, documents in zip(reply[::2], reply[1::2], strict=True):
-            curves[word.decode()][day] = int(documents)
-    return emergence.rank({w: c for w, c in curves.items() if w.startswith(prefix)}, timeline)
+class _DayLists:
+    """What the lists of each day's most frequent words tell of their curves."""
+
+    def __init__(self, store: Store, timeline: Timeline) -> None:
+        self._timeline = timeline
+        self._curves: dict[str, dict[date, int]] = defaultdict(dict)
+        self._most_unlisted = 0
+        days = _telling_days(timeline)
+        lists = store.ask_all(("ZRANGE", store.keys("trend", d), 0, -1, "WITHSCORES") for d in days)
+        for day, reply in zip(days, lists, strict=True):
+            for word, documents in zip(reply[::2], reply[1::2], strict=True):
+                self._curves[word.decode()][day] = int(documents)
+            if reply and day >= timeline.window[0]:
+                # A word that a list lacks has no more documents than the list's rarest.
+                self._most_unlisted += int(reply[1])
+
+    def rising(self, prefix: str) -> Iterable[str]:
+        """A first, rough ranking."""
+        curves = {word: curve for word, curve in self._curves.items() if word.startswith(prefix)}
+        return emergence.rank(curves, self._timeline)
+
+    def most_in_window(self, word: str) -> int:
+        """The word cannot have more documents than this."""
+        days = self._curves.get(word, {}).items()
+        return self._most_unlisted + sum(n for day, n in days if day >= self._timeline.window[0])
 
 
 def _latest(store: Store, timeline: Timeline, wanted: Filter, as_of: date | None) -> Iterator[str]:
@@ -79,20 +95,28 @@ def _latest(store: Store, timeline: Timeline, wanted: Filter, as_of: date | None
         yield from (word.decode() for _, word in sorted(dated, reverse=True))
 
 
-def _read_curves(store: Store, words: list[str], timeline: Timeline) -> dict[str, Curve]:
-    """A long curve is read only if a sample of its days does not show that the word is old."""
-    lengths = store.ask_all(("HLEN", store.keys("days", word)) for word in words)
-    long = [word for word, days in zip(words, lengths, strict=True) if days > _LONG_CURVE_DAYS]
-    days = _telling_days(timeline)
-    samples = store.ask_all(("HMGET", store.keys("days", w), *map(str, days)) for w in long)
-    old = {
-        word
-        for word, sample in zip(long, samples, strict=True)
-        if not emergence.emergence(
-            {d: int(n) for d, n in zip(days, sample, strict=True) if n}, timeline
-        )
+def _not_surely_old(
+    store: Store, shortlist: list[str], timeline: Timeline, lists: _DayLists
+) -> list[str]:
+    """Long curves are costly to read. Most show their age by their length, or by a sample."""
+    shortlist = list(dict.fromkeys(shortlist))
+    replies = store.ask_all(("HLEN", store.keys("days", word)) for word in shortlist)
+    lengths = {
+        word: length
+        for word, length in zip(shortlist, replies, strict=True)
+        if emergence.MIN_RISE * (length - timeline.most_days_left) <= lists.most_in_window(word)
     }
-    words = [word for word in words if word not in old]
+    long = [word for word, length in lengths.items() if length > _LONG_CURVE_DAYS]
+    days = _telling_days(timeline)
+    samples = store.ask_all(("HMGET", store.keys("days", word), *map(str, days)) for word in long)
+    for word, sample in zip(long, samples, strict=True):
+        curve = {day: int(n) for day, n in zip(days, sample, strict=True) if n}
+        if not emergence.emergence(curve, timeline):
+            del lengths[word]
+    return list(lengths)
+
+
+def _read_curves(store: Store, words: list[str]) -> dict[str, Curve]:
     replies = store.ask_all(("HGETALL", store.keys("days", word)) for word in words)
     return dict(zip(words, map(_curve, replies), strict=True))
 
