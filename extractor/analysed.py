@@ -51,16 +51,16 @@ class AnalysedTexts(NamedTuple):
 NO_TEXTS = AnalysedTexts("", np.zeros(1, np.int64), np.zeros(0, bool), np.zeros(0, REPORT))
 
 
-def joined(parts: Sequence[AnalysedTexts]) -> AnalysedTexts:
+def joined(shares: Sequence[AnalysedTexts]) -> AnalysedTexts:
     starts, reports, offset = [NO_TEXTS.starts], [NO_TEXTS.reports], 0
-    for part in parts:
-        starts.append(part.starts[1:] + offset)
-        reports.append(moved(part.reports, offset))
-        offset += len(part.text)
+    for share in shares:
+        starts.append(share.starts[1:] + offset)
+        reports.append(moved(share.reports, offset))
+        offset += len(share.text)
     return AnalysedTexts(
-        "".join(part.text for part in parts),
+        "".join(share.text for share in shares),
         np.concatenate(starts),
-        np.concatenate([part.token_starts for part in (NO_TEXTS, *parts)]),
+        np.concatenate([share.token_starts for share in (NO_TEXTS, *shares)]),
         np.concatenate(reports),
     )
 

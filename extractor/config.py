@@ -1,9 +1,11 @@
 """Settings: flags beat environment variables, which beat the user's file and the defaults."""
 
+import copy
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, Self, TypeVar, get_args, get_type_hints
 
 import yaml
 
@@ -19,23 +21,26 @@ class Settings:
 
     def __init__(self, file: PathLike | None = None) -> None:
         self._source = str(file)
+        self._overrides: dict[str, tuple[str, Any]] = {}
         self._sections = read_yaml(Path(file)) if file else {}
         known = sorted(path.stem for path in DEFAULT_SETTINGS.glob("*.yaml"))
         refuse_unknown(self._sections, known, self._source, "")
         for name, section in self._sections.items():
             if not isinstance(section, dict | None):
                 convert(section, dict[str, str], self._source, name)
-            refuse_unknown(section or {}, read_yaml(_defaults(name)), self._source, name)
+            refuse_unknown(section or {}, _read_defaults(name), self._source, name)
 
     def section(self, name: str, schema: type[T], **flags: Any) -> T:
         """The section `name` as the dataclass `schema`. A flag that is None was not given."""
-        defaults = read_yaml(_defaults(name))
+        defaults = _read_defaults(name)
         from_file = self._sections.get(name) or {}
         values = {}
         for key, hint in get_type_hints(schema, include_extras=True).items():
             variable = f"NEWWORDS_{name}_{key}".upper()
             if flags.get(key) is not None:
                 source, value = "the options", flags[key]
+            elif f"{name}.{key}" in self._overrides:
+                source, value = self._overrides[f"{name}.{key}"]
             elif variable in os.environ:
                 source, value = variable, _parse(os.environ[variable], schema, key)
             elif key in from_file:
@@ -44,6 +49,29 @@ class Settings:
                 source, value = str(_defaults(name)), defaults[key]
             values[key] = convert(value, hint, source, f"{name}.{key}")
         return schema(**values)
+
+    def named(self, name: str) -> list[str]:
+        """The keys of a section that the file or the environment sets."""
+        from_file = self._sections.get(name) or {}
+        keys = _read_defaults(name)
+        return [k for k in keys if k in from_file or f"NEWWORDS_{name}_{k}".upper() in os.environ]
+
+    def overridden(self, values: dict[str, Any], source: str) -> Self:
+        """A copy in which these, named as `section.key`, give way only to flags."""
+        twin = copy.copy(self)
+        twin._overrides = {name: (source, value) for name, value in values.items()}
+        return twin
+
+
+def default_of(setting: str) -> Any:
+    """`setting` is named as `section.key`."""
+    section, _, key = setting.partition(".")
+    return _read_defaults(section).get(key)
+
+
+@cache
+def _read_defaults(section: str) -> dict[str, Any]:
+    return read_yaml(_defaults(section))
 
 
 def _defaults(section: str) -> Path:

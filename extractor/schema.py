@@ -30,17 +30,17 @@ _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _EXPECTED = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
-class Check(NamedTuple):
+class Condition(NamedTuple):
     """A condition on a value, for use in `Annotated`."""
 
     holds: Callable[[Any], bool]
     expected: str
 
 
-Count = Annotated[int, Check(lambda value: value >= 0, "0 or more")]
-Positive = Annotated[int, Check(lambda value: value > 0, "1 or more")]
-Seconds = Annotated[float, Check(lambda value: value > 0, "more than 0")]
-Share = Annotated[float, Check(lambda value: 0 <= value <= 1, "between 0 and 1")]
+Count = Annotated[int, Condition(lambda value: value >= 0, "0 or more")]
+Positive = Annotated[int, Condition(lambda value: value > 0, "1 or more")]
+Seconds = Annotated[float, Condition(lambda value: value > 0, "more than 0")]
+Share = Annotated[float, Condition(lambda value: 0 <= value <= 1, "between 0 and 1")]
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

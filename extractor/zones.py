@@ -3,7 +3,7 @@
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
-from extractor.schema import Check
+from extractor.schema import Condition
 
 
 def _is_zone(name: str) -> bool:
@@ -14,4 +14,4 @@ def _is_zone(name: str) -> bool:
     return True
 
 
-Zone = Annotated[str, Check(_is_zone, "a time zone, such as Asia/Taipei")]
+Zone = Annotated[str, Condition(_is_zone, "a time zone, such as Asia/Taipei")]

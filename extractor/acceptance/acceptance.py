@@ -1,11 +1,11 @@
-"""The way in, for the stream, `discover` and training alike."""
+"""The way in, for a lexicon, `discover` and training alike."""
 
 from collections import defaultdict
 
 import numpy as np
 
 from extractor.acceptance.batch import AnalysedBatch, Arrays
-from extractor.acceptance.core import Core
+from extractor.acceptance.evidence import Evidence
 from extractor.acceptance.records import Record, Unreported, Verdict
 from extractor.acceptance.summaries import summarize
 
@@ -20,23 +20,24 @@ _MAX_STEP_CHARACTERS = 150_000
 class Acceptance:
     """Gathers evidence from one batch after another. The same batches give the same records."""
 
-    def __init__(self, core: Core) -> None:
-        self._core = core
+    def __init__(self, evidence: Evidence, *, step_characters: int | None = None) -> None:
+        """With `step_characters`, all steps are of that length, wherever the days change."""
+        self.evidence = evidence
+        self._step_characters = step_characters
         self._characters = 0
 
     def judge(self, batch: AnalysedBatch) -> dict[str, Record]:
         """A record, by its folded form, for each string that is reported or may be a word."""
         self._characters += len(batch.text)
-        size = min(int(_STEP_SHARE * self._characters), _USUAL_STEP_CHARACTERS)
         starts, ends = [], []
         totals: dict[str, Unreported] = {}
         verdicts: dict[str, Verdict] = {}
-        for offset, step in batch.steps(size, _MAX_STEP_CHARACTERS):
-            news = self._core.read(step)
-            starts.append(news.unreported["start"] + offset)
-            ends.append(news.unreported["end"] + offset)
-            totals |= news.totals
-            for word, verdict in news.verdicts.items():
+        for offset, step in batch.steps(*self._step_lengths()):
+            result = self.evidence.read(step)
+            starts.append(result.unreported["start"] + offset)
+            ends.append(result.unreported["end"] + offset)
+            totals |= result.totals
+            for word, verdict in result.verdicts.items():
                 verdicts[word] = _combined(verdicts[word], verdict) if word in verdicts else verdict
         records = defaultdict(
             Record, summarize(batch, np.concatenate(starts), np.concatenate(ends))
@@ -49,22 +50,24 @@ class Acceptance:
 
     def arrays(self) -> Arrays:
         """All the evidence so far, to be saved before the next batch changes it."""
-        return {**self._core.arrays(), "characters": np.array(self._characters)}
+        return {**self.evidence.arrays(), "characters": np.array(self._characters)}
 
     def load(self, arrays: Arrays | None) -> None:
         """Goes on from saved arrays, or with None from nothing."""
-        evidence = dict(arrays or {})
-        self._characters = int(evidence.pop("characters", 0))
-        self._core.load(evidence or None)
+        saved = dict(arrays or {})
+        self._characters = int(saved.pop("characters", 0))
+        self.evidence.load(saved or None)
+
+    def _step_lengths(self) -> tuple[int, int]:
+        """The least and the most."""
+        if self._step_characters:
+            return self._step_characters, self._step_characters
+        usual = min(int(_STEP_SHARE * self._characters), _USUAL_STEP_CHARACTERS)
+        return usual, _MAX_STEP_CHARACTERS
 
 
 def _combined(earlier: Verdict, later: Verdict) -> Verdict:
-    """The one verdict that has the effect of two in a row."""
-    if earlier.status != "accepted":
-        return (
-            later if later.status or not earlier.status else later._replace(status=earlier.status)
-        )
-    if later.status == "accepted":
-        kind = later.kind or earlier.kind
-        return Verdict(later.probability, "accepted", kind, later.checks, earlier.time, earlier.day)
-    return later if later.status else earlier
+    """The one verdict that has the effect of two in a row. An acceptance keeps its first date."""
+    if earlier.is_earned and later.is_earned:
+        return later._replace(kind=later.kind or earlier.kind, time=earlier.time, day=earlier.day)
+    return later

@@ -17,7 +17,7 @@ import numpy as np
 
 from extractor.acceptance.records import CONTEXT, iso_day
 from extractor.analysed import AnalysedTexts, moved
-from extractor.documents import Document
+from extractor.documents.model import Document
 from extractor.fast_json import as_json
 
 Arrays = Mapping[str, np.ndarray]
@@ -98,7 +98,7 @@ class AnalysedBatch:
             enough = bisect_left(starts, starts[first] + min_characters, first + 1, size)
             most = bisect_left(starts, starts[first] + max_characters, first + 1, size)
             stop = min(changes[bisect_left(changes, enough)], most)
-            yield starts[first], self._part(first, stop)
+            yield starts[first], self._documents_between(first, stop)
             first = stop
 
     def example(self, start: int, length: int) -> dict[str, Any]:
@@ -129,7 +129,7 @@ class AnalysedBatch:
     def _times(self) -> list[int]:
         return self.documents["time"].tolist()
 
-    def _part(self, first: int, stop: int) -> Self:
+    def _documents_between(self, first: int, stop: int) -> Self:
         start, end = self.starts[first], self.starts[stop]
         documents = self.documents[first:stop].copy()
         documents["start"] -= start

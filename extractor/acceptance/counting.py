@@ -1,18 +1,19 @@
-"""Reads a batch into the table."""
+"""Reads a step of a batch into the table."""
 
 import numpy as np
 
 from extractor.acceptance.parts import MARK
 from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
 from extractor.acceptance.table import (
-    ACCEPTED,
-    BATCH_START,
     DOCUMENTS,
     FRESH_HERE,
+    LOW_BITS,
     NOMINATED,
     REPORTED,
     REPORTED_HERE,
     SEEN_HERE,
+    STANDS_ACCEPTED,
+    STEP_START,
     TOKENS,
     VOTED_KINDS,
     Table,
@@ -21,6 +22,7 @@ from extractor.acceptance.table import (
     find,
     head_of,
     place_of,
+    rewatch,
 )
 from extractor.acceptance.tallies import (
     Element,
@@ -63,7 +65,8 @@ def count(table: Table, text: BatchText, fewest: int, latin: bool) -> np.ndarray
         table.frequencies[:] /= 2
         table.rows["frequency"] /= 2
         table.clock[TOKENS] //= 2
-    table.clock[BATCH_START] = table.clock[DOCUMENTS] + 1
+        rewatch(table)
+    table.clock[STEP_START] = table.clock[DOCUMENTS] + 1
     # Where no report starts, the last one of these stands in, and matches no string.
     reports = np.append(text.reports, _NO_REPORT)
     report_at = np.full(len(text.codes), -1, np.int32)
@@ -95,41 +98,72 @@ def _count_all(
         accepted_until = 0
         while at < end - 1:
             at, listed = _list_strings(table, text, at, end, fresh, latin, strings)
+            _fetch_rows(table, strings, listed)
             for number in range(listed):
-                prefetch(table.rows, find(table.keys, strings[number].key))
-            for number in range(listed):
-                start, stop = strings[number].start, strings[number].end
-                slot = _slot_of(table, strings[number], fresh[start] > 0)
+                string = strings[number]
+                slot = _slot_of(table, string, fresh[string.start] > 0)
                 if slot == MISSING:
                     continue
-                row, whole = table.rows[slot], text.roles[start] != 0 and text.roles[stop] != 0
+                row = table.rows[slot]
+                whole = text.roles[string.start] != 0 and text.roles[string.end] != 0
                 enter(row, table.clock[DOCUMENTS])
-                if fresh[start]:
-                    count_use(row, text, start, stop, fresh[start], stop <= accepted_until)
-                    count_cut(row, text.roles, start, stop, text.reports[report_at[start]])
-                    if strings[number].is_run and not (row.seams or row.flags & FRESH_HERE):
-                        # A Latin word, which the analysis gives no kind.
-                        count_vote(row, _NAME if text.capitals[start] else _COMMON_WORD)
+                if fresh[string.start]:
+                    inside = string.end <= accepted_until
+                    count_use(row, text, string.start, string.end, fresh[string.start], inside)
+                    _count_reading(row, text, string, text.reports[report_at[string.start]])
                     if whole:
                         count_fresh_document(row, stamp)
-                if whole and row.flags & ACCEPTED:
-                    accepted_until = max(accepted_until, stop)
-                unreported = whole and not row.flags & REPORTED_HERE
-                row.unreported_occurrences += unreported
-                # An accepted string is judged again also when it is only a piece of something.
-                if row.flags & SEEN_HERE or not (whole or row.flags & ACCEPTED):
-                    continue
-                row.flags |= SEEN_HERE * whole
-                row.due -= not whole and row.due > 0
-                if unreported:
-                    count_unreported_document(row, stamp)
-                is_due = row.documents >= max(row.due, fewest)
-                if (is_due or row.flags & (REPORTED | NOMINATED)) and sighted < len(sightings):
+                if whole and row.flags & STANDS_ACCEPTED:
+                    accepted_until = max(accepted_until, string.end)
+                is_first = _count_presence(row, stamp, whole)
+                if is_first and _may_matter(row, fewest) and sighted < len(sightings):
                     sighting, sighted = sightings[sighted], sighted + 1
-                    sighting.slot, sighting.document, sighting.start = slot, document, start
-                    sighting.end, sighting.documents = stop, row.documents
-                    sighting.unreported = unreported
+                    sighting.slot, sighting.document = slot, document
+                    sighting.start, sighting.end = string.start, string.end
+                    sighting.documents = row.documents
+                    sighting.unreported = whole and not row.flags & REPORTED_HERE
     return sighted
+
+
+@helper
+def _count_reading(row: Element, text: BatchText, string: Element, report: Element) -> None:
+    """How the analysis cut the string, and which kind it gave it."""
+    count_cut(row, text.roles, string.start, string.end, report)
+    if string.is_run and not (row.seams or row.flags & FRESH_HERE):
+        # A Latin word, which the analysis gives no kind.
+        count_vote(row, _NAME if text.capitals[string.start] else _COMMON_WORD)
+
+
+@helper
+def _count_presence(row: Element, stamp: Element, whole: bool) -> bool:
+    """Counts an occurrence, also in a copied clause. True if it is to stand for its document."""
+    unreported = whole and not row.flags & REPORTED_HERE
+    row.unreported_occurrences += unreported
+    if row.flags & SEEN_HERE:
+        return False
+    if whole:
+        row.flags |= SEEN_HERE
+        if unreported:
+            count_unreported_document(row, stamp)
+        return True
+    # An accepted string is judged again, and sooner, also when it is only a piece of something.
+    if row.flags & STANDS_ACCEPTED:
+        row.due -= row.due > 0
+        return True
+    return False
+
+
+@helper
+def _may_matter(row: Element, fewest: int) -> bool:
+    """It is due to be judged, or has an entry whose counts must be kept up."""
+    return row.documents >= max(row.due, fewest) or row.flags & (REPORTED | NOMINATED) > 0
+
+
+@helper
+def _fetch_rows(table: Table, strings: np.ndarray, listed: int) -> None:
+    """Asks for all their rows at once, so that the waits for memory overlap."""
+    for number in range(listed):
+        prefetch(table.rows, find(table.keys, strings[number].key))
 
 
 @helper
@@ -206,7 +240,7 @@ def _slot_of(table: Table, string: Element, fresh: bool) -> int:
     slot = find(table.keys, key)
     if slot != MISSING or not string.is_run:
         return slot
-    trace, now = table.traces[place_of(key, len(table.traces))], table.clock[DOCUMENTS]
+    trace, now = table.traces[place_of(key, len(table.traces))], table.clock[DOCUMENTS] & LOW_BITS
     if trace.check != _check_of(key):
         trace.check, trace.occurrences, trace.fresh, trace.document = _check_of(key), 0, False, now
     if trace.document != now:
@@ -218,11 +252,12 @@ def _slot_of(table: Table, string: Element, fresh: bool) -> int:
 @helper
 def _promote(table: Table, key: int) -> int:
     """A new row, which has the document of the key's trace if there is one."""
-    slot = admit(table.keys, table.rows, key, table.clock[BATCH_START])
+    slot = admit(table.keys, table.rows, key, table.clock[STEP_START])
     trace = table.traces[place_of(key, len(table.traces))]
-    age = table.clock[DOCUMENTS] - trace.document
+    age = (table.clock[DOCUMENTS] - np.int64(trace.document)) & LOW_BITS
     if slot != MISSING and trace.check == _check_of(key) and age < len(table.stamps):
-        row, stamp = table.rows[slot], table.stamps[trace.document % len(table.stamps)]
+        row = table.rows[slot]
+        stamp = table.stamps[(table.clock[DOCUMENTS] - age) % len(table.stamps)]
         count_unreported_document(row, stamp)
         row.unreported_occurrences, trace.check = trace.occurrences, 0
         if trace.fresh:

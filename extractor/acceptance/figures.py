@@ -20,12 +20,15 @@ from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
 
 Figures = dict[str, np.ndarray]
 
-# The pieces of a string that are looked at. `first` and `last` are its outer tokens, or its outer
-# characters if it was never cut apart, and `middle` lies between them. `left` and `right` meet
-# where it is likeliest to come apart.
-PIECES: tuple[str, ...] = ("own", "first", "last", "middle", "left", "right")
+# The pieces of a string that are looked at, and their numbers. `first` and `last` are its outer
+# tokens, or its outer characters if it was never cut apart, and `middle` lies between them. `left`
+# and `right` meet where it is likeliest to come apart.
+_OWN, _FIRST, _LAST, _MIDDLE, _LEFT, _RIGHT = range(6)
 # Its first, second and last character; all but its last, all but its first, and its last two.
-PIECES += ("initial", "inner", "final", "stem", "tail", "ending")
+_INITIAL, _INNER, _FINAL, _STEM, _TAIL, _ENDING = range(6, 12)
+PIECES = {"own": _OWN, "first": _FIRST, "last": _LAST, "middle": _MIDDLE}
+PIECES |= {"left": _LEFT, "right": _RIGHT, "initial": _INITIAL, "inner": _INNER}
+PIECES |= {"final": _FINAL, "stem": _STEM, "tail": _TAIL, "ending": _ENDING}
 PIECE = np.dtype([("entry", "<i4"), ("length", "<i4"), ("frequency", "<f4"), ("person", "<f4")])
 _PERSON_VOTE = VOTED_KINDS.index("person")
 # Past this, more documents are no further sign of a word: phrases are frequent too.
@@ -37,19 +40,31 @@ def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) 
     """Each figure has an element for each sighting."""
     rows, found = table.rows.take(sightings["slot"]), np.zeros((len(sightings), len(PIECES)), PIECE)
     _find_pieces(table, text, known.trie, sightings, found)
-    pieces = dict(zip(PIECES, found.T, strict=True))
+    pieces = {name: found[:, number] for name, number in PIECES.items()}
     first, last = text.classes[sightings["start"]], text.classes[sightings["end"] - 1]
     return {
+        **first_figures(rows),
         **_of_use(rows),
         **_of_sides(rows, pieces["own"]["length"]),
         **_of_frequencies(np.maximum(rows["frequency"], 1), pieces, table.clock[TOKENS]),
         **_of_vocabulary(pieces, known),
         **_of_spelling(pieces, known),
         "length": pieces["own"]["length"],
-        "tokens": np.bitwise_count(rows["seams"]) + 1,
         "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
         "numeral_first": first == HAN_NUMERAL,
         "numeral_last": last == HAN_NUMERAL,
+    }
+
+
+def first_figures(rows: np.ndarray) -> Figures:
+    """The few that are quick to work out, and show most strings to be hopeless."""
+    return {
+        "documents": rows["documents"].astype(np.int64),
+        "tokens": np.bitwise_count(rows["seams"]) + 1,
+        "confidence": rows["confidence"] / np.maximum(rows["cut"], 1),
+        "cut_share": rows["cut"] / np.maximum(rows["independent"], 1),
+        "left_variety": _variety(rows["left"]),
+        "right_variety": _variety(rows["right"]),
     }
 
 
@@ -58,12 +73,9 @@ def _of_use(rows: np.ndarray) -> Figures:
     occurrences = np.maximum(rows["occurrences"], 1).astype(np.float32)
     shares = "whole", "inside", "quoted", "titled", "enumerated", "repeated", "headline"
     return {
-        "documents": documents,
         "capped_documents": np.minimum(documents, _AMPLE_DOCUMENTS),
         "spread": np.maximum(rows["days"], np.bitwise_count(rows["sources"])),
         "days_a_document": rows["days"] / np.maximum(documents, 1),
-        "confidence": rows["confidence"] / np.maximum(rows["cut"], 1),
-        "cut_share": rows["cut"] / np.maximum(rows["independent"], 1),
         **{f"{name}_share": rows[name] / occurrences for name in (*shares, "short_item")},
         "votes": votes.sum(axis=1),
         **{
@@ -81,7 +93,6 @@ def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
         characters, groups = np.bitwise_count(side["variety"]), side["groups"].astype(np.float32)
         shares = groups.T / np.maximum(groups.sum(axis=1), 1)
         figures |= {
-            f"{name}_variety": variety(side),
             f"{name}_novelty": characters / np.clip(occurrences - side["marks"], 1, 32),
             f"{name}_same": side["hits"] / occurrences,
             f"{name}_attached": (side["role"] < 0) * side["hits"] / occurrences,
@@ -97,7 +108,7 @@ def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
     }
 
 
-def variety(side: np.ndarray) -> np.ndarray:
+def _variety(side: np.ndarray) -> np.ndarray:
     return np.bitwise_count(side["variety"]) + side["marks"]
 
 
@@ -173,10 +184,20 @@ def _find_pieces(
                 apart = _frequency(table, text, start, at) * _frequency(table, text, at, end)
                 if apart > likeliest:
                     likeliest, weakest = apart, at
-        tokens = (start, first), (last, end), (first, last), (start, weakest), (weakest, end)
-        characters = (start, start + 1), (start + 1, start + 2), (end - 1, end)
-        others = (start, end - 1), (start + 1, end), (end - 2, end)
-        for which, (begin, stop) in enumerate(((start, end),) + tokens + characters + others):  # noqa: RUF005
+        for which, begin, stop in (
+            (_OWN, start, end),
+            (_FIRST, start, first),
+            (_LAST, last, end),
+            (_MIDDLE, first, last),
+            (_LEFT, start, weakest),
+            (_RIGHT, weakest, end),
+            (_INITIAL, start, start + 1),
+            (_INNER, start + 1, start + 2),
+            (_FINAL, end - 1, end),
+            (_STEM, start, end - 1),
+            (_TAIL, start + 1, end),
+            (_ENDING, end - 2, end),
+        ):
             piece = pieces[number, which]
             piece.entry, piece.length = entry_of(trie, text.codes, begin, stop), stop - begin
             piece.frequency = _frequency(table, text, begin, stop)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 from itertools import repeat
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from extractor.results import Kind
 
@@ -41,18 +41,38 @@ class Unreported(NamedTuple):
     """The days of the first few, as ordinals. Those past `documents` mean nothing."""
 
 
+class CheckColumn(NamedTuple):
+    """One check of the strings that were judged together. Each list has an element for each."""
+
+    name: str
+    sense: str
+    values: list[float]
+    limits: list[float]
+    applies: list[bool]
+
+
 class Verdict(NamedTuple):
-    probability: float
-    """That the string is a word."""
-    status: Literal["accepted", "candidate", "weak"] | None
-    """A `weak` string fails only in its strength. None if the evidence is too thin to tell."""
+    is_earned: bool
+    """The evidence now accepts it."""
+    strength: float
+    """The probability that the string is a word."""
     kind: Kind | None
     """None leaves it the kind that the analysis gave it most often."""
-    checks: str
-    """JSON: each check's name to its value, ">=" or "<=", and its threshold."""
+    columns: list[CheckColumn]
+    position: int
+    """Its own, in the columns. Most verdicts are superseded before anyone asks for their checks."""
     time: int
     day: str
     """Both are those of the document that tipped it."""
+
+    def checks(self) -> dict[str, tuple[float, str, float]]:
+        """Each check's name to its value, ">=" or "<=", and its threshold."""
+        at = self.position
+        return {
+            name: (values[at], sense, limits[at])
+            for name, sense, values, limits, applies in self.columns
+            if applies[at]
+        }
 
 
 @dataclass(slots=True)

@@ -12,13 +12,15 @@ from extractor.results import KINDS
 
 WAYS = 8
 EARLY_DAYS = 5
+# The evidence counts no further, since more documents would change no verdict.
+MOST_DOCUMENTS = 0xFFFF
 # The kinds that the analysis can give a word: all but `term`.
 VOTED_KINDS = KINDS[:-1]
 
 # A row's flags.
 REPORTED = 1  # The analysis has reported it.
 NOMINATED = 2  # It has come near enough to acceptance to have an entry without that.
-ACCEPTED = 4
+STANDS_ACCEPTED = 4  # See standings.py.
 RETURNED = 64  # A second document has had it, even if only in a copied clause.
 AIDED = 128  # The analysis last had it from the lexicon.
 # These three hold for the row's `last_document`.
@@ -34,7 +36,7 @@ ROW = np.dtype(
         ("head", "<i4"),  # The hash of its first two characters, if it is watched.
         ("length", "u1"),
         ("flags", "u1"),
-        ("last_document", "<i4"),
+        ("last_document", "<i8"),
         ("due", "<u2"),  # It is judged again at this number of `documents`.
         # The rest leaves out boilerplate and copies.
         ("documents", "<u2"),
@@ -61,14 +63,16 @@ ROW = np.dtype(
         ("confidence", "<f4"),  # The sum over `cut`.
         ("seams", "<u2"),  # A bit for each place where the analysis last cut it apart.
         # Documents that had it without reporting it, copies included.
-        ("unreported_documents", "<i4"),
-        ("unreported_occurrences", "<i4"),
+        ("unreported_documents", "<i8"),
+        ("unreported_occurrences", "<i8"),
         ("first_seen", "<i8"),
         ("early_days", "<u2", (EARLY_DAYS,)),
     ]
 )
 # Most runs of tokens never return. So one document earns a run only this trace, and no row.
-TRACE = np.dtype([("check", "<u2"), ("occurrences", "u1"), ("fresh", "?"), ("document", "<i4")])
+# A trace is short-lived, so the low bits of its document's number will do.
+TRACE = np.dtype([("check", "<u2"), ("occurrences", "u1"), ("fresh", "?"), ("document", "<u4")])
+LOW_BITS = 0xFFFFFFFF
 
 # Each document that has a string keeps it in the table for this many more documents.
 _LIFE_A_DOCUMENT = 20_000
@@ -77,7 +81,7 @@ _LIFE_IF_ACCEPTED = 2_000_000
 _WATCH_SIZE = 1 << 19
 _BLANK = np.zeros(1, ROW)
 # The elements of Table.clock.
-DOCUMENTS, TOKENS, BATCH_START = range(3)
+DOCUMENTS, TOKENS, STEP_START = range(3)
 
 
 class Table(NamedTuple):
@@ -113,13 +117,14 @@ def empty_table(size: int) -> Table:
 def resized(saved: Table, size: int) -> Table:
     table = empty_table(size)
     if len(table.keys) == len(saved.keys):
-        table = saved._replace(keys=in_huge_pages(saved.keys), watched=table.watched)
+        table = saved._replace(keys=in_huge_pages(saved.keys))
     else:
-        table = saved._replace(keys=table.keys, rows=table.rows, watched=table.watched)
-        table.clock[BATCH_START] = table.clock[DOCUMENTS] + 1
+        table = saved._replace(keys=table.keys, rows=table.rows)
+        table.clock[STEP_START] = table.clock[DOCUMENTS] + 1
         _refill(table, saved.keys, saved.rows)
-    rewatch(table)
-    return table._replace(frequencies=in_huge_pages(table.frequencies))
+    return table._replace(
+        watched=in_huge_pages(table.watched), frequencies=in_huge_pages(table.frequencies)
+    )
 
 
 def rewatch(table: Table) -> None:
@@ -165,7 +170,7 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
         row = rows[slot]
         credit = min(row.documents, _MOST_CREDIT) + 2 * (row.flags & (REPORTED | NOMINATED) > 0)
         life = row.last_document + _LIFE_A_DOCUMENT * credit
-        life += _LIFE_IF_ACCEPTED if row.flags & ACCEPTED else 0
+        life += _LIFE_IF_ACCEPTED if row.flags & STANDS_ACCEPTED else 0
         if life < shortest and row.last_document < busy_from:
             victim, shortest = slot, life
     if victim != MISSING:
@@ -184,5 +189,5 @@ def head_of(codes: np.ndarray, start: int) -> int:
 @kernel
 def _refill(table: Table, keys: np.ndarray, rows: np.ndarray) -> None:
     for old in np.flatnonzero(keys):
-        slot = admit(table.keys, table.rows, keys[old], table.clock[BATCH_START])
+        slot = admit(table.keys, table.rows, keys[old], table.clock[STEP_START])
         table.rows[slot] = rows[old]

@@ -11,6 +11,7 @@ from extractor.acceptance.table import (
     AIDED,
     EARLY_DAYS,
     FRESH_HERE,
+    MOST_DOCUMENTS,
     REPORTED_HERE,
     RETURNED,
     SEEN_HERE,
@@ -149,15 +150,20 @@ def count_vote(row: Element, kind: int) -> None:
         rival = max(rival, row.votes[other] * (other != kind))
     if rival and rival - 1 <= row.votes[kind] <= rival:
         row.due = 0  # The lead is changing, and so may its kind.
-    row.votes[kind] = min(row.votes[kind] + 1, _MOST)
+    if row.votes[kind] == _MOST:
+        # Or in time every kind would reach the limit, and they would tie.
+        for each in range(len(row.votes)):
+            row.votes[each] >>= 1
+    row.votes[kind] += 1
 
 
 @helper
 def count_fresh_document(row: Element, stamp: Element) -> None:
     if not row.flags & FRESH_HERE:
         row.flags |= FRESH_HERE
-        row.documents = min(row.documents + 1, _MOST)
-        row.days = min(row.days + (row.last_day != stamp.day), _MOST)
+        if row.documents < MOST_DOCUMENTS:
+            row.documents += 1
+            row.days += row.last_day != stamp.day
         row.last_day = stamp.day
         row.sources |= stamp.source
 

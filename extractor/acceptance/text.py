@@ -70,7 +70,7 @@ def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
     bits = {s: 1 << zlib.crc32((s or "").encode(errors="replace")) % 16 for s in set(batch.sources)}
     stamps["source"] = [bits[source] for source in batch.sources]
     capitals, starts = code_points(batch.text) != codes, np.array(batch.starts, np.int64)
-    sums = _running_hashes(codes)
+    sums = running_hashes(codes)
     return BatchText(codes, classes, capitals, sums, roles, starts, stamps, batch.reports.copy())
 
 
@@ -95,7 +95,7 @@ def _mixed(value: np.uint64) -> Any:
 
 
 @kernel
-def _running_hashes(codes: np.ndarray) -> np.ndarray:
+def running_hashes(codes: np.ndarray) -> np.ndarray:
     sums = np.zeros(len(codes) + 1, np.uint64)
     for at, code in enumerate(codes):
         sums[at + 1] = sums[at] * _POWERS[1] + np.uint64(code)

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from extractor.results import KINDS, Kind
-from extractor.schema import Check, Count, Positive, Share
+from extractor.schema import Condition, Count, Positive, Share
 
 Priority = Literal["co-occurrence", "mi", "vmi", "t-score"]
 Category = Literal["bound", "verb", "noun", "adjective", "other"]
@@ -31,10 +31,12 @@ def _is_pattern(text: str) -> bool:
     return len(text.split()) <= 3 and bool(re.fullmatch(slots, text))
 
 
-Pair = Annotated[str, Check(_is_pair, f"two of {', '.join(SYMBOLS)}")]
-Pattern = Annotated[str, Check(_is_pattern, "{char} or {category}, beside up to two other slots")]
-Length = Annotated[int, Check(lambda value: 2 <= value <= MAX_LENGTH, f"2 to {MAX_LENGTH}")]
-Amount = Annotated[float, Check(lambda value: 0 <= value < 1e6, "0 or more")]
+Pair = Annotated[str, Condition(_is_pair, f"two of {', '.join(SYMBOLS)}")]
+Pattern = Annotated[
+    str, Condition(_is_pattern, "{char} or {category}, beside up to two other slots")
+]
+Length = Annotated[int, Condition(lambda value: 2 <= value <= MAX_LENGTH, f"2 to {MAX_LENGTH}")]
+Amount = Annotated[float, Condition(lambda value: 0 <= value < 1e6, "0 or more")]
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ class LengthLimit:
 
 @dataclass(frozen=True)
 class Grammar:
-    rules: Annotated[dict[Positive, Rule], Check(_distinct_pairs, "at most one rule a pair")]
+    rules: Annotated[dict[Positive, Rule], Condition(_distinct_pairs, "at most one rule a pair")]
     threshold: MergeThreshold
     length: LengthLimit
     priority: Priority
@@ -98,7 +100,9 @@ class Morphology:
 class Detection:
     patterns: Annotated[
         tuple[Pattern, ...],
-        Check(lambda patterns: 0 < len(patterns) <= MAX_PATTERNS, f"1 to {MAX_PATTERNS} patterns"),
+        Condition(
+            lambda patterns: 0 < len(patterns) <= MAX_PATTERNS, f"1 to {MAX_PATTERNS} patterns"
+        ),
     ]
     min_accuracy: Share
     min_matches: Positive

@@ -1,4 +1,4 @@
-"""`backup` and `restore`."""
+"""`backup`, `restore` and `repair`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -43,3 +43,17 @@ def restore(
     with connect(lexicon, settings=settings) as connection:
         restore(connection, Keys.of(settings), file, replace=replace)
     say(f"restored {file} to {connection.name}")
+
+
+def repair(lexicon: LexiconOption = None, config: ConfigOption = None) -> None:
+    """Give up the damaged batches of a journal, and keep all words and decisions."""
+    from extractor.lexicon.journal.damage import repair
+    from extractor.lexicon.storage.connection import connect
+    from extractor.lexicon.storage.store import Store
+
+    settings = Settings(config)
+    with connect(lexicon, settings=settings, create=False) as connection:
+        costs = repair(Store(connection, settings))
+    for cost in costs:
+        say(cost)
+    say(f"{connection.name} is sound{' again' if costs else ''}")

@@ -12,6 +12,7 @@ from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_t
 from extractor.cli.output import counted, print_rows, say
 from extractor.cli.queries import COLUMNS, PAGE, KindOption, Status, StatusOption
 from extractor.cli.running import JobsOption, open_steps
+from extractor.cli.tuning import tune_collector
 from extractor.config import Settings
 from extractor.documents.model import LongTextSettings
 
@@ -45,6 +46,7 @@ def discover(
     from extractor.library.discovery import Discovery
     from extractor.pipeline.analysing import checked_jobs
 
+    tune_collector()
     if out and not to:
         raise typer.BadParameter("--out needs --to, such as --to csv")
     if out and not out.parent.is_dir():
@@ -53,7 +55,7 @@ def discover(
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
     discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings)
     with logging_to_stderr("auto", service=False):
-        discovery.read(items, checked_jobs(jobs), inputs.report)
+        tally = discovery.read(items, checked_jobs(jobs), inputs.report)
 
     found = discovery.words(Filter.of(status.value, kind))
     if limit is None and not to and form is Format.table:
@@ -63,7 +65,7 @@ def discover(
         write_export(entries, to, out)
     else:
         print_rows(map(vars, entries), form, [*COLUMNS, *["status"] * (status is Status.all)])
-    tally, seconds = discovery.tally, time.monotonic() - started
+    seconds = time.monotonic() - started
     say(
         f"{counted(len(found), 'word')} in {counted(tally.documents, 'document')}, with "
         f"{counted(tally.duplicates, 'duplicate')} left out, in {seconds:.1f} s"

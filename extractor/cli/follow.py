@@ -79,13 +79,9 @@ def follow(
             memory = FolderMemory(user_data_path("newwords") / "feeds" / destination)
             deliver = partial(run.produce, cluster=cluster)
         else:
-            from extractor.lexicon.storage.layout import Keys
-
-            connection = stack.enter_context(run.connect(lexicon))
-            memory = LexiconMemory(connection, Keys.of(settings)("feeds"))
-            deliver = partial(
-                run.work, lexicon=lexicon, analysis=analysis, feedback=not no_feedback
-            )
+            store = stack.enter_context(run.lexicon(lexicon))
+            memory = LexiconMemory(store.connection, store.keys("feeds"))
+            deliver = partial(run.work, store=store, analysis=analysis, feedback=not no_feedback)
         poller = Poller(urls, memory, polling, options, once=once)
         tally = deliver(stack.enter_context(closing(poller.batches())))
     if not once:

@@ -257,4 +257,4 @@ def stats(
     with open_lexicon(lexicon, config) as opened:
         row = vars(opened.stats())
     columns = ["documents", "duplicates", "refused", "candidates", "accepted", "rejected"]
-    print_rows([row], form, columns)
+    print_rows([row], form, [*columns, "gaps", "lost"])

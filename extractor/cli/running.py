@@ -19,14 +19,14 @@ from extractor.cli.output import counted
 from extractor.cli.tuning import spare_loaded_objects, tune_allocator, tune_collector
 from extractor.config import Settings
 from extractor.documents import Refusal
-from extractor.pipeline.batches import Batch, Tally, log_refusal
+from extractor.pipeline.deliveries import Delivery, Tally, log_refusal
 from extractor.pipeline.settings import WorkerSettings
 from extractor.stream.kafka.settings import KafkaSettings
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
-    from extractor.lexicon.storage.connection import Connection
+    from extractor.lexicon.storage.store import Store
     from extractor.stream.kafka.cluster import Cluster
     from extractor.stream.kafka.consuming import TopicSource
 
@@ -58,7 +58,6 @@ def open_steps(
     from extractor.pipeline.loading import analysis_settings, load_acceptance
 
     tune_allocator()
-    tune_collector()
     with compiling_acceptance_meanwhile() if jobs > 1 else nullcontext():
         analyzer = open_analyzer(settings, **flags)
     with announcing_compilation():
@@ -71,9 +70,13 @@ class Run:
     """One run of a command. `stop` is set when a signal asks it to end."""
 
     def __init__(self, settings: Settings, **flags: Any) -> None:
+        tune_collector()
+        from extractor.pipeline.outage import Outage
+
         self.settings = settings
         self.options = settings.section("worker", WorkerSettings, **flags)
         self.stop = threading.Event()
+        self.redis_outage = Outage("Redis", self.stop)
         self.signal: int | None = None
         self._started = time.monotonic()
 
@@ -85,14 +88,18 @@ class Run:
 
         return Cluster(self.settings.section("kafka", KafkaSettings, **flags))
 
-    def connect(self, lexicon: str | None, *, create: bool = True) -> "Connection":
+    @contextmanager
+    def lexicon(self, place: str | None, *, create: bool = True) -> "Iterator[Store]":
         """Waits for a server that answers but is not ready. A silent one may be mistyped."""
         from extractor.lexicon.storage.connection import RedisNotReady, connect
-        from extractor.pipeline.outage import Outage
+        from extractor.lexicon.storage.store import Store
 
-        opening = partial(connect, lexicon, settings=self.settings, create=create)
-        with self.stoppable():
-            return Outage("Redis", self.stop).retry(opening, RedisNotReady)
+        with ExitStack() as stack:
+            with self.stoppable():
+                opening = partial(connect, place, settings=self.settings, create=create)
+                connection = stack.enter_context(self.redis_outage.retry(opening, RedisNotReady))
+                store = self.redis_outage.retry(lambda: Store(connection, self.settings))
+            yield store
 
     @contextmanager
     def stoppable(self) -> Iterator[None]:
@@ -113,9 +120,9 @@ class Run:
 
     def work(
         self,
-        source: Iterable[Batch],
+        source: Iterable[Delivery],
         *,
-        lexicon: str | None,
+        store: "Store",
         analysis: dict[str, Any],
         feedback: bool,
         jobs: int | None = 1,
@@ -124,40 +131,49 @@ class Run:
         metrics: bool = True,
     ) -> Tally:
         """A source into the lexicon. `topic` is the source again, if it is Kafka."""
-        tune_collector()
-        from extractor.lexicon.storage.store import Store
         from extractor.pipeline.analysing import checked_jobs
-        from extractor.pipeline.loop import Worker
+        from extractor.pipeline.in_redis import RedisLedger
+        from extractor.pipeline.loading import analysis_for
+        from extractor.pipeline.loop import Loop
 
-        with ExitStack() as stack:
-            connection = stack.enter_context(self.connect(lexicon))
-            store = Store(connection, self.settings)
-            worker = Worker(
-                *open_steps(self.settings, analysis, checked_jobs(jobs)),
-                store,
-                jobs=checked_jobs(jobs),
+        jobs, wait = checked_jobs(jobs), self.redis_outage.retry
+        wait(lambda: analysis_for(store, **analysis))
+        analyzer, acceptance = open_steps(store.all_settings, analysis, jobs)
+        with self.stoppable(), ExitStack() as stack:
+            ledger = wait(
+                lambda: RedisLedger(
+                    store,
+                    acceptance,
+                    feedback=feedback,
+                    outage=self.redis_outage,
+                    lag=lambda: topic.lag if topic else None,
+                )
+            )
+            loop = Loop(
+                analyzer,
+                ledger,
                 batch_documents=self.options.batch_documents,
-                feedback=feedback,
+                jobs=jobs,
                 stop=self.stop,
                 on_failure=on_failure,
-                lag=lambda: topic.lag if topic else None,
             )
             if metrics and (port := self.options.metrics_port):
                 from extractor.stream.metrics import serve_metrics
 
-                stack.enter_context(serve_metrics(worker, topic, self.options.metrics_host, port))
-            with self.stoppable():
-                tally = worker.run(source)
+                host = self.options.metrics_host
+                stack.enter_context(serve_metrics(loop, ledger, topic, host, port))
+            with ledger.running(model=analysis.get("model")):
+                tally = loop.run(source)
         self.summarize(
             f"{counted(tally.documents, 'document')}, {counted(tally.duplicates, 'duplicate')} and "
-            f"{tally.refused:,} refused into {connection.name}",
+            f"{tally.refused:,} refused into {store.connection.name}",
             **asdict(tally),
         )
         return tally
 
     def produce(
         self,
-        source: Iterable[Batch],
+        source: Iterable[Delivery],
         cluster: "Cluster",
         on_failure: Callable[[Refusal], None] = log_refusal,
     ) -> Tally:

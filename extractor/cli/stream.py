@@ -12,7 +12,7 @@ from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOpt
 from extractor.cli.output import print_rows, say
 from extractor.cli.running import BrokersOption, JobsOption, NoFeedbackOption, Run, TopicOption
 from extractor.config import Settings
-from extractor.pipeline.batches import Batch, batched, batched_live
+from extractor.pipeline.deliveries import Delivery, delivered, delivered_live
 
 IdleOption = Annotated[
     float | None,
@@ -38,15 +38,17 @@ def ingest(
     """Read files into the lexicon. A document that it already has is not counted again."""
     run = Run(Settings(config))
     with run.logged(service=False):
-        run.work(
-            _files(inputs, run),
-            lexicon=lexicon,
-            analysis=analysis,
-            feedback=not no_feedback,
-            jobs=jobs,
-            on_failure=inputs.report,
-            metrics=False,  # The port may be a running worker's, with the same settings.
-        )
+        files = _files(inputs, run)
+        with run.lexicon(lexicon) as store:
+            run.work(
+                files,
+                store=store,
+                analysis=analysis,
+                feedback=not no_feedback,
+                jobs=jobs,
+                on_failure=inputs.report,
+                metrics=False,  # The port may be a running worker's, with the same settings.
+            )
     _exit_if_interrupted(run)
 
 
@@ -85,23 +87,20 @@ def consume(
     config: ConfigOption = None,
 ) -> None:
     """Read a Kafka topic into the lexicon. Run several to share the work."""
-    from extractor.lexicon.storage.gaps import Gaps
-    from extractor.lexicon.storage.layout import Keys
     from extractor.stream.kafka.consuming import TopicSource
 
     run = Run(Settings(config), metrics_port=metrics_port)
     with run.logged(service=True):
         cluster = run.cluster(brokers=brokers, topic=topic, group=group)
         options = inputs.options(run.settings)
-        with cluster.explained(), run.connect(lexicon) as connection:
-            gaps = Gaps(connection, Keys.of(run.settings))
+        with cluster.explained(), run.lexicon(lexicon) as store:
             source = TopicSource(
-                cluster, options, gaps, stop=run.stop, exit_when_idle=exit_when_idle
+                cluster, options, store, run.redis_outage, exit_when_idle=exit_when_idle
             )
             with closing(source):
                 run.work(
                     source,
-                    lexicon=lexicon,
+                    store=store,
                     analysis=analysis,
                     feedback=not no_feedback,
                     on_failure=lambda _: None,  # The source logs it, with the dead letter.
@@ -149,22 +148,21 @@ def relay(
     config: ConfigOption = None,
 ) -> None:
     """Copy the lexicon's change feed to a Kafka topic: what is accepted, withdrawn or rejected."""
-    from extractor.lexicon.storage.layout import Keys, check_format
     from extractor.stream.kafka.relay import relay
 
     run = Run(Settings(config))
     with run.logged(service=True):
         cluster = run.cluster(brokers=brokers, changes_topic=topic)
-        keys = Keys.of(run.settings)
-        with run.connect(lexicon, create=False) as connection, run.stoppable():
-            check_format(connection, keys)
-            sent = relay(connection, keys, cluster, stop=run.stop, exit_when_idle=exit_when_idle)
+        with run.lexicon(lexicon, create=False) as store, run.stoppable():
+            sent = relay(
+                store.connection, store.keys, cluster, stop=run.stop, exit_when_idle=exit_when_idle
+            )
         target = cluster.settings.changes_topic
         run.summarize(f"{sent:,} changes to the topic {target}", changes=sent)
 
 
-def _files(inputs: Inputs, run: Run) -> Iterator[Batch]:
-    cut = batched_live if inputs.may_block else batched
+def _files(inputs: Inputs, run: Run) -> Iterator[Delivery]:
+    cut = delivered_live if inputs.may_block else delivered
     return cut(inputs.read(run.settings), run.options.batch_documents)
 
 

@@ -14,7 +14,7 @@ from extractor.documents.spacing import JOINER, join_spaced_characters, join_wra
 from extractor.encoding_detection import is_encoding
 from extractor.errors import NewwordsError
 from extractor.folding import HAN
-from extractor.schema import Check, Positive
+from extractor.schema import Condition, Positive
 from extractor.zones import Zone
 
 CHINESE = re.compile(f"[{HAN}]")
@@ -165,7 +165,7 @@ class InputSettings:
     """The section `input`; `config/defaults/input.yaml` explains each setting."""
 
     format: InputFormat | None = None
-    encoding: Annotated[str, Check(is_encoding, "an encoding, such as gb18030")] | None = None
+    encoding: Annotated[str, Condition(is_encoding, "an encoding, such as gb18030")] | None = None
     split: Split = "file"
     text_field: str | None = None
     date_field: str | None = None

@@ -1,58 +1,33 @@
-"""An entry as it is kept, and the one place that gives it its status, kind and score.
+"""An entry as it is kept, and how a batch or a decision changes its counts, kind and score.
 
 It needs no server: `discover` keeps the same entries in memory.
 """
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from datetime import date, datetime, tzinfo
+from dataclasses import dataclass, field, fields
+from datetime import date, datetime, timedelta, tzinfo
 from itertools import compress
 from operator import attrgetter, ne
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from extractor.acceptance.records import Record, Seen, Unreported, Verdict, iso_day
-from extractor.lexicon.rows import Entry, Status
+from extractor.acceptance.status import Ruling, Standing, Status, status_of
+from extractor.lexicon.rows import Entry
 from extractor.results import KINDS, Kind
 
 MAX_SPELLINGS = 8
-# With this many documents an accepted word scores half its probability.
+# With this many documents an accepted word scores half its strength.
 _HALF_SCORE_DOCUMENTS = 2
 
-# Each attribute's field in the entry's hash, and its type. The fields are public: docs/redis.md.
-_FIELDS: dict[str, tuple[str, type]] = {
-    "status": ("status", str),
-    "kind": ("kind", str),
-    "score": ("score", float),
-    "documents": ("documents", int),
-    "occurrences": ("occurrences", int),
-    "unreported_documents": ("term_documents", int),
-    "unreported_occurrences": ("term_occurrences", int),
-    "first_seen": ("first_seen", int),
-    "first_day": ("first_day", str),
-    "last_seen": ("last_seen", int),
-    "accepted_at": ("accepted_at", int),
-    "accepted_day": ("accepted_day", str),
-    "decided": ("decided", str),
-    "decided_at": ("decided_at", int),
-    "judged_status": ("verdict", str),
-    "judged_score": ("earned", float),
-    "judged_in_batch": ("judged", int),
-    "tipped_at": ("earned_at", int),
-    "tipped_day": ("earned_day", str),
-    "accepted_by_trees": ("learned", int),
-}
-_ATTRIBUTES = {name: (attribute, kind) for attribute, (name, kind) in _FIELDS.items()}
-_ABSENT_IF_ZERO = {
-    "documents",
-    "occurrences",
-    "term_documents",
-    "term_occurrences",
-    "judged",
-    "learned",
-}
-# For each field, the value with which it is left out of the hash.
-_ABSENT = tuple(0 if name in _ABSENT_IF_ZERO else None for name in _ATTRIBUTES)
-_values_of = attrgetter(*_FIELDS)
+
+def _stored_as(name: str, kind: type, default: Any = None, *, left_out: Any = None) -> Any:
+    """An attribute with a field in the entry's hash. The fields are public: docs/redis.md."""
+    return field(default=default, metadata={"name": name, "kind": kind, "left_out": left_out})
+
+
+def _count_as(name: str) -> Any:
+    return _stored_as(name, int, 0, left_out=0)
 
 
 @dataclass(slots=True)
@@ -63,7 +38,7 @@ class Update:
     """Documents to add to its curve."""
     places: list[int] = field(default_factory=list)
     """Where it stands in those of the batch, to choose examples from."""
-    checks: str | None = None
+    verdict: Verdict | None = None
     restarts_curve: bool = False
 
     def add_days(self, days: dict[str, int]) -> None:
@@ -76,7 +51,7 @@ class Update:
     def after(self, earlier: "Update | None") -> Self:
         """Takes in what an earlier update brought for the curve and the checks."""
         if earlier:
-            self.checks = self.checks or earlier.checks
+            self.verdict = self.verdict or earlier.verdict
             if not self.restarts_curve:
                 self.restarts_curve = earlier.restarts_curve
                 self.add_days(earlier.days)
@@ -85,30 +60,29 @@ class Update:
 
 @dataclass(slots=True)
 class StoredEntry:
-    status: Status | None = None
+    status: Status | None = _stored_as("status", str)
     """None while the word has no entry."""
-    kind: Kind = "word"
-    score: float = 0.0
-    documents: int = 0
-    occurrences: int = 0
-    # The part of those two in which it stood as whole tokens, but the analysis did not report it.
-    unreported_documents: int = 0
-    unreported_occurrences: int = 0
-    first_seen: int | None = None
-    first_day: str | None = None
-    last_seen: int | None = None
-    accepted_at: int | None = None
-    accepted_day: str | None = None
-    # A person's decision, which outranks the evidence.
-    decided: Literal["accepted", "rejected"] | None = None
-    decided_at: int | None = None
+    kind: Kind = _stored_as("kind", str, "word")
+    score: float = _stored_as("score", float, 0.0)
+    documents: int = _count_as("documents")
+    occurrences: int = _count_as("occurrences")
+    # The share of those two in which it stood as whole tokens, but the analysis did not report it.
+    unreported_documents: int = _count_as("term_documents")
+    unreported_occurrences: int = _count_as("term_occurrences")
+    first_seen: int | None = _stored_as("first_seen", int)
+    first_day: str | None = _stored_as("first_day", str)
+    last_seen: int | None = _stored_as("last_seen", int)
+    accepted_at: int | None = _stored_as("accepted_at", int)
+    accepted_day: str | None = _stored_as("accepted_day", str)
+    decided: Ruling | None = _stored_as("decided", str)
+    decided_at: int | None = _stored_as("decided_at", int)
     # What the evidence alone says, and when it last came to accept the word.
-    judged_status: Literal["accepted", "candidate"] | None = None
-    judged_score: float | None = None
-    judged_in_batch: int = 0
-    tipped_at: int | None = None
-    tipped_day: str | None = None
-    accepted_by_trees: int = 0
+    status_by_evidence: Status | None = _stored_as("verdict", str)
+    score_by_evidence: float | None = _stored_as("earned", float)
+    judged_in_batch: int = _count_as("judged")
+    tipped_at: int | None = _stored_as("earned_at", int)
+    tipped_day: str | None = _stored_as("earned_day", str)
+    accepted_by_trees: int = _count_as("learned")
     spellings: dict[str, int] = field(default_factory=dict)
     kinds: dict[Kind, int] = field(default_factory=dict)
     """How many documents gave it each kind."""
@@ -116,32 +90,41 @@ class StoredEntry:
     """The last day of its curve. It is not stored, and so None for an entry that was read."""
 
     @classmethod
-    def from_hash(cls, fields: dict[str, str]) -> Self:
+    def from_hash(cls, stored: dict[str, str]) -> Self:
         entry: Any = cls(curve_end=None)
-        for name, value in fields.items():
+        for name, value in stored.items():
             if name.startswith("as:"):
                 entry.spellings[name.removeprefix("as:")] = int(value)
             elif name.startswith("kind:"):
                 entry.kinds[name.removeprefix("kind:")] = int(value)
             elif name in _ATTRIBUTES:
-                attribute, kind = _ATTRIBUTES[name]
-                setattr(entry, attribute, kind(value))
+                attribute = _ATTRIBUTES[name]
+                setattr(entry, attribute.name, attribute.metadata["kind"](value))
         return entry
 
+    @property
+    def is_earned(self) -> bool:
+        return self.status_by_evidence == "accepted"
+
+    @property
+    def standing(self) -> Standing:
+        return Standing(self.is_earned, self.decided, self.is_earned and not self.accepted_by_trees)
+
     def copy(self) -> "StoredEntry":
-        counts = self.spellings.copy(), self.kinds.copy()
-        return StoredEntry(*_values_of(self), *counts, self.curve_end)  # type: ignore[call-arg]
+        twin = StoredEntry(*_all_values_of(self))
+        twin.spellings, twin.kinds = self.spellings.copy(), self.kinds.copy()
+        return twin
 
     def changes_since(self, before: "StoredEntry") -> tuple[list[str], list[str]]:
         """For its hash: the fields to set, each followed by its value, and those to delete."""
         to_set: list[str] = []
         to_delete: list[str] = []
-        values = _values_of(self)
-        differs = map(ne, values, _values_of(before) if before.status else _ABSENT)
-        for name, value, absent in compress(
-            zip(_ATTRIBUTES, values, _ABSENT, strict=True), differs
+        values = _stored_values_of(self)
+        differs = map(ne, values, _stored_values_of(before) if before.status else _LEFT_OUT)
+        for name, value, left_out in compress(
+            zip(_ATTRIBUTES, values, _LEFT_OUT, strict=True), differs
         ):
-            if value == absent:
+            if value == left_out:
                 to_delete.append(name)
             else:
                 to_set += name, str(value)
@@ -196,7 +179,8 @@ class StoredEntry:
             # Until it is judged, it ranks below the candidates that several documents support.
             self.score = round(record.confidence / 6, 4)
 
-        verdict = record.verdict if record.verdict and self._heeds(record.verdict, batch) else None
+        # Format 1 could store verdicts out of turn.
+        verdict = record.verdict if batch >= self.judged_in_batch else None
         if not feedback and only_unreported:
             self.kind = "term" if is_new else self.kind
         elif not self.decided:
@@ -205,13 +189,13 @@ class StoredEntry:
             )
         if verdict:
             self._take_verdict(verdict, batch)
-            update.checks = verdict.checks
-        self._settle_status(self.tipped_at, self.tipped_day)
+            update.verdict = verdict
+        self._note_status(self.tipped_at, self.tipped_day)
         return update
 
     def decide(
         self,
-        decision: Literal["accepted", "rejected"],
+        decision: Ruling,
         spelling: str,
         kind: Kind | None,
         now: datetime,
@@ -219,31 +203,31 @@ class StoredEntry:
         if (decision, kind or self.kind) == (self.decided, self.kind):
             return
         self.spellings = self.spellings or {spelling: 0}
-        if self.judged_score is None:
-            self.judged_score = self.score
+        if self.score_by_evidence is None:
+            self.score_by_evidence = self.score
         self.decided, self.decided_at, self.kind = decision, int(now.timestamp()), kind or self.kind
-        self._settle_status(self.decided_at, now.date().isoformat())
+        self._note_status(self.decided_at, now.date().isoformat())
 
     def undo(self) -> None:
         """Leaves the word to the evidence again. If no document has had it, its entry goes."""
         if not self.decided:
             return
         self.decided = self.decided_at = None
-        self._settle_status(self.tipped_at, self.tipped_day)
+        self._note_status(self.tipped_at, self.tipped_day)
         if not self.documents:
             self.status = self.accepted_at = self.accepted_day = None
 
-    def _settle_status(self, time: int | None, day: str | None) -> None:
+    def _note_status(self, time: int | None, day: str | None) -> None:
         """`time` and `day` are those of the acceptance, if this is one."""
-        self.status = self.decided or self.judged_status or "candidate"
+        self.status = status_of(self.decided, self.is_earned)
         if self.status != "accepted":
             self.accepted_at = self.accepted_day = None
         elif self.accepted_day is None:
             self.accepted_at, self.accepted_day = time, day
         if self.decided == "accepted":
             self.score = 1.0
-        elif self.judged_score is not None:
-            self.score = self.judged_score
+        elif self.score_by_evidence is not None:
+            self.score = self.score_by_evidence
 
     def _kind(self, verdict: Verdict | None, feedback: bool) -> Kind:
         if verdict and verdict.kind and (feedback or verdict.kind != "term"):
@@ -257,29 +241,17 @@ class StoredEntry:
             return next(iter(self.kinds), self.kind)
         return max(KINDS, key=lambda kind: self.kinds.get(kind, 0))
 
-    def _heeds(self, verdict: Verdict, batch: int) -> bool:
-        """Thin evidence changes nothing of an accepted word, nor does an outdated verdict.
-
-        Nor is a word that release 0.1.0 accepted withdrawn because the trees weigh it otherwise.
-        """
-        is_thin = verdict.status is None or (
-            verdict.status == "weak" and not self.accepted_by_trees
-        )
-        is_thin &= self.judged_status == "accepted"
-        return not is_thin and batch >= self.judged_in_batch
-
     def _take_verdict(self, verdict: Verdict, batch: int) -> None:
-        if verdict.status == "accepted" and self.judged_status != "accepted":
+        if verdict.is_earned and not self.is_earned:
             self.tipped_at, self.tipped_day = verdict.time, verdict.day
             self.accepted_by_trees = 1
-        status = "candidate" if verdict.status == "weak" else verdict.status
-        self.judged_status = status or self.judged_status or "candidate"
+        self.status_by_evidence = status_of(None, verdict.is_earned)
         self.judged_in_batch = batch
-        # Candidates are in the order of their probability alone, for review.
+        # Candidates are in the order of their strength alone, for review.
         share = 0.5
-        if self.judged_status == "accepted":
+        if verdict.is_earned:
             share = documents_factor(self.documents)
-        self.judged_score = round(verdict.probability * share, 4)
+        self.score_by_evidence = round(verdict.strength * share, 4)
 
     def _count_reported(self, seen: Seen, kinds: dict[Kind, int], update: Update) -> None:
         self._count(seen, update)
@@ -294,8 +266,8 @@ class StoredEntry:
         if backlog > 0 and (seen := record.unreported or record.reported):
             first_days = list(map(iso_day, total.first_days[: total.documents]))
             days = first_days[self.unreported_documents :][:backlog]
-            for day in days + _days_between(first_days[-1], min(seen.days), backlog - len(days)):
-                update.days[day] = update.days.get(day, 0) + 1
+            update.add_days(dict(Counter(days)))
+            update.add_days(_spread(backlog - len(days), first_days[-1], min(seen.days)))
             self._date(total.first_seen, total.first_seen, first_days)
             self.unreported_documents += backlog
             self.documents += backlog
@@ -330,12 +302,24 @@ class StoredEntry:
         update.restarts_curve = True
 
 
+# By the name of its field in the hash, each attribute that has one.
+_ATTRIBUTES = {each.metadata["name"]: each for each in fields(StoredEntry) if each.metadata}
+_LEFT_OUT = tuple(each.metadata["left_out"] for each in _ATTRIBUTES.values())
+_stored_values_of = attrgetter(*(each.name for each in _ATTRIBUTES.values()))
+_all_values_of = attrgetter(*(each.name for each in fields(StoredEntry)))
+
+
 def documents_factor(documents: int) -> float:
-    """An accepted word's score is its probability times this."""
+    """An accepted word's score is its strength times this."""
     return documents / (documents + _HALF_SCORE_DOCUMENTS)
 
 
-def _days_between(first: str, last: str, count: int) -> list[str]:
+def _spread(documents: int, one_day: str, another: str) -> dict[str, int]:
     """For documents whose days are not known. Spread evenly, they at least make no false peak."""
-    start, end = date.fromisoformat(first), date.fromisoformat(last)
-    return [str(start + (end - start) * n / (count + 1)) for n in range(1, count + 1)]
+    first, last = sorted(map(date.fromisoformat, (one_day, another)))
+    length, days = (last - first).days, dict[str, int]()
+    heaps = min(documents, length + 1)
+    for number in range(1, heaps + 1):
+        day = str(first + timedelta(length * number // (heaps + 1)))
+        days[day] = days.get(day, 0) + documents // heaps + (number <= documents % heaps)
+    return days

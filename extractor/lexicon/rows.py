@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal, get_args
 
+from extractor.acceptance.status import Status as Status
 from extractor.results import Kind
 
-Status = Literal["candidate", "accepted", "rejected"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 Sort = Literal["score", "documents", "newest", "trending", "emerging", "accepted"]
 SORTS: tuple[Sort, ...] = get_args(Sort)
@@ -126,6 +126,12 @@ class Stats:
     last_arrival: datetime | None
     """When a document was last counted, by the clock."""
     documents_last_hour: int
+    gaps: int
+    """Times that input was lost before it could be read."""
+    lost: int
+    """Messages in the gaps of known size."""
+    unjudged_batches: int
+    """Counted, and not yet in the entries."""
 
 
 @dataclass(frozen=True)

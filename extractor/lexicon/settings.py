@@ -4,19 +4,19 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from extractor.schema import Check, Positive
+from extractor.schema import Condition, Positive
 from extractor.zones import Zone
 
 DEFAULT_ZONE = "Asia/Shanghai"
 
 Namespace = Annotated[
     str,
-    Check(
+    Condition(
         lambda name: re.fullmatch(r"[\w.-]{1,64}", name) is not None,
         "up to 64 letters, digits, dots, dashes or underscores",
     ),
 ]
-Year = Annotated[int, Check(lambda year: 1901 <= year <= 2070, "a year from 1901 to 2070")]
+Year = Annotated[int, Condition(lambda year: 1901 <= year <= 2070, "a year from 1901 to 2070")]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from extractor.documents.model import SUFFIXES, Note, Tell, Unreadable
 from extractor.documents.plain_text import read_plain
 from extractor.documents.records import to_document
 from extractor.documents.summary import NO_CHINESE, Summary
-from extractor.pipeline.batches import Item, log_refusal
+from extractor.pipeline.deliveries import Item, log_refusal
 
 log = logging.getLogger(__name__)
 

@@ -36,7 +36,7 @@ from extractor.results import KINDS, Feedback, Kind
 if TYPE_CHECKING:
     from extractor.library.given import Texts
     from extractor.library.ingesting import Ingester
-    from extractor.pipeline.batches import Tally
+    from extractor.pipeline.deliveries import Tally
 
 Statuses = Status | Literal["all"]
 Kinds = Kind | Iterable[Kind] | None

@@ -13,10 +13,12 @@ from extractor.analysis.rulebook import Terms
 from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import Settings
 from extractor.documents import read_dictionary
+from extractor.lexicon.storage.recorded_settings import MODEL
 from extractor.models import load_model, load_rules
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
+    from extractor.lexicon.storage.store import Store
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +68,7 @@ def load_acceptance(
 ) -> "Acceptance":
     """Acceptance without any evidence yet, for an analyzer that has had no feedback yet."""
     from extractor.acceptance.acceptance import Acceptance
-    from extractor.acceptance.core import Core
+    from extractor.acceptance.evidence import Evidence
     from extractor.acceptance.parts import describe_parts
     from extractor.acceptance.settings import AcceptanceSettings
     from extractor.lexicon.settings import LexiconSettings
@@ -82,7 +84,7 @@ def load_acceptance(
         log.warning("%s no longer have an effect: %s", " and ".join(unused), advice)
     known, forests = describe_parts(analyzer.vocabulary, terms), load_forests(analysis.model)
     max_strings = settings.section("lexicon", LexiconSettings).max_strings
-    return Acceptance(Core(known, limits, forests, max_strings))
+    return Acceptance(Evidence(known, limits, forests, max_strings))
 
 
 def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
@@ -92,3 +94,17 @@ def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
     flags = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in flags.items()}
     flags["add_dictionary"] = [os.fspath(path) for path in more] or None
     return settings.section("analysis", AnalysisSettings, **flags)
+
+
+def analysis_for(store: "Store", **flags: Any) -> AnalysisSettings:
+    """That of a command which fills a lexicon: unless it names a model, the lexicon's."""
+    store.read_settings()
+    settings = analysis_settings(store.all_settings, **flags)
+    is_named = flags.get("model") or store.names(MODEL)
+    if settings.model and not is_named and not Path(settings.model).is_dir():
+        raise ModelError(
+            f"{store.connection.name}: the lexicon is filled with the model {settings.model}, "
+            "which is not here. Give its folder with --model, or set NEWWORDS_ANALYSIS_MODEL "
+            "to nothing for the shipped model"
+        )
+    return settings

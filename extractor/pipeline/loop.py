@@ -1,255 +1,192 @@
-"""The one worker loop: batches in, analysed, written to the lexicon, and accepted words back.
+"""The one loop from documents to words, for every command that finds them.
 
-A second thread writes and judges one part of the input while this one analyses the next. In bulk,
-a third stores the entries of the part before.
-Feedback is taken only between parts, so the same input always gives the same lexicon.
+A batch passes four stages, each on a thread of its own, so that four batches are in hand at once:
+
+    take ─► analyse ─► add and weigh ─► store ─┐
+               ▲                               │
+               └────────── feedback ───────────┘
+
+Which feedback a batch is analysed with depends on the input alone, and never on which thread is
+quicker. So the same input always gives the same lexicon.
 """
 
 import logging
 import threading
-import time
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from itertools import compress
-from typing import TYPE_CHECKING, Any, TypeVar
-
-import redis
+from typing import TYPE_CHECKING, Any
 
 from extractor.documents import Document, Refusal
-from extractor.errors import NewwordsError
-from extractor.lexicon.journal.judge import JournalEntry, Judge
-from extractor.lexicon.journal.writer import Origin, Prepared, Writer, Written
-from extractor.lexicon.queries.feedback import FeedbackReader
-from extractor.lexicon.storage import heartbeats
-from extractor.lexicon.storage.connection import LexiconUnavailable
-from extractor.lexicon.storage.durability import Durability
+from extractor.lexicon.batch import Batch
 from extractor.lexicon.storage.identities import Identities, identify
-from extractor.lexicon.storage.store import Store
 from extractor.pipeline.analysing import analyse_documents
-from extractor.pipeline.batches import Batch, Item, Tally, is_from_bulk, parts, warn_of_reused_ids
-from extractor.pipeline.outage import Outage
+from extractor.pipeline.deliveries import (
+    Delivery,
+    Tally,
+    cut_into_batches,
+    length,
+    log_refusal,
+    warn_of_reused_ids,
+)
+from extractor.pipeline.ledger import Ledger
 from extractor.results import Feedback
 
 if TYPE_CHECKING:
-    from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
 
 log = logging.getLogger(__name__)
 
-T = TypeVar("T")
+# A batch is analysed without the feedback of the one before it, which is still being weighed.
+# After one of this length it does without two, so that weighing and storing overlap as well.
+_BULK_CHARACTERS = 50_000
 
-# How often an idle worker looks for feedback, and for other workers' batches to judge.
-_FEEDBACK_SECONDS = 0.2
-# A worker waits while more batches than this are unjudged, which bounds the journal.
-MAX_BACKLOG = 32
-_BACKLOG_POLL_SECONDS = 0.05
+# The weighing of a batch, whose result is its storing, whose result is its feedback.
+Judging = Future[Future[Feedback | None]]
 
 
-class Worker:
+class Loop:
+    """For one run."""
+
     def __init__(
         self,
         analyzer: "Analyzer",
-        acceptance: "Acceptance",
-        store: Store,
+        ledger: Ledger,
         *,
         batch_documents: int,
-        feedback: bool,
-        stop: threading.Event,
-        on_failure: Callable[[Refusal], None],
         jobs: int = 1,
-        lag: Callable[[], int | None] = lambda: None,
-        waits_for_redis: bool = True,
+        stop: threading.Event | None = None,
+        on_failure: Callable[[Refusal], None] = log_refusal,
     ) -> None:
-        """`on_failure` hears of documents whose analysis failed. `lag` is the source's."""
+        """`on_failure` hears of documents whose analysis failed."""
         self.tally = Tally()
-        self.characters = 0
-        self.feedback_updates = 0
-        self.outage = Outage("Redis", stop)
-        self.lag = lag
-        self.jobs = jobs
-        self._analyzer = analyzer
-        self._connection = store.connection
-        self._writer = Writer(store, feedback=feedback)
-        self._judge = Judge(store, acceptance, feedback=feedback)
-        self._feedback = FeedbackReader(store) if feedback else None
-        self._batch_documents = batch_documents
-        self._stop = stop
-        self._on_failure = on_failure
-        self._waits_for_redis = waits_for_redis
-        self._durability = Durability(store.connection, store.keys.prefix)
-        self._heartbeats = heartbeats.Heartbeats(store.connection, store.keys.prefix)
-        self._writing: Future[tuple[Written, JournalEntry | None]] | None = None
-        self._pending: Future[tuple[Written, Feedback | None]] | None = None
-        self._taken = self._reused_ids = 0
-        self._feedback_due = self._heartbeat_due = 0.0
+        self.characters = self.feedback_updates = 0
+        self._analyzer, self._ledger = analyzer, ledger
+        self._batch_documents, self._jobs = batch_documents, jobs
+        self._stop, self._on_failure = stop or threading.Event(), on_failure
+        self._analysis_thread = ThreadPoolExecutor(1, "analyse")
+        self._weighing_thread = ThreadPoolExecutor(1, "weigh")
+        self._storing_thread = ThreadPoolExecutor(1, "store")
+        self._analysing: Future[Batch] | None = None
+        self._storing: Future[None] | None = None
+        self._unlearned: deque[Judging] = deque()
+        self._feedback_delay = 1
+        self._taken = 0
 
-    def run(self, source: Iterable[Batch]) -> Tally:
+    def run(self, source: Iterable[Delivery]) -> Tally:
         """Works until the source ends or `stop` is set. What was taken is always finished."""
-        for risk in self._durability.risks():
-            log.warning("%s", risk, extra={"event": "risk"})
-        self.tally, self._feedback_due, self._reused_ids = Tally(), 0.0, 0
-        self._background = ThreadPoolExecutor(1, "redis")
-        try:
-            for batch in source:
-                self._commit(batch)
-                if self._stop.is_set():
-                    break
-            self._finish()
-            warn_of_reused_ids(self._reused_ids)
-        except BaseException:
-            self._stop.set()  # Or the other thread might wait for Redis for ever.
-            raise
-        finally:
-            self._background.shutdown()
-            with suppress(NewwordsError):
-                self._judge.resign()
-                self._heartbeats.leave()
+        reused_before = self._ledger.reused_ids
+        with self._storing_thread, self._weighing_thread, self._analysis_thread:
+            try:
+                self._catch_up()
+                for delivery in source:
+                    self._take(delivery)
+                    if self._stop.is_set():
+                        break
+                self._finish_all()
+                while not self._ledger.is_settled():
+                    self._catch_up()
+            except BaseException:
+                self._stop.set()  # Or another thread might wait for Redis for ever.
+                raise
+        warn_of_reused_ids(self._ledger.reused_ids - reused_before)
         return self.tally
 
-    def _commit(self, batch: Batch) -> None:
+    def _take(self, delivery: Delivery) -> None:
         """The order on which counting once depends. A crash between any two steps loses nothing."""
+        if delivery.items:
+            self._start_all(delivery)
+        else:
+            self._catch_up()
+        if delivery.done:
+            self._finish_all()
+            while not self._ledger.secure():
+                log.warning(
+                    "Redis has restarted: writing the batch again", extra={"event": "rewrite"}
+                )
+                self._start_all(delivery)
+                self._finish_all()
+            delivery.done()
 
-        def write(prepared: Prepared) -> tuple[Written, JournalEntry | None]:
-            # 1. The identities, the totals and the journal entry, in one step.
-            written = self._patiently(lambda: self._write(prepared))
-            if written.duplicates:
-                self._reused_ids += self._patiently(lambda: self._writer.count_reused_ids(prepared))
-            return written, prepared.entry
+    def _start_all(self, delivery: Delivery) -> None:
+        for span in cut_into_batches(delivery, self._batch_documents, self._taken):
+            items = delivery.items[span]
+            identities = {
+                at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)
+            }
+            if self._analysing:
+                self._analysing.result()  # Reading is never further ahead than this one batch.
+            due = [
+                self._unlearned.popleft() for _ in range(self._feedback_delay, len(self._unlearned))
+            ]
+            self._analysing = self._analysis_thread.submit(
+                self._analyse, delivery, span, identities, due
+            )
+            self._unlearned.append(self._weighing_thread.submit(self._add, self._analysing))
+            self._feedback_delay = 2 if sum(map(length, items)) >= _BULK_CHARACTERS else 1
+        self._taken += len(delivery.items)
 
-        def judge(writing: Future[Any]) -> tuple[Written, Feedback | None]:
-            # 2. The entries. If another worker holds the lease, it does this from the journal.
-            written, own = writing.result()
-            more_follow = bool(own and is_from_bulk(own.batch.text) and not batch_is_awaited)
-            self._catch_up(MAX_BACKLOG, own, more_follow)
-            return written, self._patiently(self._check_in)
+    def _finish_all(self) -> None:
+        """Waits for the batches in hand, and learns from them."""
+        if self._analysing:
+            self._analysing.result()
+        while self._unlearned:
+            self._learn(self._unlearned.popleft())
 
-        batch_is_awaited = batch.done is not None
-        if not batch.items:
-            self._collect()
-        if time.monotonic() >= self._feedback_due and not self._pending:
-            self._patiently(self._judge.catch_up)
-            self._learn(self._patiently(self._check_in))
-        while True:
-            for part in parts(batch, self._batch_documents, self._taken):
-                origins = [Origin(*each) for each in batch.origins[part]] if batch.origins else None
-                prepared = self._prepare(batch.items, part, origins)
-                self._collect()
-                # As two tasks, so that the documents are freed before the judging.
-                self._writing = self._background.submit(write, prepared)
-                self._pending = self._background.submit(judge, self._writing)
-            self._taken += len(batch.items)
-            if not batch.done:
-                return
-            self._collect()
-            # 3. The wait for Redis's disk.
-            if self._patiently(self._durability.secure):
-                break
-            log.warning("Redis has restarted: writing the batch again", extra={"event": "rewrite"})
-        # 4. The dead letters.
-        if batch.keep_refused:
-            batch.keep_refused()
-        # 5. The offsets, or whatever else makes the source move on.
-        batch.done()
+    def _catch_up(self) -> None:
+        """Without a batch of its own, the loop still takes in other workers' and people's work."""
+        self._unlearned.append(self._weighing_thread.submit(self._weigh))
+        self._finish_all()
 
-    def _finish(self) -> None:
-        """Ends with every batch judged, and on the disk."""
-        self._collect()
-        if self.outage.ongoing:
-            return
-        immediate = self._durability.immediate
-        try:
-            self._catch_up(0)
-            while self._taken and not self._patiently(self._durability.secure):
-                self._catch_up(0)
-                if not immediate:
-                    log.warning(
-                        "Redis has restarted and may have lost its last writes; if files were "
-                        "read, ingest them again: what was kept is not counted twice",
-                        extra={"event": "risk"},
-                    )
-        except LexiconUnavailable:
-            if not self._stop.is_set():
-                raise
+    # On the analysis thread.
 
-    def _write(self, prepared: Prepared) -> Written:
-        try:
-            return self._writer.write(prepared)
-        except LexiconUnavailable as error:
-            if isinstance(error.__cause__, redis.OutOfMemoryError):
-                self._judge.make_room()
-            raise
-
-    def _catch_up(
-        self, backlog: int, own: JournalEntry | None = None, more_follow: bool = False
-    ) -> None:
-        """Judges, or waits for the judge, until at most `backlog` of the present batches wait."""
-        progress = self._patiently(lambda: self._judge.catch_up(own, more_follow=more_follow))
-        written = progress.batches
-        while progress.judged < min(written, progress.batches) - backlog:
-            time.sleep(_BACKLOG_POLL_SECONDS)
-            progress = self._patiently(self._judge.catch_up)
-
-    def _prepare(self, items: list[Item], part: slice, origins: list[Origin] | None) -> Prepared:
-        own: list[Any] = items[part]
-        identities = self._unseen(own)
-        positions = list(identities)
-        analysed, failures = analyse_documents(
-            self._analyzer, [own[at] for at in positions], self.jobs
-        )
-        self.characters += len(analysed.text) - len(positions) + len(failures)
+    def _analyse(
+        self, delivery: Delivery, span: slice, identities: dict[int, Identities], due: list[Judging]
+    ) -> Batch:
+        for judging in due:
+            self._learn(judging)
+        items: list[Any] = delivery.items[span]
+        unseen = dict(compress(identities.items(), self._ledger.unseen(list(identities.values()))))
+        positions = list(unseen)
+        documents = [items[at] for at in positions]
+        analysed, failures = analyse_documents(self._analyzer, documents, self._jobs)
         for number, refusal in failures.items():
-            own[positions[number]] = items[part.start + positions[number]] = refusal
-            del identities[positions[number]]
+            items[positions[number]] = refusal
+            del unseen[positions[number]]
             self._on_failure(refusal)
-        return self._writer.prepare(own, identities, analysed, origins)
+        delivery.items[span] = items
+        self.characters += len(analysed.text) - len(unseen)
+        if delivery.keep_refused:
+            delivery.keep_refused(span)
+        return Batch(items, unseen, analysed, delivery.moves[span] if delivery.moves else ())
 
-    def _unseen(self, items: list[Item]) -> dict[int, Identities]:
-        """The documents' identities by position, except for some that are known duplicates.
-
-        The write would find those too, but only after their analysis, and would have to be redone.
-        """
-        identities = {at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)}
-        # The answer may have to wait for the judge's script, so ask only if duplicates are likely.
-        if identities and self._writing and self._writing.result()[0].duplicates:
-            with suppress(LexiconUnavailable):
-                unseen = self._writer.unseen(list(identities.values()))
-                return dict(compress(identities.items(), unseen))
-        return identities
-
-    def _collect(self) -> None:
-        """Waits for the write in progress."""
-        if not self._pending:
-            return
-        written, feedback = self._pending.result()
-        self._pending = None
-        self.tally.documents += written.documents
-        self.tally.duplicates += written.duplicates
-        self.tally.refused += written.refused
-        self._learn(feedback)
-
-    def _learn(self, feedback: Feedback | None) -> None:
-        if feedback and any(feedback):
+    def _learn(self, judging: Judging) -> None:
+        if feedback := judging.result().result():
             self._analyzer.learn(feedback)
             self.feedback_updates += 1
 
-    def _check_in(self) -> Feedback | None:
-        now = time.monotonic()
-        if now >= self._heartbeat_due:
-            with suppress(LexiconUnavailable):  # A full server can still be read.
-                self._heartbeats.beat(self.lag())
-            self._heartbeat_due = now + heartbeats.INTERVAL_SECONDS
-        self._feedback_due = now + _FEEDBACK_SECONDS
-        return self._feedback.changes() if self._feedback else None
+    # On the weighing thread.
 
-    def _patiently(self, request: Callable[[], T]) -> T:
-        while True:
-            try:
-                with self._connection.explained():
-                    result = request()
-            except LexiconUnavailable as error:
-                if not self._waits_for_redis or not self.outage.wait(error):
-                    raise
-            else:
-                self.outage.end()
-                return result
+    def _add(self, analysing: Future[Batch]) -> Future[Feedback | None]:
+        counted = self._ledger.add(analysing.result())
+        self.tally.documents += counted.documents
+        self.tally.duplicates += counted.duplicates
+        self.tally.refused += counted.refused
+        return self._weigh()
+
+    def _weigh(self) -> Future[Feedback | None]:
+        for weighed in self._ledger.weigh():
+            if self._storing:
+                self._storing.result()
+            self._storing = self._storing_thread.submit(self._ledger.store, weighed)
+            if weighed.needs_evidence:
+                self._storing.result()
+        return self._storing_thread.submit(self._feedback, self._storing)
+
+    # On the storing thread.
+
+    def _feedback(self, storing: Future[None] | None) -> Feedback | None:
+        if storing:
+            storing.result()  # It is over, and this passes its error on.
+        return self._ledger.feedback()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from extractor.documents import Document
-from extractor.pipeline.batches import Item
+from extractor.pipeline.deliveries import Item
 
 # No article is this long, so such a text is always cut. Of so few texts, each is.
 _LONG_TEXT, _FEW_TEXTS = 30_000, 10

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from extractor.schema import Check, Positive
+from extractor.schema import Condition, Positive
 
-Port = Annotated[int, Check(lambda port: 0 < port < 65536, "a port from 1 to 65535")]
+Port = Annotated[int, Condition(lambda port: 0 < port < 65536, "a port from 1 to 65535")]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
-from extractor.pipeline.loop import Worker
+from extractor.pipeline.in_redis import RedisLedger
+from extractor.pipeline.loop import Loop
 
 if TYPE_CHECKING:
     from extractor.stream.kafka.consuming import TopicSource
@@ -25,40 +26,45 @@ _COUNTS = {
 
 
 class _WorkerCollector(Collector):
-    def __init__(self, worker: Worker, topic: "TopicSource | None") -> None:
-        self._worker = worker
-        self._topic = topic
+    def __init__(self, loop: Loop, ledger: RedisLedger, topic: "TopicSource | None") -> None:
+        self._loop, self._ledger, self._topic = loop, ledger, topic
 
     def collect(self) -> Iterator[Metric]:
-        worker = self._worker
-        counts = asdict(worker.tally)
-        counts |= {"characters": worker.characters, "feedback_updates": worker.feedback_updates}
+        loop, ledger, topic = self._loop, self._ledger, self._topic
+        counts = asdict(loop.tally)
+        counts |= {"characters": loop.characters, "feedback_updates": loop.feedback_updates}
         for name, meaning in _COUNTS.items():
             yield CounterMetricFamily(f"newwords_worker_{name}", meaning, counts[name])
-        if (lag := worker.lag()) is not None:
-            yield GaugeMetricFamily("newwords_worker_lag", "Messages waiting for it.", lag)
-        waiting = GaugeMetricFamily(
-            "newwords_worker_waiting", "1 while it waits for a service.", labels=["service"]
+        journal = ledger.judge.journal
+        yield GaugeMetricFamily(
+            "newwords_worker_unjudged_batches",
+            "Batches in the lexicon's journal that wait for the judge.",
+            journal.batches - journal.judged,
         )
-        waits_for_redis = worker.outage.ongoing
-        if topic := self._topic:
+        if (lag := ledger.lag()) is not None:
+            yield GaugeMetricFamily("newwords_worker_lag", "Messages waiting for it.", lag)
+        if topic:
             positions = topic.positions
-            waits_for_redis |= positions.outage.ongoing
-            waiting.add_metric(["kafka"], topic.outage.ongoing)
             yield CounterMetricFamily("newwords_worker_gaps", "Gaps found.", positions.gaps_found)
             yield CounterMetricFamily(
                 "newwords_worker_lost", "Messages in gaps of known size.", positions.messages_lost
             )
-        waiting.add_metric(["redis"], waits_for_redis)
+        waiting = GaugeMetricFamily(
+            "newwords_worker_waiting", "1 while it waits for a service.", labels=["service"]
+        )
+        for outage in filter(
+            None, (topic.outage if topic else None, ledger.judge_outage, ledger.outage)
+        ):
+            waiting.add_metric([outage.service.lower()], outage.ongoing)
         yield waiting
 
 
 @contextmanager
 def serve_metrics(
-    worker: Worker, topic: "TopicSource | None", host: str, port: int
+    loop: Loop, ledger: RedisLedger, topic: "TopicSource | None", host: str, port: int
 ) -> Iterator[None]:
     registry = CollectorRegistry()
-    registry.register(_WorkerCollector(worker, topic))
+    registry.register(_WorkerCollector(loop, ledger, topic))
     ProcessCollector(registry=registry)
     try:
         server, _ = start_http_server(port, host, registry)

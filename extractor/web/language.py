@@ -8,7 +8,7 @@ from typing import Any
 
 from starlette.requests import Request
 
-from extractor.lexicon.queries.details import CHECKS
+from extractor.acceptance.settings import WORDINGS
 from extractor.lexicon.rows import Details, EmergingEntry, History
 from extractor.schema import read_yaml
 
@@ -48,7 +48,7 @@ class Language:
         return self(key, n=history.days, documents=self("documents", n=history.documents))
 
     def check(self, name: str) -> str:
-        measure = self.phrases.get(f"checks.{name}.measure") or CHECKS.get(name, [name])[0]
+        measure = WORDINGS[name][self.code].measure if name in WORDINGS else name
         return measure[0].upper() + measure[1:]
 
     def reason(self, details: Details) -> str:
@@ -56,8 +56,9 @@ class Language:
         name = details.decided_by
         if name in ("person", "evidence"):
             return self(f"reason.{name}_{details.entry.status}")
-        failure = self.phrases.get(f"checks.{name}.failure")
-        return self("reason.failed", failure=failure) if failure else details.reason
+        if self.code == "en":
+            return details.reason
+        return self("reason.failed", failure=WORDINGS[name][self.code].failure)
 
     def merge(self, step: dict[str, Any]) -> str:
         """A step of `Analyzer.explain`, with the grammar's symbols put into words."""

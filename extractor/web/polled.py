@@ -95,6 +95,9 @@ class _LexiconCollector(Collector):
         words.add_metric(["accepted"], health.accepted)
         words.add_metric(["rejected"], health.rejected)
         yield words
+        yield GaugeMetricFamily(
+            "newwords_unjudged_batches", "Batches that wait for the judge.", health.unjudged_batches
+        )
         yield GaugeMetricFamily("newwords_workers", "Running workers.", len(health.workers))
         yield GaugeMetricFamily(
             "newwords_ik_list_held", "1 while IK gets a lost lexicon's list.", health.ik_list_held

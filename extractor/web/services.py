@@ -28,10 +28,6 @@ class Health(Stats):
     lag: int | None
     """Messages waiting in Kafka; None if no running worker reads a topic."""
     refusals: list[RecentRefusal]
-    gaps: int
-    """Times that input was lost before it could be read."""
-    lost: int
-    """Messages in the gaps of known size."""
     latest_gaps: list[Gap]
     ik_list_held: bool
     """Redis has lost the lexicon, and /dict/ik.txt keeps the list that it had."""
@@ -51,14 +47,11 @@ class Services:
         workers = Heartbeats(self.store.connection, self.store.keys.prefix).running()
         lags = [worker.lag for worker in workers if worker.lag is not None]
         gaps = Gaps(self.store.connection, self.store.keys)
-        gap_count, lost = gaps.totals()
         return Health(
             **vars(self.lexicon.stats()),
             workers=workers,
             lag=sum(lags) if lags else None,
             refusals=recent_refusals(self.store),
-            gaps=gap_count,
-            lost=lost,
             latest_gaps=[
                 replace(gap, time=gap.time.astimezone(self.store.zone)) for gap in gaps.recent()
             ],

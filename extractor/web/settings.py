@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from typing import Annotated, Self
 
 from extractor.errors import ConfigError
-from extractor.schema import Check
+from extractor.schema import Condition
 
 HOW_TO_MAKE_A_SECRET = "`openssl rand -hex 16` makes one"
 
 
 @dataclass(frozen=True)
 class WebSettings:
-    host: Annotated[str, Check(bool, "an address or a host name")]
-    port: Annotated[int, Check(lambda port: 0 <= port <= 65535, "from 0 to 65535")]
+    host: Annotated[str, Condition(bool, "an address or a host name")]
+    port: Annotated[int, Condition(lambda port: 0 <= port <= 65535, "from 0 to 65535")]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from extractor.analysed import joined
 from extractor.config import Settings
+from extractor.lexicon.batch import Batch
 from extractor.lexicon.journal.judge import Judge
 from extractor.lexicon.journal.writer import Writer
 from extractor.lexicon.queries.feedback import FeedbackReader
@@ -14,26 +15,29 @@ class Desk(Writer):
     def __init__(self, connection, analyzer, *, feedback=True):
         settings = Settings()
         store = Store(connection, settings)
+        store.record_settings()
+        self.store = store
         super().__init__(store, feedback=feedback)
         self.connection, self.keys = connection, store.keys
         self.acceptance = load_acceptance(analyzer, analysis_settings(settings), settings)
         self.judge = Judge(store, self.acceptance, feedback=feedback)
         self.feedback = FeedbackReader(store).changes
 
-    def prepare(self, items, origins=None):
+    def prepare(self, items, moves=()):
         """Each item is a refusal, or a document with its analysis."""
         pairs = {at: item for at, item in enumerate(items) if isinstance(item, tuple)}
         plain = [pairs[at][0] if at in pairs else item for at, item in enumerate(items)]
         identities = {at: identify(document) for at, (document, _) in pairs.items()}
         analysed = joined([own for _, own in pairs.values()])
-        return super().prepare(plain, identities, analysed, origins)
+        return super().prepare(Batch(plain, identities, analysed, moves))
 
-    def add(self, items, origins=None):
+    def add(self, items, moves=()):
         """Writes and judges a batch, and leaves the lease to whoever comes next."""
-        return self.finish(self.prepare(items, origins))
+        return self.finish(self.prepare(items, moves))
 
     def finish(self, prepared):
         written = self.write(prepared)
-        self.judge.catch_up(prepared.entry)
+        self.judge.offer(prepared.entry)
+        self.judge.catch_up()
         self.judge.resign()
         return written

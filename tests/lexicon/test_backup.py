@@ -92,8 +92,8 @@ def rewritten(change):
         (rewritten(lambda lines: lines[:-1]), "cut short"),
         (rewritten(lambda lines: lines[:2] + lines[3:]), "damaged"),
         (
-            rewritten(lambda lines: [json.dumps(json.loads(lines[0]) | {"format": 3}).encode()]),
-            "format 3",
+            rewritten(lambda lines: [json.dumps(json.loads(lines[0]) | {"format": 4}).encode()]),
+            "format 4",
         ),
     ],
 )
@@ -106,11 +106,11 @@ def test_a_bad_file_changes_nothing(damage, cause, source, file):
 
 
 def test_a_newer_lexicon_is_left_untouched(source, file):
-    source.client.hset(KEYS.meta, "format", 3)
+    source.client.hset(KEYS.meta, "format", 4)
     before = contents(source.client)
-    with pytest.raises(NewwordsError, match="format 3"):
+    with pytest.raises(NewwordsError, match="format 4"):
         restore(source, KEYS, file, replace=True)
-    with pytest.raises(NewwordsError, match="format 3"):
+    with pytest.raises(NewwordsError, match="format 4"):
         backup(source, KEYS, file)
     assert contents(source.client) == before
 

@@ -6,7 +6,7 @@ import redis
 
 from extractor import Lexicon, NewwordsError
 from extractor.documents import Refusal
-from extractor.lexicon.journal.writer import Origin
+from extractor.lexicon.move import Move
 from extractor.lexicon.queries.health import recent_refusals
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.identities import identify
@@ -69,11 +69,11 @@ def test_a_batch_whose_reply_was_lost_can_be_sent_again(writer, lexicon, newsroo
 def test_a_replay_adds_no_duplicates_and_no_refusals(writer, lexicon, newsroom):
     one, two = newsroom.stories("[潮生稻]", 2)
     items = [one, one, Refusal("news/0@2", "empty"), two, two]
-    origins = [Origin("group/news/0", offset) for offset in range(5)]
-    writer.add(items[:3], origins[:3])
-    writer.add(items, origins)
+    moves = [Move("news/0", offset or None, offset + 1) for offset in range(5)]
+    for span in (slice(3), slice(3), slice(5), slice(4, 5), slice(3, 5)):
+        writer.add(items[span], moves[span])
     assert totals(lexicon) == (2, 2, 1)
-    writer.add([one], [Origin("other group/news/0", 0)])
+    writer.add([one], [Move("other/0", None, 1)])
     assert totals(lexicon) == (2, 3, 1)
 
 
@@ -180,14 +180,14 @@ def test_namespaces_keep_lexicons_apart(open_writer, redis_url, newsroom, limit)
 def test_a_newer_format_is_refused_untouched(writer, lexicon, redis_url, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 1))
     client = writer.connection.client
-    client.hset(writer.keys.meta, "format", 3)
+    client.hset(writer.keys.meta, "format", 4)
     before = contents(client)
     for attempt in (
         lambda: Lexicon.open(redis_url),
         lambda: writer.add(newsroom.stories("[潮生稻]", 1)),
         lambda: lexicon.accept("潮生稻"),
     ):
-        with pytest.raises(NewwordsError, match="has format 3"):
+        with pytest.raises(NewwordsError, match="has format 4"):
             attempt()
     assert contents(client) == before
 

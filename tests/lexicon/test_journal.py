@@ -222,44 +222,47 @@ def test_a_snapshot_is_kept_in_pieces_and_replaced_whole(
 
 
 def hold(writer, items):
-    prepared = writer.prepare(items)
-    writer.write(prepared)
-    writer.judge.catch_up(prepared.entry, more_follow=True)
+    """Writes and weighs a batch. It gives the step that stores it."""
+    writer.write(writer.prepare(items))
+    group = writer.judge.weigh(writer.judge.look().batches)
+    return lambda: writer.judge.store(group)
 
 
-@pytest.mark.parametrize("ending", ["catch_up", "resign"])
-def test_entries_that_were_held_back_are_stored_by_the_next_call(writer, lexicon, newsroom, ending):
-    for stored in ({}, {"潮汐电池": 6}, {"潮汐电池": 12}):
-        hold(writer, newsroom.stories(TERM, 6))
-        assert term_documents(lexicon) == stored
-    getattr(writer.judge, ending)()
-    assert term_documents(lexicon) == {"潮汐电池": 18}
+def test_a_batch_is_weighed_while_the_one_before_waits_to_be_stored(writer, lexicon, newsroom):
+    stores = [hold(writer, newsroom.stories(TERM, 6)) for _ in range(3)]
+    assert term_documents(lexicon) == {}
+    for number, store in enumerate(stores, 1):
+        store()
+        assert term_documents(lexicon) == {"潮汐电池": 6 * number}
 
 
 def test_a_successor_stores_what_was_held_back_and_only_once(open_writer, lexicon, newsroom):
     first, second = open_writer(), open_writer()
-    hold(first, newsroom.stories(TERM, 6))
+    store = hold(first, newsroom.stories(TERM, 6))
     first.connection.client.delete(first.keys("lease"))
     second.add(newsroom.stories(TERM, 1))
     assert term_documents(lexicon) == {"潮汐电池": 7}
+    store()
     first.add(newsroom.stories(TERM, 1))
     assert term_documents(lexicon) == {"潮汐电池": 8}
 
 
 @pytest.mark.parametrize("batches", [1, 2])
 def test_held_entries_of_a_batch_that_redis_lost_are_dropped(writer, lexicon, newsroom, batches):
-    hold(writer, newsroom.stories("[岑望舒 person]", 6))
+    stale = hold(writer, newsroom.stories("[岑望舒 person]", 6))
     writer.connection.client.flushall()
     for _ in range(batches):
         writer.add(newsroom.stories(TERM, 6))
+    stale()
     writer.judge.catch_up()
     assert documents(lexicon) == {"潮汐电池": 6 * batches}
 
 
 def test_a_decision_outlasts_entries_that_were_held_back(writer, lexicon, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 1))
-    hold(writer, newsroom.stories("[潮生稻]", 5))
+    store = hold(writer, newsroom.stories("[潮生稻]", 5))
     lexicon.reject("潮生稻")
+    store()
     writer.add(newsroom.stories("[潮生稻]", 1))
     assert [(e.status, e.documents) for e in lexicon.words(status="all")] == [("rejected", 7)]
 
@@ -272,10 +275,11 @@ def test_a_write_that_fails_beside_the_judging_loses_nothing(
             raise LexiconUnavailable("gone")
         return real(store, script, *arguments, **options)
 
-    hold(writer, newsroom.stories(TERM, 6))
+    store = hold(writer, newsroom.stories(TERM, 6))
+    hold(writer, newsroom.stories(TERM, 2))
     with monkeypatch.context() as patch, pytest.raises(LexiconUnavailable):
         patch.setattr(Store, "run", run)
-        hold(writer, newsroom.stories(TERM, 2))
+        store()
     writer.judge.catch_up()
     assert term_documents(lexicon) == {"潮汐电池": 8}
 

@@ -12,8 +12,8 @@ from extractor import Lexicon, NewwordsError, discover
 from extractor.documents import Document, InputSettings, plain_text, read_documents
 from extractor.documents.model import LongTextSettings
 from extractor.library.given import read_given
-from extractor.pipeline import analysing, batches
-from extractor.pipeline.batches import Tally
+from extractor.pipeline import analysing, loop
+from extractor.pipeline.deliveries import Tally
 from extractor.pipeline.passages import in_passages
 from tests.stream.harness import SAMPLE_FEED, write_feed
 
@@ -30,7 +30,7 @@ def test_discover_gives_the_rows_of_an_ingest_whatever_the_jobs(
     feed, redis_url, tmp_path, monkeypatch, bulk_characters
 ):
     monkeypatch.setattr(analysing, "_FEWEST_CHARACTERS", 100)
-    monkeypatch.setattr(batches, "_BULK_CHARACTERS", bulk_characters)
+    monkeypatch.setattr(loop, "_BULK_CHARACTERS", bulk_characters)
     items = [*feed[:200], feed[0]]
     with Lexicon.open(redis_url) as lexicon:
         assert lexicon.ingest(iter(items), jobs=3) == Tally(documents=200, duplicates=1)

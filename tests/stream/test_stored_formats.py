@@ -40,4 +40,4 @@ def test_reading_leaves_format_1_as_it_is_and_a_decision_upgrades_it(tmp_path):
         assert lexicon.show("潮生稻").checks
         assert connection.client.hget("newwords:{default}:meta", "format") == b"1"
         assert lexicon.undo("准点率")[0].status == "candidate"
-        assert connection.client.hget("newwords:{default}:meta", "format") == b"2"
+        assert connection.client.hget("newwords:{default}:meta", "format") == b"3"

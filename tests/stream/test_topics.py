@@ -14,7 +14,9 @@ from extractor.documents import Document, InputSettings
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.gaps import Gaps
-from extractor.lexicon.storage.layout import Keys
+from extractor.lexicon.storage.positions import read_positions
+from extractor.lexicon.storage.store import Store
+from extractor.pipeline.outage import Outage
 from extractor.stream.kafka import consuming
 from extractor.stream.kafka.cluster import Cluster
 from extractor.stream.kafka.dead_letters import list_dead_letters, replay_dead_letters
@@ -44,20 +46,28 @@ def cluster(brokers, topic):
 
 
 @pytest.fixture
-def gaps(redis_url):
+def store(redis_url):
     with connect(redis_url) as connection:
-        yield Gaps(connection, Keys.of(Settings()))
+        yield Store(connection, Settings())
 
 
 @pytest.fixture
-def open_source(cluster, gaps, monkeypatch):
+def gaps(store):
+    return Gaps(store.connection, store.keys)
+
+
+@pytest.fixture
+def open_source(cluster, store, monkeypatch):
     """The source of a worker that ends once it has caught up."""
     monkeypatch.setattr(consuming, "_POLL_MILLISECONDS", 50)
     with ExitStack() as stack:
 
         def open_source():
-            options = {"stop": threading.Event(), "exit_when_idle": 0}
-            source = consuming.TopicSource(cluster, InputSettings(), gaps, **options)
+            outage = Outage("Redis", threading.Event())
+            source = consuming.TopicSource(
+                cluster, InputSettings(), store, outage, exit_when_idle=0
+            )
+            source.write = lambda moves: read_positions(store, [], after=moves)
             return stack.enter_context(closing(source))
 
         yield open_source
@@ -66,13 +76,14 @@ def open_source(cluster, gaps, monkeypatch):
 def read(source, before_first_commit=lambda: None):
     """The ids of the documents, and None for each refusal."""
     items = []
-    for batch in itertools.islice(source, 5000):
-        if batch.items and not items:
+    for delivery in itertools.islice(source, 5000):
+        if delivery.items and not items:
             before_first_commit()
-        items += batch.items
-        if batch.done:
-            batch.keep_refused()
-            batch.done()
+        items += delivery.items
+        if delivery.done:
+            delivery.keep_refused(slice(None))
+            source.write(delivery.moves)
+            delivery.done()
     source.close()
     return [item.id if isinstance(item, Document) else None for item in items]
 

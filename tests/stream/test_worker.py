@@ -11,10 +11,11 @@ from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.connection import LexiconUnavailable, connect
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.store import Store
-from extractor.pipeline import loop as worker_module
-from extractor.pipeline.batches import BATCH_CHARACTERS, Batch, Tally, batched_live
+from extractor.pipeline.deliveries import BATCH_CHARACTERS, Delivery, Tally, delivered_live
+from extractor.pipeline.in_redis import RedisLedger
 from extractor.pipeline.loading import analysis_settings, load_acceptance, load_analyzer
-from extractor.pipeline.loop import Worker
+from extractor.pipeline.loop import Loop
+from extractor.pipeline.outage import Outage
 from tests.stream.harness import totals
 
 
@@ -29,15 +30,17 @@ def run(analyzer):
 
         def run(place, source, *, feedback=True, on_failure=pytest.fail):
             connection = connections.enter_context(connect(place))
-            return Worker(
-                analyzer,
-                load_acceptance(analyzer, analysis_settings(Settings()), Settings()),
-                Store(connection, Settings()),
-                batch_documents=256,
-                feedback=feedback,
-                stop=threading.Event(),
-                on_failure=on_failure,
-            ).run(source)
+            settings = Settings()
+            acceptance = load_acceptance(analyzer, analysis_settings(settings), settings)
+            outage = Outage("Redis", threading.Event())
+            store = Store(connection, settings)
+            with RedisLedger(
+                store, acceptance, feedback=feedback, outage=outage
+            ).running() as ledger:
+                loop = Loop(
+                    analyzer, ledger, batch_documents=256, stop=outage.stop, on_failure=on_failure
+                )
+                return loop.run(source)
 
         yield run
 
@@ -47,16 +50,15 @@ def documents(feed, count):
 
 
 @pytest.mark.parametrize("feedback", [True, False])
-def test_an_idle_worker_learns_of_decisions(feedback, run, analyzer, redis_url, monkeypatch):
-    monkeypatch.setattr(worker_module, "_FEEDBACK_SECONDS", 0)
+def test_an_idle_worker_learns_of_decisions(feedback, run, analyzer, redis_url):
     sentence, word = "他们今天讨论了苹果电池的价格。", "苹果电池"
 
     def idle():
-        yield Batch([])
+        yield Delivery([])
         assert word not in analyzer.tokens(sentence)
         with Lexicon.open(redis_url) as lexicon:
             lexicon.accept([word])
-        yield Batch([])
+        yield Delivery([])
 
     run(redis_url, idle(), feedback=feedback)
     assert (word in analyzer.tokens(sentence)) is feedback
@@ -75,13 +77,13 @@ def test_a_batch_that_redis_lost_is_written_again_before_it_is_done(
         return secure(durability)
 
     monkeypatch.setattr(Durability, "secure", crash_once)
-    batch = Batch(documents(feed, 30), lambda: counted_when_done.append(totals(server.url)[0]))
+    batch = Delivery(documents(feed, 30), lambda: counted_when_done.append(totals(server.url)[0]))
     run(server.url, [batch])
     assert counted_when_done == [30]
 
 
 def test_a_failed_analysis_refuses_one_document(run, analyzer, redis_url, feed, monkeypatch):
-    batch, analyze, failures = Batch(documents(feed, 3)), analyzer.analyze_all, []
+    batch, analyze, failures = Delivery(documents(feed, 3)), analyzer.analyze_all, []
     bad = batch.items[1].content
     monkeypatch.setattr(analyzer, "analyze_all", lambda all: 1 / 0 if bad in all else analyze(all))
     assert run(redis_url, [batch], on_failure=failures.append) == Tally(documents=2, refused=1)
@@ -90,25 +92,25 @@ def test_a_failed_analysis_refuses_one_document(run, analyzer, redis_url, feed, 
 
 
 def test_a_second_pass_analyses_almost_nothing(run, analyzer, redis_url, feed, monkeypatch):
-    run(redis_url, [Batch(documents(feed, 200))])
+    run(redis_url, [Delivery(documents(feed, 200))])
     analyze, analysed = analyzer.analyze_all, []
     monkeypatch.setattr(analyzer, "analyze_all", lambda all: analysed.extend(all) or analyze(all))
-    assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
+    assert run(redis_url, [Delivery(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
     assert len(analysed) < 40
 
 
 def test_duplicates_are_found_even_if_asking_ahead_fails(run, redis_url, feed, monkeypatch):
-    run(redis_url, [Batch(documents(feed, 200))])
+    run(redis_url, [Delivery(documents(feed, 200))])
     send, refused = Store.run, []
 
     def unreliable(store, script, request, *more, **options):
-        if script == "taken" and threading.current_thread() is threading.main_thread():
+        if script == "taken" and threading.current_thread().name.startswith("analyse"):
             refused.append(request)
             raise LexiconUnavailable("away")
         return send(store, script, request, *more, **options)
 
     monkeypatch.setattr(Store, "run", unreliable)
-    assert run(redis_url, [Batch(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
+    assert run(redis_url, [Delivery(documents(feed, 210))]) == Tally(documents=10, duplicates=200)
     assert refused
 
 
@@ -119,7 +121,7 @@ def test_a_live_source_hands_over_what_it_read_before_failing(feed):
 
     taken = []
     with pytest.raises(OSError, match="broken"):
-        for batch in batched_live(failing(), 256):
+        for batch in delivered_live(failing(), 256):
             taken += batch.items
     assert taken == documents(feed, 300)
 
@@ -132,7 +134,7 @@ def test_a_live_source_of_long_documents_is_read_only_one_batch_ahead():
             read.append(number)
             yield long
 
-    for batch in batched_live(source(), 10_000):
+    for batch in delivered_live(source(), 10_000):
         taken += len(batch.items)
         assert len(read) <= taken + 11  # The reader holds one more while it waits.
     assert taken == 500

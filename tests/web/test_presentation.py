@@ -2,7 +2,7 @@ import random
 from datetime import date, timedelta
 from string import Formatter
 
-from extractor.lexicon.queries.details import CHECKS
+from extractor.acceptance.settings import WORDINGS
 from extractor.lexicon.rows import DayCount, Period
 from extractor.web import charts
 from extractor.web.language import language
@@ -14,15 +14,14 @@ def test_both_languages_have_the_same_phrases_with_the_same_values():
         return {
             key: {name.split(".")[0] for _, name, _, _ in Formatter().parse(phrase) if name}
             for key, phrase in language(code).phrases.items()
-            if not key.startswith("checks.")
         }
 
     assert values("en") == values("zh")
 
 
-def test_every_check_of_the_lexicon_is_told_in_chinese():
-    wanted = {f"checks.{name}.{part}" for name in CHECKS for part in ("measure", "failure")}
-    assert {key for key in language("zh").phrases if key.startswith("checks.")} == wanted
+def test_every_check_of_the_lexicon_is_told_in_both_languages():
+    assert all(wording.keys() == {"en", "zh"} for wording in WORDINGS.values())
+    assert language("zh").check("cohesion") == "凝固度（比特）"
 
 
 def test_a_merge_is_put_into_words():

@@ -1,243 +1,252 @@
 """Judges the journal's batches in order, each once, in whichever worker holds the lease.
 
 Redis alone says how far the judging has come, and that is written in one step with the entries. The
-evidence in memory is used only while it is as of that batch. Otherwise it is made again from the
-snapshot and the journal, so neither a dead judge nor a write that Redis lost leaves a batch out.
+evidence in memory is used only while it follows on from that batch. Otherwise it is made again
+from the snapshot and the journal, so neither a dead judge nor a lost write leaves a batch out.
+
+`weigh` may run on one thread while `store` runs on another.
 """
 
-import io
 import secrets
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from dataclasses import dataclass
+from operator import call
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from extractor.acceptance import format1
 from extractor.acceptance.acceptance import Acceptance
-from extractor.acceptance.batch import AnalysedBatch
+from extractor.acceptance.old_formats import read_format_1_batch
 from extractor.acceptance.records import Record
-from extractor.errors import NewwordsError
-from extractor.fast_json import as_json
-from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.journal.packing import pack, read_arrays
-from extractor.lexicon.journal.snapshot import Deposed, Evicted, load_snapshot, save_snapshot
-from extractor.lexicon.storage.editing import Editor
+from extractor.acceptance.settings import AcceptanceSettings
+from extractor.lexicon.journal.bookkeeper import Bookkeeper, WeighedBatch
+from extractor.lexicon.journal.damage import GIVEN_UP, Damage, damaged, is_sound
+from extractor.lexicon.journal.journal_entry import JournalEntry
+from extractor.lexicon.journal.snapshot import Deposed, load_snapshot, save_snapshot
+from extractor.lexicon.queries.standings import RulingReader, read_standings
 from extractor.lexicon.storage.store import Store
 
 # For this long after a judge has died or stalled, batches wait.
 LEASE_SECONDS = 5.0
-_MAX_EXAMPLES_A_BATCH = 100
-_CHARACTERS_A_WRITE = 500_000
+# Batches that wait are stored together up to this length, to write a word only once.
+_CHARACTERS_A_WRITE = 1_000_000
+# A judge that had to replay more than this saves a snapshot, which spares the next one that time.
+_LONG_REPLAY_BYTES = 2_000_000
 
 
-class JournalEntry(NamedTuple):
-    token: str
-    """Random, so it tells this batch from one that got its number after Redis lost data."""
-    batch: AnalysedBatch
-    feedback: bool
-    """Whether the worker that analysed it had the lexicon's words."""
-
-    def pack(self) -> bytes:
-        return pack({**self.batch.arrays(), "feedback": np.array(self.feedback)})
-
-
-class _Judged(NamedTuple):
-    number: int
-    entry: JournalEntry
-    records: dict[str, Record]
-
-
-class Progress(NamedTuple):
+class JournalState(NamedTuple):
     """The reply of scripts/lease.lua. Batches are numbered from 1."""
 
-    is_judge: bool
-    other_is_judge: bool
-    batches: int
-    judged: int
-    judged_token: str
-    format_1_batches: int
-    journal_bytes: int
-    snapshot: int
+    is_judge: bool = False
+    other_is_judge: bool = False
+    batches: int = 0
+    judged: int = 0
+    judged_token: str = ""
+    format_1_batches: int = 0
+    journal_bytes: int = 0
+    snapshot: int = 0
+    settings_stamp: str = ""
+
+
+@dataclass
+class _Tenure:
+    """One unbroken stretch of judging, for which the evidence in memory holds."""
+
+    tokens: list[str]
+    """That of the batch stored last, and of each group on its way."""
+    weighed: int
+    """The last batch in the evidence."""
+    bookkeeper: Bookkeeper
+    rulings: RulingReader
+    owes_snapshot: bool
+    is_broken: bool = False
+
+
+class Group(NamedTuple):
+    """Weighed batches, to be stored in one write."""
+
+    batches: list[WeighedBatch]
+    follows: str
+    """The token of the batch before them."""
+    tenure: _Tenure
+    needs_evidence: bool
+    """A snapshot is to be saved after it."""
 
 
 class Judge:
     """Every worker has one. It holds the evidence only while the worker holds the lease."""
 
     def __init__(self, store: Store, acceptance: Acceptance, *, feedback: bool) -> None:
+        self.journal = JournalState()
+        """As of the last `look`."""
         self._store, self._acceptance, self._feedback = store, acceptance, feedback
         self._name = secrets.token_hex(8)
-        self._editor = Editor(store)
-        # The token of the last stored batch in the evidence; None if there is none to rely on.
-        self._evidence_as_of: str | None = None
-        # The batches after it, which are in the evidence too.
-        self._unstored: list[_Judged] = []
+        self._tenure: _Tenure | None = None
+        self._offered: JournalEntry | None = None
+        self._settings = store.all_settings
 
-    def catch_up(self, own: JournalEntry | None = None, *, more_follow: bool = False) -> Progress:
-        """Judges the batches that wait, unless another worker does. `own` saves fetching it.
+    def offer(self, own: JournalEntry | None) -> None:
+        """The batch that this worker has just written, which then need not be fetched."""
+        self._offered = own
 
-        If `more_follow`, the last entries are left for the next call to store while it judges.
-        """
-        progress = self._progress()
+    def look(self) -> JournalState:
+        """Asks how the journal stands. It takes the lease if there is work, or renews it."""
+        request = self._credentials()
+        self.journal = JournalState(**self._store.run("lease", request, even_if_full=True))
+        if self.journal.batches:
+            self._follow_settings()
+        if self.journal.other_is_judge and self._tenure:
+            self._forget()
+        return self.journal
+
+    def weigh(self, last: int) -> Group | None:
+        """The next batches up to `last`. None if there are none, or if another worker judges."""
+        while self.journal.is_judge and self.journal.judged < min(last, self.journal.batches):
+            try:
+                return self._weigh_group(last)
+            except Deposed:
+                self._forget()
+                self.look()
+        return None
+
+    def store(self, group: Group, attempt: Callable[[Callable[[], Any]], Any] = call) -> None:
+        """`attempt` makes each write, and may repeat it. What is not stored is weighed anew."""
+        tenure, bookkeeper = group.tenure, group.tenure.bookkeeper
         try:
-            if progress.is_judge and progress.judged < progress.batches:
-                self._judge_all(progress, own, more_follow)
-                progress = self._progress()
+            if tenure.is_broken:
+                raise Deposed
+            attempt(lambda: bookkeeper.write(group.batches, self._credentials(group.follows)))
+            if group.needs_evidence:
+                attempt(lambda: self._save(group.batches[-1].entry.token))
+            del tenure.tokens[0]
         except Deposed:
-            self._forget()
-            progress = self._progress()
-        except Evicted as part:
-            raise NewwordsError(
-                f"{self._store.connection.name}: the lexicon's journal has a gap at {part}; "
-                "Redis may have evicted keys. Restore a backup, and use noeviction"
-            ) from None
-        if progress.other_is_judge and self._evidence_as_of is not None:
-            self._forget()
-        return progress
+            tenure.is_broken = True
+        except BaseException:
+            tenure.is_broken = True
+            raise
+
+    def catch_up(self) -> JournalState:
+        """Weighs and stores the batches that wait, on this one thread."""
+        last = self.look().batches
+        while group := self.weigh(last):
+            self.store(group)
+        return self.look()
 
     def make_room(self) -> None:
         """Cuts the journal early for a full Redis, if the new snapshot only replaces an old one."""
-        progress = self.catch_up()
-        if not progress.other_is_judge and 0 < progress.snapshot < progress.judged:
+        if self._tenure and not self._tenure.is_broken and len(self._tenure.tokens) > 1:
+            return  # A group is on its way. The caller will be back.
+        journal = self.catch_up()
+        if not journal.other_is_judge and 0 < journal.snapshot < journal.judged:
             try:
-                self._recall(progress)
-                self._save()
+                self._recall()
+                self._save(journal.judged_token)
             except Deposed:
                 self._forget()
 
     def resign(self) -> None:
         """Spares the next judge the wait for the lease to run out."""
-        if self._unstored:
-            self.catch_up()
         self._store.run("lease", self._credentials() | {"resigns": True}, even_if_full=True)
 
-    def _judge_all(self, progress: Progress, own: JournalEntry | None, more_follow: bool) -> None:
-        self._recall(progress)
-        # If anything below fails, the evidence is ahead of Redis and must not be used again.
-        stored, self._evidence_as_of = self._evidence_as_of, None
-        group, self._unstored = self._unstored, []
-        group = group or self._weigh(progress.judged + 1, progress, own)
-        while (following := group[-1].number + 1) <= progress.batches:
-            # Neither Redis nor a kernel needs the GIL, so these two run side by side.
-            with ThreadPoolExecutor(1, "entries") as thread:
-                storing = thread.submit(self._store_group, group, stored, progress)
-                group = self._weigh(following, progress, own)
-            stored = storing.result()
-        is_snapshot_due = progress.journal_bytes >= self._store.settings.max_journal_bytes
-        if more_follow and not is_snapshot_due:
-            self._evidence_as_of, self._unstored = stored, group
-            return
-        self._evidence_as_of = self._store_group(group, stored, progress)
-        if is_snapshot_due:
-            self._save()
+    def _weigh_group(self, last: int) -> Group | None:
+        tenure = self._recall()
+        if not (entries := self._fetch_group(tenure.weighed + 1, min(last, self.journal.batches))):
+            return None
+        self._acceptance.evidence.standings.rule(tenure.rulings.changes())
+        # Should the weighing fail halfway, the evidence must not be used again.
+        self._tenure = None
+        batches = [
+            WeighedBatch(
+                number, entry, self._records(entry), number <= self.journal.format_1_batches
+            )
+            for number, entry in entries.items()
+        ]
+        self._tenure, tenure.weighed = tenure, batches[-1].number
+        follows = tenure.tokens[-1]
+        tenure.tokens.append(batches[-1].entry.token)
+        is_long = self.journal.journal_bytes >= self._store.settings.max_journal_bytes
+        saves = (is_long or tenure.owes_snapshot) and tenure.weighed >= last
+        tenure.owes_snapshot &= not saves
+        return Group(batches, follows, tenure, needs_evidence=saves)
 
-    def _weigh(self, first: int, progress: Progress, own: JournalEntry | None) -> list[_Judged]:
-        """Batches from `first` on. Small ones are stored together, to write a word only once."""
-        group, characters = [], 0
-        for number in range(first, progress.batches + 1):
-            entry = self._fetch(number, progress, own)
-            group.append(_Judged(number, entry, self._acceptance.judge(entry.batch)))
-            if (characters := characters + len(entry.batch.text)) >= _CHARACTERS_A_WRITE:
-                break
-        return group
+    def _records(self, entry: JournalEntry) -> dict[str, Record]:
+        return self._acceptance.judge(entry.batch) if entry.batch else {}
 
-    def _store_group(self, group: list[_Judged], stored: str | None, progress: Progress) -> str:
-        """Takes the token of the batch that was stored last, and gives the new one."""
-        judge = self._credentials() | {"judged_token": stored}
-        while not self._store_records(group, judge, progress):
-            pass
-        return group[-1].entry.token
-
-    def _store_records(
-        self, batches: list[_Judged], judge: dict[str, Any], progress: Progress
-    ) -> bool:
-        """False if a person has decided on something meanwhile."""
-        edit = self._editor.begin({word: None for each in batches for word in each.records})
-        for number, (_, batch, feedback), records in batches:
-            for word, record in records.items():
-                entry = edit.entries[word]
-                if number <= progress.format_1_batches:
-                    record = _not_yet_counted(record, entry)
-                room = self._store.settings.max_examples - entry.documents
-                update = entry.absorb(record, number, feedback=feedback)
-                if update.places:
-                    examples = edit.examples.setdefault(word, [])
-                    for place in _examples(update.places, room):
-                        examples.append(as_json(batch.example(place, len(word))).decode())
-                edit.updates[word] = update.after(edit.updates.get(word))
-        last = batches[-1]
-        judged = {"batch": last.number, "token": last.entry.token, "judge": judge}
-        outcome = self._editor.commit(edit, judged)
-        if outcome == "deposed":
+    def _recall(self) -> _Tenure:
+        """The tenure that follows on from the batch judged last; if need be, a new one."""
+        # Read before Redis is, since a store on the other thread moves both on.
+        tenure, tokens = self._tenure, self._tenure.tokens.copy() if self._tenure else []
+        journal = self.look()
+        if journal.other_is_judge:
             raise Deposed
-        return outcome == "stored"
-
-    def _recall(self, progress: Progress) -> None:
-        """Brings the evidence to the batch that was judged last."""
-        if self._evidence_as_of == progress.judged_token:
-            return
+        if tenure and not tenure.is_broken and journal.judged_token in tokens:
+            return tenure
         self._forget()
-        saved, arrays = load_snapshot(self._store, lambda: self._confirm(progress))
+        saved, arrays = load_snapshot(self._store, lambda: self._confirm(journal))
         self._acceptance.load(arrays)
         del arrays
-        for number in range(saved + 1, progress.judged + 1):
-            self._acceptance.judge(self._fetch(number, progress).batch)
-            self._confirm(progress)
-        self._evidence_as_of = progress.judged_token
+        rulings, standings = RulingReader(self._store), self._acceptance.evidence.standings
+        standings.rule(rulings.changes())
+        for number in range(saved + 1, journal.judged + 1):
+            self._records(self._fetch(number))
+            self._confirm(journal)
+        standings.replace(read_standings(self._store, has_inherited=journal.format_1_batches > 0))
+        was_long = journal.judged > saved and journal.journal_bytes > _LONG_REPLAY_BYTES
+        bookkeeper = Bookkeeper(self._store)
+        self._tenure = _Tenure(
+            [journal.judged_token], journal.judged, bookkeeper, rulings, was_long
+        )
+        return self._tenure
 
-    def _fetch(
-        self, number: int, progress: Progress, own: JournalEntry | None = None
-    ) -> JournalEntry:
+    def _fetch_group(self, first: int, last: int) -> dict[int, JournalEntry]:
+        entries, characters = {}, 0
+        for number in range(first, last + 1):
+            entries[number] = entry = self._fetch(number)
+            characters += len(entry.batch.text) if entry.batch else 0
+            if characters >= _CHARACTERS_A_WRITE:
+                break
+        return entries
+
+    def _fetch(self, number: int) -> JournalEntry:
         store = self._store
         token = (store.ask("HGET", store.keys("journal"), number) or b"").decode()
-        if own and own.token == token:
+        if self._offered and self._offered.token == token:
+            own, self._offered = self._offered, None
             return own
         packed = store.ask("GET", store.keys("journal", number))
-        if not token or not packed:
-            now = self._progress()
-            raise Evicted(f"batch {number}") if now.snapshot < number <= now.batches else Deposed
-        if number <= progress.format_1_batches:
-            return JournalEntry(token, format1.read_batch(packed), self._feedback)
-        arrays = read_arrays(io.BytesIO(packed))
-        return JournalEntry(token, AnalysedBatch.from_arrays(arrays), bool(arrays["feedback"]))
+        if token and packed == GIVEN_UP:
+            return JournalEntry(token, None, self._feedback)
+        if not token or not is_sound(packed):
+            now = self.look()
+            if not now.snapshot < number <= now.batches:
+                raise Deposed
+            raise damaged(store.connection, Damage(number, is_snapshot=False))
+        if number <= self.journal.format_1_batches:
+            return JournalEntry(token, read_format_1_batch(packed), self._feedback)
+        return JournalEntry.unpack(token, packed)
 
-    def _save(self) -> None:
-        save_snapshot(self._store, self._acceptance.arrays(), self._credentials())
+    def _follow_settings(self) -> None:
+        """Another command may have changed the lexicon's."""
+        self._store.follow_settings(self.journal.settings_stamp)
+        if self._settings is not self._store.all_settings:
+            self._settings, evidence = self._store.all_settings, self._acceptance.evidence
+            evidence.limits = self._settings.section("acceptance", AcceptanceSettings)
+            evidence.max_strings = self._store.settings.max_strings
+
+    def _save(self, judged_token: str) -> None:
+        save_snapshot(self._store, self._acceptance.arrays(), self._credentials(judged_token))
 
     def _forget(self) -> None:
-        self._evidence_as_of, self._unstored = None, []
+        self._tenure = None
         self._acceptance.load(None)
-        self._editor = Editor(self._store)
 
-    def _confirm(self, progress: Progress) -> None:
+    def _confirm(self, journal: JournalState) -> None:
         """Renews the lease during long work."""
-        if self._progress().judged_token != progress.judged_token:
+        if self.look().judged_token != journal.judged_token:
             raise Deposed
 
-    def _progress(self) -> Progress:
-        return Progress(**self._store.run("lease", self._credentials(), even_if_full=True))
-
-    def _credentials(self) -> dict[str, Any]:
+    def _credentials(self, judged_token: str | None = None) -> dict[str, Any]:
+        """`judged_token` is that of the batch which the judge takes to be the last one judged."""
         return {
             "worker": self._name,
             "lease_milliseconds": int(LEASE_SECONDS * 1000),
-            "judged_token": self._evidence_as_of,
+            "judged_token": judged_token,
         }
-
-
-def _examples(places: list[int], room: int) -> list[int]:
-    """As many as the word has room for, or else its latest."""
-    if room <= 1 or len(places) == 1:
-        return [max(places)]
-    places = sorted(places)
-    return places[: min(room, len(places), _MAX_EXAMPLES_A_BATCH) - 1] + places[-1:]
-
-
-def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
-    """Format 1 counted reported words along with the batch, and the others with its verdicts."""
-    total = record.all_unreported
-    is_owed = total and total.documents > entry.unreported_documents
-    return Record(
-        unreported=record.unreported if is_owed else None,
-        all_unreported=total,
-        verdict=record.verdict,
-    )

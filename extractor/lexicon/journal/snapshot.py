@@ -2,23 +2,20 @@
 
 import io
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from extractor.acceptance import format1
 from extractor.acceptance.batch import Arrays
+from extractor.acceptance.old_formats import read_format_1_evidence
+from extractor.lexicon.journal.damage import Damage, damaged, is_sound, snapshot_pieces
 from extractor.lexicon.journal.packing import read_arrays, write_arrays
-from extractor.lexicon.storage.store import Store
+from extractor.lexicon.storage.store import Store, fields
 
 _PIECE_BYTES = 4 << 20
 
 
 class Deposed(Exception):
     """Another worker judges now, or Redis has lost what this one had read."""
-
-
-class Evicted(Exception):
-    """A part of the journal or of the snapshot is missing."""
 
 
 def save_snapshot(store: Store, arrays: Arrays, judge: dict[str, Any]) -> None:
@@ -29,29 +26,23 @@ def save_snapshot(store: Store, arrays: Arrays, judge: dict[str, Any]) -> None:
 
 
 def load_snapshot(store: Store, still_judge: Callable[[], object]) -> tuple[int, Arrays | None]:
-    """The number of its batch and its arrays, or 0 and None if there is none yet."""
-    keys = store.keys
-    describe = "HMGET", keys.meta, "snapshot", "snapshot_place", "snapshot_pieces", "snapshot_token"
-    batch, place, pieces, _ = description = store.ask(*describe)
-    if not batch:
-        return 0, None
-    commands: Iterable[tuple[Any, ...]]
-    if place:
-        commands = (("GET", keys("snapshot", place.decode(), n)) for n in range(int(pieces)))
-    else:
-        starts = range(0, store.ask("STRLEN", keys("snapshot")) or 1, _PIECE_BYTES)
-        commands = (("GETRANGE", keys("snapshot"), at, at + _PIECE_BYTES - 1) for at in starts)
-    packed = io.BytesIO()
-    for command in commands:
-        piece = store.ask(*command)
-        if store.ask(*describe) != description:
-            raise Deposed
-        if not piece:
-            raise Evicted(f"its snapshot of batch {int(batch)}")
-        packed.write(piece)
+    """The number of its batch and its arrays. Those are None if there is no evidence yet."""
+    meta, pieces = fields(store.ask("HGETALL", store.keys.meta)), []
+    for piece in snapshot_pieces(store.connection, store.keys, meta):
+        pieces.append(piece)
         still_judge()
-    packed.seek(0)
-    return int(batch), read_arrays(packed) if place else format1.read_snapshot(packed)
+    token = store.ask("HGET", store.keys.meta, "snapshot_token") or b""
+    if token.decode() != meta.get("snapshot_token", ""):
+        raise Deposed
+    batch = int(meta.get("snapshot", 0))
+    if not pieces:
+        return batch, None
+    packed = b"".join(pieces)
+    del pieces
+    if not is_sound(packed):
+        raise damaged(store.connection, Damage(batch, is_snapshot=True))
+    read = read_arrays if "snapshot_place" in meta else read_format_1_evidence
+    return batch, read(io.BytesIO(packed))
 
 
 class _Upload:

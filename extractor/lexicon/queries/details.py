@@ -5,27 +5,11 @@ import re
 from datetime import date
 
 from extractor.acceptance.records import CONTEXT
+from extractor.acceptance.settings import WORDINGS
 from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.queries.listing import as_entry
 from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
 from extractor.lexicon.storage.store import Store, fields
-
-# What each check measures, and what it means to fail it.
-CHECKS = {
-    "documents": ("independent documents", "too few independent documents have it"),
-    "spread": ("days or sources", "its few documents are of one day and one source"),
-    "confidence": ("mean confidence", "the analysis is unsure of it"),
-    "cut_share": ("share cut as a word", "the analysis seldom cuts it as a word"),
-    "cohesion": ("cohesion in bits", "its parts meet little more often than by chance"),
-    "glued": ("glued", "it is a word with a verb or a free ending stuck on"),
-    "inside_share": ("share inside accepted words", "it gives way to a longer word"),
-    "after_number": ("share after a number", "it is a piece of a date or a quantity"),
-    "neighbour_share": ("share beside one character", "it is part of something longer"),
-    "whole_share": ("share between word boundaries", "it mostly cuts across other words"),
-    "left_variety": ("different left neighbours", "too few different things precede it"),
-    "right_variety": ("different right neighbours", "too few different things follow it"),
-    "strength": ("strength", "it does not behave enough like a word or a term"),
-}
 
 _EARLIER_SENTENCES = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
 _REST_OF_SENTENCE = re.compile(r"[^。！？!?\n]*(?:[。！？!?][”’」』]?|(?=\n))")
@@ -69,13 +53,13 @@ def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
         return "evidence", "Accepted: it once passed every check, and has not fallen far since."
     for check in checks:
         if not check.passed:
-            measure, meaning = CHECKS[check.name]
+            measure, meaning = WORDINGS[check.name]["en"]
             bound = "at least" if check.needs == ">=" else "at most"
             return check.name, (
                 f"Not accepted: {meaning} "
                 f"({measure}: {check.value:g}, and {bound} {check.threshold:g} is needed)."
             )
-    return "documents", f"Not accepted: {CHECKS['documents'][1]}."
+    return "documents", f"Not accepted: {WORDINGS['documents']['en'].failure}."
 
 
 def _example(store: Store, stored: bytes) -> Example:

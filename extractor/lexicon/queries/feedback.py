@@ -2,11 +2,10 @@
 
 from typing import Any
 
+from extractor.lexicon.queries.change_feed import events_after, last_cursor, reviewed_words
 from extractor.lexicon.queries.listing import Filter, Listing
-from extractor.lexicon.storage.store import Store, fields
+from extractor.lexicon.storage.store import Store
 from extractor.results import KINDS, Feedback
-
-_PAGE = 10_000
 
 
 class FeedbackReader:
@@ -26,44 +25,24 @@ class FeedbackReader:
         return feedback if any(feedback) else None
 
     def _follow(self, feedback: Feedback) -> bytes | None:
-        """None if the last event that we read is gone: the feed was cut, or Redis lost data."""
-        cursor = self._cursor
-        latest: dict[str, dict[str, str]] = {}
-        while cursor:
-            events = self._store.ask(
-                "XRANGE", self._store.keys.changes, cursor, "+", "COUNT", _PAGE
-            )
-            if not events or events[0][0] != cursor:
-                return None
-            latest.update((event["word"], event) for event in (fields(e) for _, e in events[1:]))
-            cursor = events[-1][0]
-            if len(events) < _PAGE:
-                break
-        for word, event in latest.items():
+        if not (events := events_after(self._store, self._cursor)):
+            return None
+        for word, event in events.by_word.items():
             add_to_feedback(feedback, word, event["status"], event["kind"], event["by"] == "person")
-        return cursor
+        return events.cursor
 
     def _reload(self, feedback: Feedback) -> bytes | None:
-        store = self._store
-        last = store.ask("XREVRANGE", store.keys.changes, "+", "-", "COUNT", 1)
-        if last:
-            reviewed = self._reviewed()
+        if cursor := last_cursor(self._store):
+            reviewed = reviewed_words(self._store)
             for status in ("accepted", "rejected"):
                 for kind in KINDS:
-                    for key in Listing(store, Filter((status,), (kind,))).unordered():
-                        add_to_feedback(feedback, key.decode(), status, kind, key in reviewed)
+                    keys = Listing(self._store, Filter((status,), (kind,))).unordered()
+                    for word in map(bytes.decode, keys):
+                        add_to_feedback(feedback, word, status, kind, word in reviewed)
         feedback.forgotten.update(
             self._told.difference(feedback.accepted, feedback.pinned, feedback.rejected)
         )
-        return last[0][0] if last else None
-
-    def _reviewed(self) -> set[bytes]:
-        words, cursor = set(), None
-        while cursor != 0:
-            key = self._store.keys("reviewed")
-            cursor, some = self._store.ask("SSCAN", key, cursor or 0, "COUNT", _PAGE)
-            words.update(some)
-        return words
+        return cursor
 
 
 def add_to_feedback(

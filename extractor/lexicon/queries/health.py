@@ -4,6 +4,7 @@ import json
 import time
 
 from extractor.lexicon.rows import STATUSES, RecentRefusal, Stats, Version
+from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.store import Store, fields
 from extractor.results import KINDS
 
@@ -17,6 +18,10 @@ def read_stats(store: Store) -> Stats:
     candidates, accepted, rejected = (
         sum(sizes[n : n + len(KINDS)]) for n in range(0, len(sizes), len(KINDS))
     )
+    gaps, lost = Gaps(store.connection, keys).totals()
+    batches = int(meta.get("batches", 0))
+    # Format 1 did not count the batches that it had judged.
+    judged = batches if meta.get("format") == "1" else int(meta.get("judged", 0))
     return Stats(
         documents=int(meta.get("documents", 0)),
         duplicates=int(meta.get("duplicates", 0)),
@@ -28,6 +33,9 @@ def read_stats(store: Store) -> Stats:
         documents_last_hour=sum(
             int(count) for minute, count in fields(arrivals).items() if int(minute) > hour_ago
         ),
+        gaps=gaps,
+        lost=lost,
+        unjudged_batches=batches - judged,
     )
 
 

@@ -12,20 +12,22 @@ from typing import Any
 import redis
 
 from extractor.errors import NewwordsError
+from extractor.lexicon.journal.damage import damaged, find_damage
 from extractor.lexicon.storage.backup_file import Piece, read_backup, write_backup
 from extractor.lexicon.storage.connection import Connection
-from extractor.lexicon.storage.layout import Keys, check_format
+from extractor.lexicon.storage.layout import HOLD_SECONDS, Keys, check_format
 
 _PAGE = 1000
 _STRING_PAGE_BYTES = 1 << 20
-_HOLD_SECONDS = 30
-_TRANSIENT = (b"hold", b"lease", b"synced", b"workers")
+_TRANSIENT = (b"hold", b"lease", b"synced", b"turn", b"workers")
 _RESTORING = "a restore is running, or was interrupted and must be run again with --replace"
 _ADD = {"string": "APPEND", "list": "RPUSH", "set": "SADD", "hash": "HSET", "zset": "ZADD"}
 
 # Takes, renews or (for 0 seconds) frees a hold, if it is as expected. It works on a full server.
 _HOLD = """#!lua flags=allow-oom
 local held = redis.call('GET', KEYS[1]) or ''
+-- A clock that was put back must not prolong the hold of a backup that died.
+if redis.call('TTL', KEYS[1]) > tonumber(ARGV[4]) then redis.call('EXPIRE', KEYS[1], ARGV[4]) end
 if held ~= ARGV[1] then return held end
 if ARGV[3] == '0' then redis.call('DEL', KEYS[1])
 else redis.call('SET', KEYS[1], ARGV[2], 'EX', ARGV[3]) end
@@ -34,13 +36,14 @@ return false
 
 
 def backup(connection: Connection, keys: Keys, path: Path) -> None:
+    """A damaged lexicon is not saved, since its backup might replace the last good one."""
     if not check_format(connection, keys):
         raise NewwordsError(f"{connection.name}: there is no lexicon to back up")
     client: Any = connection.client
     ours = f"a backup is being made ({secrets.token_hex(4)})"
 
-    def hold(expected: str, seconds: int = _HOLD_SECONDS) -> None:
-        other = client.eval(_HOLD, 1, keys("hold"), expected, ours, seconds)
+    def hold(expected: str, seconds: int = HOLD_SECONDS) -> None:
+        other = client.eval(_HOLD, 1, keys("hold"), expected, ours, seconds, HOLD_SECONDS)
         if other is not None:
             cause = other.decode() or "the backup stalled or Redis restarted; try again"
             raise NewwordsError(f"{connection.name}: {cause}")
@@ -55,6 +58,8 @@ def backup(connection: Connection, keys: Keys, path: Path) -> None:
     with connection.explained():
         hold("")
         try:
+            if found := find_damage(connection, keys, meanwhile=lambda: hold(ours)):
+                raise damaged(connection, found[0])
             write_backup(path, pieces())
         except BaseException:
             with suppress(NewwordsError, redis.RedisError):

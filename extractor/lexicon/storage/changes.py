@@ -4,6 +4,7 @@ import time
 from collections import Counter, defaultdict
 from typing import Any
 
+from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry, Update
 from extractor.lexicon.storage.store import Store
 
@@ -82,8 +83,8 @@ class Changes:
     def add_update(self, word: str, entry: StoredEntry, update: Update) -> None:
         if update.restarts_curve:
             self._lists["restarted_curves"].append(word)
-        if update.checks:
-            self._checks[word] = update.checks
+        if update.verdict:
+            self._checks[word] = as_json(update.verdict.checks()).decode()
         if not update.days:
             return
         if entry.documents > self._max_days:

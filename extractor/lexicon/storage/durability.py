@@ -1,15 +1,19 @@
 """What a Redis server would keep in a crash, and waiting until it would."""
 
+import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import redis
 
 from extractor.lexicon.storage.connection import Connection, LexiconUnavailable, is_passing
 
+log = logging.getLogger(__name__)
+
 _WAIT_MILLISECONDS = 3000
 _ADVICE = "set appendonly yes and appendfsync always"
+_UNSYNCED = f"a crash of Redis's machine may lose the last writes: {_ADVICE}"
 # INFO has this field only with min-replicas-to-write.
 _GUARDED = "min_slaves_good_slaves"
 
@@ -21,6 +25,14 @@ class Durability:
         with connection.explained():
             self._survey()
         self._history = _history(self._info)
+
+    def warn_of_risks(self) -> None:
+        if self._can_wait and "appendfsync" not in self._config:
+            # Only a try shows whether a server that hides its settings ever syncs.
+            with suppress(LexiconUnavailable), self._connection.explained():
+                self._wait_for_disk(warns=False)
+        for risk in self.risks():
+            log.warning("%s", risk, extra={"event": "risk"})
 
     def risks(self) -> list[str]:
         """How the server's settings could lose what it has acknowledged."""
@@ -38,7 +50,7 @@ class Durability:
         elif not self._info["aof_enabled"]:
             risks.append(f"a crash of Redis loses all since its last snapshot, if any: {_ADVICE}")
         elif not self.immediate and not self._can_wait:
-            risks.append(f"a crash of Redis's machine may lose the last writes: {_ADVICE}")
+            risks.append(_UNSYNCED)
         if self._info.get("connected_slaves") and _GUARDED not in self._info:
             risks.append(
                 "a failover may lose what Redis takes while its replicas are away: "
@@ -61,7 +73,7 @@ class Durability:
             self._history = _history(self._info)
             return False
 
-    def _wait_for_disk(self) -> None:
+    def _wait_for_disk(self, *, warns: bool = True) -> None:
         try:
             on_disk, _ = self._after_all_writes("WAITAOF", 1, 0, _WAIT_MILLISECONDS)
         except redis.ResponseError:
@@ -69,8 +81,18 @@ class Durability:
             if self._can_wait:
                 raise
             on_disk = True
-        if not on_disk:
-            raise LexiconUnavailable(f"{self._connection.name}: Redis's disk is behind")
+        if on_disk:
+            return
+        self._survey()
+        # A slow disk has a sync under way. Without one, the server is set never to begin any.
+        if "appendfsync" not in self._config and self._info.get("aof_pending_bio_fsync") == 0:
+            self._can_wait &= bool(self._info.get("aof_rewrite_in_progress"))
+        if self._can_wait:
+            raise LexiconUnavailable(
+                f"{self._connection.name}: Redis's disk is behind; if that lasts, {_ADVICE}"
+            )
+        if warns:
+            log.warning("%s", _UNSYNCED, extra={"event": "risk"})
 
     def _wait_for_replicas(self) -> None:
         info = self._ask_info("replication")

@@ -1,21 +1,18 @@
 """Reads entries, and writes them back with the indexes, curves and events that follow from them.
 
-Every write renews the lexicon's `revision`, and is refused unless it began from the current one.
-So a person's decision and a verdict never overwrite each other: the later one is made again.
+A person's decision and a verdict never overwrite each other: the later one is made again.
+A decision is refused if anything was written since it read. A verdict is refused only for a
+decision on one of its own words.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from extractor.lexicon.entry import StoredEntry, Update
 from extractor.lexicon.storage.changes import Changes
 from extractor.lexicon.storage.store import Store, fields
 
-Outcome = Literal["stored", "conflict", "deposed"]
-
-# Entries kept in memory between two edits, at about 1 KB each.
-_MAX_REMEMBERED = 20_000
 _NO_ENTRY = StoredEntry()
 
 
@@ -25,54 +22,51 @@ class Edit:
 
     entries: dict[str, StoredEntry]
     before: dict[str, StoredEntry]
+    revision: str
+    """It changes with every write."""
+    last_event: str
+    """The id of the change feed's latest event, if it has any."""
     updates: dict[str, Update] = field(default_factory=dict)
     examples: dict[str, list[str]] = field(default_factory=dict)
 
 
-class Editor:
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._revision: str | None = None
-        self._remembered: dict[str, StoredEntry] = {}
+def read_edit(
+    store: Store, words: Iterable[str], known: dict[str, StoredEntry] | None = None
+) -> Edit:
+    """The `known` entries are taken as they are, and the others are read at one moment."""
+    keys, entries = store.keys, dict(known or {})
+    unknown, prefix = [word for word in words if word not in entries], keys("word", "")
+    revision, events, *rows = store.ask_all(
+        [
+            ("HGET", keys.meta, "revision"),
+            ("XREVRANGE", keys.changes, "+", "-", "COUNT", "1"),
+            *(("HGETALL", prefix + word) for word in unknown),
+        ],
+        atomic=True,
+    )
+    for word, row in zip(unknown, rows, strict=True):
+        entries[word] = StoredEntry.from_hash(fields(row)) if row else StoredEntry()
+    return Edit(
+        entries,
+        {word: entry.copy() if entry.status else _NO_ENTRY for word, entry in entries.items()},
+        (revision or b"").decode(),
+        events[0][0].decode() if events else "",
+    )
 
-    def begin(self, words: Iterable[str]) -> Edit:
-        keys, words = self._store.keys, list(words)
-        # Entries that are being edited are not remembered until they have been stored.
-        entries = {w: entry for w in words if (entry := self._remembered.pop(w, None))}
-        unknown, prefix = [word for word in words if word not in entries], keys("word", "")
-        commands = [("HGET", keys.meta, "revision"), *(("HGETALL", prefix + w) for w in unknown)]
-        revision, *rows = self._store.ask_all(commands, atomic=True)
-        if (revision := (revision or b"").decode()) != self._revision:
-            self._revision, self._remembered = revision, {}
-            if entries:
-                return self.begin(words)
-        for word, row in zip(unknown, rows, strict=True):
-            entries[word] = StoredEntry.from_hash(fields(row)) if row else StoredEntry()
-        return Edit(
-            entries,
-            {word: entry.copy() if entry.status else _NO_ENTRY for word, entry in entries.items()},
-        )
 
-    def commit(self, edit: Edit, judged: dict[str, Any] | None = None) -> Outcome:
-        """Stores all of it or none. `judged` says which batch this completes, and by whom.
+def write_edit(store: Store, edit: Edit, judged: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Stores all of it or none, and gives the reply of scripts/entries.lua.
 
-        The edit is used up, which frees memory when the worker needs most.
-        """
-        changes = Changes(self._store)
-        for word, entry in edit.entries.items():
-            changes.add(word, edit.before.pop(word), entry)
-            if entry.status and word in edit.updates:
-                changes.add_update(word, entry, edit.updates.pop(word))
-        request = changes.request() | {"revision": self._revision, "examples": edit.examples}
-        if judged:
-            request["judged"] = judged
-        # What has been counted must be judged, or the journal could never be cut.
-        reply = self._store.run("entries", request, even_if_full=bool(judged))
-        if reply["outcome"] == "stored":
-            self._revision = reply["revision"]
-            self._remembered.update(edit.entries)
-            for word in reply["evicted"]:
-                self._remembered.pop(word, None)
-            for word in list(self._remembered)[:-_MAX_REMEMBERED]:
-                del self._remembered[word]
-        return reply["outcome"]
+    `judged` says which batch this completes, and by whom. The edit is used up, which frees memory
+    when the worker needs most.
+    """
+    changes = Changes(store)
+    for word, entry in edit.entries.items():
+        changes.add(word, edit.before.pop(word), entry)
+        if entry.status and word in edit.updates:
+            changes.add_update(word, entry, edit.updates.pop(word))
+    request = changes.request() | {"revision": edit.revision, "examples": edit.examples}
+    if judged:
+        request["judged"] = judged
+    # What has been counted must be judged, or the journal could never be cut.
+    return store.run("entries", request, even_if_full=bool(judged))

@@ -40,7 +40,6 @@ class Gaps:
         self._connection = connection
         self._client: Any = connection.client
         self._totals, self._recent = keys("gaps"), keys("gaps", "recent")
-        self._offsets = keys("offsets")
 
     def add(self, place: str, reason: str, messages: int | None, *, mark: tuple[str, str]) -> None:
         row = json.dumps(
@@ -59,14 +58,6 @@ class Gaps:
     def set_mark(self, name: str, value: str) -> None:
         with self._connection.explained():
             self._client.hset(self._totals, name, value)
-
-    def reached(self, channel: str) -> int | None:
-        """The first offset that is neither written nor in a gap; None for an unknown channel."""
-        with self._connection.explained():
-            written = self._client.hget(self._offsets, channel)
-        known = [int(written) + 1] if written else []
-        known += [int(mark)] if (mark := self.mark(channel)) else []
-        return max(known, default=None)
 
     def totals(self) -> tuple[int, int]:
         """The gaps, and the messages in those of known size."""

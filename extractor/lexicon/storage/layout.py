@@ -8,9 +8,11 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.connection import Connection
 
-FORMAT = 2
+FORMAT = 3
 # An earlier format is read as it is, and upgraded by the first script that writes to it.
-READABLE_FORMATS = (1, 2)
+READABLE_FORMATS = (1, 2, 3)
+# A backup renews its hold on the writers well within this time.
+HOLD_SECONDS = 30
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ import re
 import time
 import unicodedata
 from collections.abc import Iterable
-from typing import Literal
 
+from extractor.acceptance.status import Ruling
 from extractor.errors import NewwordsError
 from extractor.folding import visible, word_key
 from extractor.lexicon.rows import Decision
-from extractor.lexicon.storage.editing import Editor
+from extractor.lexicon.storage.editing import read_edit, write_edit
 from extractor.lexicon.storage.store import Store
 from extractor.results import Kind
 
@@ -18,6 +18,7 @@ MAX_WORD_LENGTH = 100
 _SPACE_IN_A_NAME = re.compile(r"(?<=\S[!-~]) (?=\S)|(?<=\S) (?=[!-~]\S)|(?<=\S\S) (?=[!-~])")
 # Few enough to be read and written between two writes of a busy judge.
 _WORDS_A_WRITE = 200
+_PAUSE_SECONDS = 0.01
 
 
 def checked_word(word: str) -> str:
@@ -38,16 +39,17 @@ def checked_word(word: str) -> str:
 def decide(
     store: Store,
     words: str | Iterable[str],
-    decision: Literal["accepted", "rejected"] | None,
+    decision: Ruling | None,
     kind: Kind | None = None,
 ) -> list[Decision]:
     """Records a decision on each word, or with None undoes it. One bad word stops them all."""
     spellings = [checked_word(word) for word in ([words] if isinstance(words, str) else words)]
+    store.record_settings()
     decisions = []
     for start in range(0, len(spellings), _WORDS_A_WRITE):
         chunk = spellings[start : start + _WORDS_A_WRITE]
         while (made := _try_to_decide(store, chunk, decision, kind)) is None:
-            pass
+            time.sleep(_PAUSE_SECONDS)
         decisions += made
     return decisions
 
@@ -55,12 +57,12 @@ def decide(
 def _try_to_decide(
     store: Store,
     spellings: list[str],
-    decision: Literal["accepted", "rejected"] | None,
+    decision: Ruling | None,
     kind: Kind | None,
 ) -> list[Decision] | None:
     """None if someone else changed an entry meanwhile. Nothing is written then."""
-    editor, now, decisions = Editor(store), store.moment(time.time()), []
-    edit = editor.begin(map(word_key, spellings))
+    now, decisions = store.moment(time.time()), []
+    edit = read_edit(store, map(word_key, spellings))
     for spelling in spellings:
         entry = edit.entries[word_key(spelling)]
         before = entry.copy()
@@ -70,4 +72,4 @@ def _try_to_decide(
             entry.undo()
         changed = bool(entry.status or before.status) and entry != before
         decisions.append(Decision(spelling, before.status, entry.status, changed))
-    return decisions if editor.commit(edit) == "stored" else None
+    return decisions if write_edit(store, edit)["outcome"] == "stored" else None

@@ -1,6 +1,7 @@
-"""One lexicon in one Redis: its keys, its calendar, and the scripts that change it."""
+"""One lexicon in one Redis: its keys, calendar and settings, and the scripts that change it."""
 
 import json
+import logging
 import secrets
 import time
 from collections.abc import Iterable, Sequence
@@ -12,12 +13,15 @@ from zoneinfo import ZoneInfo
 
 import redis
 
-from extractor.config import Settings
+from extractor.config import PathLike, Settings
 from extractor.errors import ConfigError
 from extractor.fast_json import as_json
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
+from extractor.lexicon.storage import recorded_settings
 from extractor.lexicon.storage.connection import Connection
-from extractor.lexicon.storage.layout import FORMAT, Keys, check_format
+from extractor.lexicon.storage.layout import FORMAT, HOLD_SECONDS, Keys, check_format
+
+log = logging.getLogger(__name__)
 
 _SCRIPTS = Path(__file__).with_name("scripts")
 
@@ -25,11 +29,42 @@ _SCRIPTS = Path(__file__).with_name("scripts")
 class Store:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection = connection
-        self.all_settings = settings
         self.keys = Keys.of(settings)
-        self.settings = settings.section("lexicon", LexiconSettings)
+        self._given = settings
+        self._unrecorded = recorded_settings.named_in(settings)
         check_format(connection, self.keys)
+        self.read_settings()
         self.zone = ZoneInfo(self._zone_name())
+
+    def names(self, setting: str) -> bool:
+        """Whether this command sets it, and has not yet recorded that."""
+        return setting in self._unrecorded
+
+    def record_settings(self, *, model: PathLike | None = None) -> None:
+        """Comes before a command's writes. The settings that it names become the lexicon's."""
+        if model:
+            self._unrecorded |= recorded_settings.naming_model(model)
+        meta = self.read_settings()
+        if not self._unrecorded.items() <= self._recorded.items():
+            self._record(self._unrecorded)
+            if "format" in meta:
+                message = "the lexicon's %s changes from %s to %s, for all commands that use it"
+                recorded_settings.tell_changes(message, self._recorded, self._in_force)
+        self._unrecorded = {}
+        self.read_settings()
+
+    def follow_settings(self, stamp: str) -> None:
+        """Keeps a running worker to the lexicon's settings, whose latest stamp this is."""
+        if stamp == self._settings_stamp:
+            return
+        before = self._in_force
+        if not stamp:  # The lexicon was lost, or restored from before it had any.
+            self._record(before)
+        self.read_settings()
+        message = "the lexicon's %s has changed from %s to %s"
+        recorded_settings.tell_changes(message, before, self._in_force)
+        if before.get(recorded_settings.MODEL) != self._in_force.get(recorded_settings.MODEL):
+            log.warning("restart this worker to use that model", extra={"event": "risk"})
 
     def ask(self, *command: Any) -> Any:
         """The reply to one command, with text as bytes."""
@@ -62,6 +97,7 @@ class Store:
             "prefix": self.keys.prefix,
             "format": str(FORMAT),
             "zone": self.zone.key,
+            "hold_seconds": HOLD_SECONDS,
             "now": int(time.time()),
             "nonce": secrets.token_hex(6),
         }
@@ -83,6 +119,20 @@ class Store:
 
     def moment(self, seconds: float) -> datetime:
         return datetime.fromtimestamp(seconds, self.zone)
+
+    def read_settings(self) -> dict[str, str]:
+        """Works out the settings in force, and gives the hash `meta` from which they were read."""
+        meta = fields(self.ask("HGETALL", self.keys.meta))
+        self._recorded = recorded_settings.recorded_in(meta)
+        self._settings_stamp = meta.get("settings_stamp", "")
+        self._in_force = self._recorded | self._unrecorded
+        self.all_settings = self._given.overridden(self._in_force, self.connection.name)
+        self.settings = self.all_settings.section("lexicon", LexiconSettings)
+        return meta
+
+    def _record(self, values: recorded_settings.Values) -> None:
+        as_text = {name: json.dumps(value) for name, value in values.items()}
+        self.run("settings", as_text, even_if_full=True)
 
     def _zone_name(self) -> str:
         stored, wanted = self.ask("HGET", self.keys.meta, "zone"), self.settings.zone

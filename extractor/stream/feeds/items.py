@@ -15,7 +15,7 @@ from extractor.documents.records import documents_in, host_of, unwrap
 from extractor.documents.syndication import is_feed, read_feed
 from extractor.encoding_detection import UNDECODED
 from extractor.lexicon.storage.identities import CHANGED_ID
-from extractor.pipeline.batches import Item
+from extractor.pipeline.deliveries import Item
 from extractor.stream.feeds.answers import Answer, FeedError
 from extractor.stream.feeds.memory import digest
 from extractor.stream.feeds.settings import FeedSettings

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import httpx
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.pipeline.batches import Batch, Item
+from extractor.pipeline.deliveries import Delivery, Item
 from extractor.stream.feeds.answers import Answer, FeedError
 from extractor.stream.feeds.fetching import Fetcher
 from extractor.stream.feeds.items import memory_key, read_answer, set_apart
@@ -78,7 +78,7 @@ class Poller:
         self._urls, self._memory, self._once = urls, memory, once
         self._settings, self._options = settings, options
 
-    def batches(self) -> Generator[Batch, None, None]:
+    def batches(self) -> Generator[Delivery, None, None]:
         """Ends only with `once`. Close it, so that requests under way are dropped."""
         feeds = [self._recall(url) for url in self._urls]
         polls: dict[Future[Any], _Poll] = {}
@@ -103,7 +103,7 @@ class Poller:
                             polls[fetcher.start(requests)] = poll
                             continue
                     yield self._conclude(poll)
-                yield Batch([])
+                yield Delivery([])
 
     def _page_reader(self, fetcher: Fetcher) -> "PageReader | None":
         if not self._settings.full_text:
@@ -159,7 +159,7 @@ class Poller:
                 extra={"event": "feed_overrun", "feed": feed.name},
             )
 
-    def _conclude(self, poll: _Poll) -> Batch:
+    def _conclude(self, poll: _Poll) -> Delivery:
         feed, conditions = poll.feed, poll.feed.state.conditions
         if poll.error:
             self._fail(feed, poll.error)
@@ -176,7 +176,7 @@ class Poller:
         state = replace(feed.state, conditions=conditions, seen=seen)
         # Saved only once the documents are safe: a crash in between repeats, but loses nothing.
         remember = partial(self._remember, feed, state) if state != feed.state else None
-        return Batch(poll.fresh, remember)
+        return Delivery(poll.fresh, remember)
 
     def _remember(self, feed: _Feed, state: FeedState) -> None:
         feed.state = state

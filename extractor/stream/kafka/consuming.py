@@ -1,9 +1,8 @@
-"""A topic as a source. Each fetch is committed before the next, once Redis has it on disk."""
+"""A topic as a source. Redis has each fetch on disk before the next is handed over."""
 
 import functools
 import heapq
 import logging
-import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,8 +12,8 @@ from kafka import ConsumerRebalanceListener, KafkaAdminClient, KafkaConsumer, er
 
 from extractor.documents import InputError, InputSettings, Refusal, decode_message
 from extractor.errors import NewwordsError
-from extractor.lexicon.storage.gaps import Gaps
-from extractor.pipeline.batches import Batch, Item
+from extractor.lexicon.storage.store import Store
+from extractor.pipeline.deliveries import Delivery, Item
 from extractor.pipeline.outage import Outage
 from extractor.stream.kafka.cluster import ANSWER_MILLISECONDS, Cluster, is_passing
 from extractor.stream.kafka.dead_letters import bury, ensure_dead_letter_topic, place_of
@@ -68,15 +67,15 @@ class TopicSource:
         self,
         cluster: Cluster,
         options: InputSettings,
-        gaps: Gaps,
+        store: Store,
+        redis_outage: Outage,
         *,
-        stop: threading.Event,
         exit_when_idle: float | None,
     ) -> None:
         self.lag: int | None = None
         """Messages waiting in this worker's partitions."""
-        self.outage = Outage("Kafka", stop)
-        self.positions = Positions(cluster.settings, gaps, Outage("Redis", stop))
+        self.outage = Outage("Kafka", redis_outage.stop)
+        self.positions = Positions(cluster.settings, store, redis_outage)
         self._cluster = cluster
         self._settings = cluster.settings
         self._options = options
@@ -95,16 +94,16 @@ class TopicSource:
                 extra={"event": "risk"},
             )
 
-    def __iter__(self) -> Iterator[Batch]:
+    def __iter__(self) -> Iterator[Delivery]:
         while True:
             try:
                 fetched = self._fetch()
-                if not fetched and self._is_finished():
+                if not fetched and not self._pause_displaced() and self._is_finished():
                     return
             except errors.KafkaError as error:
                 self._recover(error)
                 fetched = {}
-            yield self._batch(fetched) if fetched else Batch([])
+            yield self._delivery(fetched) if fetched else Delivery([])
 
     def close(self) -> None:
         self._leave()
@@ -113,7 +112,7 @@ class TopicSource:
     def _join(self) -> KafkaConsumer:
         settings = self._settings
         self._topic = self._describe_topic()
-        self.positions.enter(self._topic.id)
+        self.positions.enter(*self._topic)
         self._consumer = consumer = self._cluster.consumer(
             settings.group,
             auto_offset_reset="none",  # Or it would pass over removed messages in silence.
@@ -172,9 +171,11 @@ class TopicSource:
             if self._membership.joined and (new := consumer.paused()):
                 if self._has_topic_changed():
                     return {}
-                self.positions.start(consumer, new)
+                commits = self.positions.start(consumer, new)
                 consumer.resume(*new)
-            return consumer.poll(_POLL_MILLISECONDS)
+                if commits:
+                    self._commit(commits)
+            return consumer.poll(_POLL_MILLISECONDS) if self._consumer else {}
         except errors.OffsetOutOfRangeError as error:
             if not self._has_topic_changed():
                 self.positions.recover(consumer, error.args[0])
@@ -187,6 +188,14 @@ class TopicSource:
                 f"group {self._settings.group} on with kafka-consumer-groups.sh --reset-offsets"
             ) from error
         return {}
+
+    def _pause_displaced(self) -> list[Any]:
+        """The next poll then starts these partitions again, from where the lexicon stands."""
+        if not self._consumer or not self._membership.joined:
+            return []
+        displaced = self.positions.displaced(self._consumer.assignment() - self._consumer.paused())
+        self._consumer.pause(*self._consumer.assignment().intersection(displaced))
+        return displaced
 
     def _is_finished(self) -> bool:
         """Whether to end. Silence may also mean that the broker is gone, so it is asked."""
@@ -219,27 +228,35 @@ class TopicSource:
     def _recover(self, error: errors.KafkaError) -> None:
         if not is_passing(error) and not isinstance(error, _POSITION_IN_DOUBT):
             raise error
-        # A new client starts from the committed offsets, whatever state the old one was in.
+        # A new client starts from the lexicon's positions, whatever state the old one was in.
         self._leave()
         self.outage.wait(self._cluster.describe(error))
 
-    def _batch(self, fetched: dict[Any, list[Any]]) -> Batch:
+    def _delivery(self, fetched: dict[Any, list[Any]]) -> Delivery:
         items: list[Item] = []
-        records = []
+        records, moves = [], []
         for record in heapq.merge(*fetched.values(), key=lambda record: record.timestamp):
-            decoded = self._decode(record)
-            items += decoded
-            records += [record] * len(decoded)
-        origins = [(self.positions.channel(each.partition), each.offset) for each in records]
-        offsets = {
-            partition: self.positions.to_commit(its_records[-1].offset + 1)
-            for partition, its_records in fetched.items()
-        }
-        return Batch(
+            if decoded := self._decode(record):
+                items += decoded
+                records += [record] * len(decoded)
+                moves += [self.positions.move_past(record.partition, record.offset)] * len(decoded)
+        ends = {partition: its[-1].offset + 1 for partition, its in fetched.items()}
+        return Delivery(
             items,
-            functools.partial(self._commit, offsets),
-            origins,
-            keep_refused=functools.partial(self._bury, items, records),
+            functools.partial(self._conclude, ends),
+            moves,
+            keep_refused=lambda span: self._bury(items[span], records[span]),
+        )
+
+    def _conclude(self, ends: dict[Any, int]) -> None:
+        """The commit is for those who watch the group's lag. The lexicon has its own record."""
+        displaced = self._pause_displaced()
+        self._commit(
+            {
+                each: self.positions.to_commit(end)
+                for each, end in ends.items()
+                if each not in displaced
+            }
         )
 
     def _decode(self, record: Any) -> list[Item]:
@@ -273,8 +290,8 @@ class TopicSource:
             self._consumer.commit(offsets, timeout_ms=ANSWER_MILLISECONDS)
         except _NOT_A_MEMBER:
             log.warning(
-                "the group has moved on without this worker; its last messages will be "
-                "delivered again, and not counted again",
+                "the group has moved on without this worker; it joins again, "
+                "and nothing is counted twice",
                 extra={"event": "uncommitted"},
             )
             self._leave()

@@ -133,7 +133,12 @@ def _waiting(consumer: KafkaConsumer, cluster: Cluster) -> Iterator[list[Any]]:
     topic = cluster.settings.dead_letters
     partitions = [TopicPartition(topic, n) for n in sorted(consumer.partitions_for_topic(topic))]
     if not partitions:
-        raise NewwordsError(f"{cluster.settings.brokers}: there is no topic {topic}")
+        # The first `consume` makes it. Without the topic of documents, the name is mistyped.
+        if cluster.settings.topic in consumer.topics():
+            return
+        raise NewwordsError(
+            f"{cluster.settings.brokers}: there is no topic {cluster.settings.topic}"
+        )
     for partition, end in consumer.end_offsets(partitions).items():
         consumer.assign([partition])
         while (position := consumer.position(partition, _ANSWER_MILLISECONDS)) is None or (

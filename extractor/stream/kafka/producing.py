@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from kafka import KafkaProducer, errors
 
 from extractor.documents import Document, Refusal, encode_message
-from extractor.pipeline.batches import Batch, Tally
+from extractor.pipeline.deliveries import Delivery, Tally
 from extractor.pipeline.outage import Outage
 from extractor.stream.kafka.cluster import Cluster, is_passing
 
@@ -87,7 +87,7 @@ class Sender:
 
 
 def produce(
-    source: Iterable[Batch],
+    source: Iterable[Delivery],
     cluster: Cluster,
     *,
     stop: threading.Event,
@@ -98,22 +98,22 @@ def produce(
     topic = cluster.settings.topic
     with cluster.explained(), Sender(cluster, topic, Outage("Kafka", stop)) as sender:
         cluster.ensure_topic(topic, cluster.settings.partitions)
-        for batch in source:
+        for delivery in source:
             documents = [
-                (n, item) for n, item in enumerate(batch.items) if isinstance(item, Document)
+                (n, item) for n, item in enumerate(delivery.items) if isinstance(item, Document)
             ]
             messages = [Message(_key(each), encode_message(each)) for _, each in documents]
             too_large = sender.send(messages)
             for position in too_large:
                 index, document = documents[position]
                 reason = f"too large for the topic {topic}: raise its max.message.bytes"
-                batch.items[index] = refusal = Refusal(document.place, reason)
+                delivery.items[index] = refusal = Refusal(document.place, reason)
                 on_failure(refusal)
             sent = len(documents) - len(too_large)
             tally.documents += sent
-            tally.refused += len(batch.items) - sent
-            if batch.done:
-                batch.done()
+            tally.refused += len(delivery.items) - sent
+            if delivery.done:
+                delivery.done()
             if stop.is_set():
                 break
     return tally

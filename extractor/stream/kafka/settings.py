@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from extractor.schema import Check, Positive, Seconds
+from extractor.schema import Condition, Positive, Seconds
 
 Topic = Annotated[
     str,
-    Check(
+    Condition(
         lambda name: bool(re.fullmatch(r"[A-Za-z0-9._-]{1,249}", name)) and name not in (".", ".."),
         "a name of Latin letters, digits, dots, dashes and underscores",
     ),
@@ -19,7 +19,7 @@ Topic = Annotated[
 class KafkaSettings:
     brokers: str | None
     topic: Topic
-    group: Annotated[str, Check(bool, "a name")]
+    group: Annotated[str, Condition(bool, "a name")]
     dead_letter_topic: Topic | None
     changes_topic: Topic
     partitions: Positive

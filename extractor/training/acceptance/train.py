@@ -6,11 +6,10 @@ from pathlib import Path
 from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import AnalysisSettings
-from extractor.documents import Document
 from extractor.models import load_rules
 from extractor.pipeline.loading import load_analyzer
 from extractor.pipeline.passages import in_passages
-from extractor.training.acceptance.examples import Examples, analysed_steps, gather_examples, joined
+from extractor.training.acceptance.examples import Examples, gather_examples, joined
 from extractor.training.acceptance.labels import Labels
 from extractor.training.progress import Progress
 from extractor.training.teaching.sampling import Sources, readable_documents
@@ -31,7 +30,6 @@ def read_examples(
         own = replace(analysis, model=str(held_out / name)) if held_out else analysis
         analyzer = load_analyzer(own)
         passages = in_passages(readable_documents(sources[name]))
-        steps = analysed_steps((each for each in passages if isinstance(each, Document)), analyzer)
         known = describe_parts(analyzer.vocabulary, terms)
-        examples.append(gather_examples(steps, known, limits, labels.has))
+        examples.append(gather_examples(passages, analyzer, known, limits, labels.has))
     return joined(examples)

@@ -146,20 +146,6 @@ reason:
   person_rejected: 已人工排除。
   evidence_accepted: 各项证据均已达标。
   failed: "暂未收录：{failure}。"
-checks:
-  documents: {measure: 独立文档数, failure: 独立文档太少}
-  confidence: {measure: 平均置信度, failure: 分析结果不够确定}
-  cut_share: {measure: 切分成词的比例, failure: 多数情况下没有被切分成词}
-  spread: {measure: 日期或来源数, failure: 仅有的几篇文档都来自同一天、同一来源}
-  cohesion: {measure: 凝固度（比特）, failure: 各部分结合得不够紧密}
-  glued: {measure: 粘连, failure: 它是词语与动词或词尾的粘连}
-  inside_share: {measure: 位于已收录词语之内的比例, failure: 它让位于更长的词语}
-  after_number: {measure: 紧跟数字的比例, failure: 它是日期或数量的片段}
-  whole_share: {measure: 两端均为词界的比例, failure: 它多数时候跨越了其他词语的边界}
-  strength: {measure: 综合强度, failure: 它还不够像一个词或术语}
-  left_variety: {measure: 左邻种类数, failure: 左侧搭配过于单一}
-  right_variety: {measure: 右邻种类数, failure: 右侧搭配过于单一}
-  neighbour_share: {measure: 与同一个字相邻的比例, failure: 它是更长词语的一部分}
 review:
   skip: 跳过
   back: 上一个

@@ -3,12 +3,39 @@
 local refusal = begin_writing()
 if refusal then return refusal end
 
-local judged = request.judged
-if judged and (call('HGET', prefix .. 'journal', judged.batch) ~= judged.token
-  or not is_judge(judged.judge)) then
-  return cjson.encode({outcome = 'deposed'})
+local judged, changes, turn = request.judged, prefix .. 'changes', prefix .. 'turn'
+local TURN_MILLISECONDS, MAX_DECISIONS = 5000, 10000
+
+-- Only one judge writes, so every event after its own last is a person's. Gives their words, or
+-- nothing if the feed no longer tells.
+local function decided_since(last_event)
+  if last_event == '' then return call('XLEN', changes) == 0 and {} or nil end
+  local events, words = call('XRANGE', changes, last_event, '+', 'COUNT', MAX_DECISIONS), {}
+  if #events == 0 or #events == MAX_DECISIONS or events[1][1] ~= last_event then return nil end
+  for n = 2, #events do words[n - 1] = events[n][2][2] end
+  return words
 end
-if (call('HGET', meta, 'revision') or '') ~= request.revision then
+
+local function touches(words)
+  for _, word in ipairs(words) do
+    if request.set_fields[word] then return true end
+  end
+end
+
+local decided = {}
+if judged then
+  if call('HGET', prefix .. 'journal', judged.batch) ~= judged.token
+    or not is_judge(judged.judge) then
+    return cjson.encode({outcome = 'deposed'})
+  end
+  decided = decided_since(judged.last_event)
+  if not decided or touches(decided) then
+    -- Its second try goes first, or a stream of decisions could keep it from ever writing.
+    call('SET', turn, 1, 'PX', TURN_MILLISECONDS)
+    return cjson.encode({outcome = 'conflict'})
+  end
+  call('DEL', turn)
+elseif lasts(turn, TURN_MILLISECONDS) or (call('HGET', meta, 'revision') or '') ~= request.revision then
   return cjson.encode({outcome = 'conflict'})
 end
 
@@ -35,13 +62,13 @@ local function store_entries()
 end
 
 local function store_indexes()
-  for key, words in pairs(request.unranks) do call_in_parts('ZREM', prefix .. key, words) end
-  for key, ranks in pairs(request.ranks) do call_in_parts('ZADD', prefix .. key, ranks) end
-  call_in_parts('SREM', prefix .. 'reviewed', request.unreviewed)
-  call_in_parts('SADD', prefix .. 'reviewed', request.reviewed)
+  for key, words in pairs(request.unranks) do call_in_chunks('ZREM', prefix .. key, words) end
+  for key, ranks in pairs(request.ranks) do call_in_chunks('ZADD', prefix .. key, ranks) end
+  call_in_chunks('SREM', prefix .. 'reviewed', request.unreviewed)
+  call_in_chunks('SADD', prefix .. 'reviewed', request.reviewed)
   local batch, ranks = call('HGET', meta, 'judged') or '0', {}
   for n, word in ipairs(request.fresh) do ranks[2 * n - 1], ranks[2 * n] = batch, word end
-  call_in_parts('ZADD', prefix .. 'stale', ranks)
+  call_in_chunks('ZADD', prefix .. 'stale', ranks)
 end
 
 -- A word keeps its first example and its latest.
@@ -76,7 +103,7 @@ local function store_days()
       values[size - 1], values[size] = day, documents
       rank(day, documents, word)
     end
-    call_in_parts('HSET', prefix .. 'days:' .. word, values)
+    call_in_chunks('HSET', prefix .. 'days:' .. word, values)
   end
   for word, days in pairs(request.add_days) do
     for day, documents in pairs(days) do
@@ -94,12 +121,12 @@ local function store_days()
   local days = {}
   for day, ranks in pairs(trends) do
     local key = prefix .. 'trend:' .. day
-    call_in_parts('ZADD', key, ranks)
+    call_in_chunks('ZADD', key, ranks)
     call('ZREMRANGEBYRANK', key, '0', as_text[-context.max_daily_words - 1])
     days[#days + 1] = '0'
     days[#days + 1] = day
   end
-  call_in_parts('ZADD', prefix .. 'trend-days', days)
+  call_in_chunks('ZADD', prefix .. 'trend-days', days)
   for _ = context.max_days + 1, call('ZCARD', prefix .. 'trend-days') do
     call('DEL', prefix .. 'trend:' .. call('ZPOPMIN', prefix .. 'trend-days')[1])
   end
@@ -115,8 +142,11 @@ local function store_growth()
 end
 
 local function announce()
+  -- A lexicon of an earlier format has not recorded its limit yet, and only its workers know it.
+  local knows_limit = judged or call('HEXISTS', meta, 'setting:lexicon.max_changes') == 1
+  local limit = knows_limit and context.max_changes or call('XLEN', changes) + #request.events
   for _, event in ipairs(request.events) do
-    call('XADD', prefix .. 'changes', 'MAXLEN', context.max_changes, '*', 'word', event.word,
+    call('XADD', changes, 'MAXLEN', limit, '*', 'word', event.word,
       'event', event.event, 'status', event.status, 'kind', event.kind, 'by', event.by,
       'time', event.time)
   end
@@ -142,7 +172,7 @@ local function evict_candidates()
   end
   for kind, words in pairs(by_kind) do
     for _, order in ipairs({'score', 'documents', 'newest', 'spelling'}) do
-      call_in_parts('ZREM', prefix .. 'index:candidate:' .. kind .. ':' .. order, words)
+      call_in_chunks('ZREM', prefix .. 'index:candidate:' .. kind .. ':' .. order, words)
     end
   end
   return evicted
@@ -157,4 +187,7 @@ store_days()
 store_growth()
 announce()
 local evicted = judged and evict_candidates() or {}
-return cjson.encode({outcome = 'stored', revision = context.nonce, evicted = evicted})
+local latest = call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
+return cjson.encode({
+  outcome = 'stored', evicted = evicted, decided = decided, last_event = latest and latest[1] or ''
+})

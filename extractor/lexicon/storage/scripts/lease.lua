@@ -2,7 +2,7 @@
 -- work, and keeps it while it lives, so that no other has to load the evidence.
 
 local lease = prefix .. 'lease'
-local holder = call('GET', lease)
+local holder = lasts(lease, request.lease_milliseconds) and call('GET', lease)
 local holds = holder == request.worker
 
 if request.resigns then
@@ -35,4 +35,5 @@ return cjson.encode({
   format_1_batches = meta_number('format_1_batches'),
   journal_bytes = meta_number('journal_bytes'),
   snapshot = meta_number('snapshot'),
+  settings_stamp = call('HGET', meta, 'settings_stamp') or '',
 })

@@ -1,7 +1,7 @@
 -- Counts a batch of documents and appends it (ARGV[3]) to the journal, whole or not at all.
 -- If some of its identities are taken, nothing is written, and the reply names them.
 
-local MAX_RECEIPTS, MAX_CHANNELS, MAX_REFUSALS, MINUTES_KEPT = 1000, 10000, 20, 60
+local MAX_RECEIPTS, MAX_REFUSALS, MINUTES_KEPT = 1000, 20, 60
 -- Replaying a tiny batch takes as long as one of this size.
 local MIN_JOURNAL_BYTES = 32000
 local seen_new, seen_old = prefix .. 'seen:new', prefix .. 'seen:old'
@@ -13,6 +13,11 @@ if refusal then return refusal end
 local receipt = call('HGET', prefix .. 'receipts', request.token)
 if receipt then return receipt end
 
+-- Another worker has been here, or the lexicon was restored. The source will find out, and go there.
+for _, move in ipairs(request.moves) do
+  if not starts_here(move) then return cjson.encode({documents = 0, duplicates = 0, refused = 0}) end
+end
+
 local taken = find_taken(request.identities, request.former_identities)
 if #taken > 0 then return cjson.encode({taken = taken}) end
 
@@ -22,36 +27,16 @@ local function remember_identities()
     if call('EXISTS', seen_new) == 1 then call('RENAME', seen_new, seen_old) end
     call('HSET', meta, 'identities', 0)
   end
-  call_in_parts('SADD', seen_new, request.identities)
+  call_in_chunks('SADD', seen_new, request.identities)
   call('HINCRBY', meta, 'identities', request.documents)
 end
 
--- An item without a channel and an offset cannot be told from its replay.
-local function is_replay(item)
-  local reached = item.channel and call('HGET', prefix .. 'offsets', item.channel)
-  return reached and item.offset <= tonumber(reached)
-end
-
-local function count_others()
-  local duplicates, refused = 0, 0
-  for _, item in ipairs(request.duplicates) do
-    if not is_replay(item) then duplicates = duplicates + 1 end
-  end
+local function keep_refusals()
   for _, item in ipairs(request.refusals) do
-    if not is_replay(item) then
-      refused = refused + 1
-      call('LPUSH', prefix .. 'refusals',
-        cjson.encode({place = item.place, reason = item.reason, time = context.now}))
-    end
+    call('LPUSH', prefix .. 'refusals',
+      cjson.encode({place = item.place, reason = item.reason, time = context.now}))
   end
   call('LTRIM', prefix .. 'refusals', 0, MAX_REFUSALS - 1)
-  if call('HLEN', prefix .. 'offsets') > MAX_CHANNELS then call('DEL', prefix .. 'offsets') end
-  for channel, offset in pairs(request.offsets) do
-    if not is_replay({channel = channel, offset = offset}) then
-      call('HSET', prefix .. 'offsets', channel, offset)
-    end
-  end
-  return duplicates, refused
 end
 
 local function count_arrivals(documents)
@@ -59,7 +44,7 @@ local function count_arrivals(documents)
   call('HINCRBY', key, minute, documents)
   call('HSET', meta, 'last_arrival', context.now)
   for _, earlier in ipairs(call('HKEYS', key)) do
-    if tonumber(earlier) <= minute - MINUTES_KEPT then call('HDEL', key, earlier) end
+    if math.abs(minute - earlier) >= MINUTES_KEPT then call('HDEL', key, earlier) end
   end
 end
 
@@ -70,8 +55,9 @@ local function append_to_journal()
   call('HINCRBY', meta, 'journal_bytes', math.max(#ARGV[3], MIN_JOURNAL_BYTES))
 end
 
-local documents = request.documents
-local duplicates, refused = count_others()
+local documents, duplicates, refused = request.documents, request.duplicates, #request.refusals
+for _, move in ipairs(request.moves) do take(move) end
+keep_refusals()
 if documents > 0 then
   remember_identities()
   append_to_journal()

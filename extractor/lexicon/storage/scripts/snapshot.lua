@@ -11,8 +11,12 @@ if (request.piece > 0 and call('HGET', meta, 'snapshot_begun') ~= request.snapsh
 end
 
 local function clear(place)
-  local piece = 0
-  while call('UNLINK', prefix .. 'snapshot:' .. place .. ':' .. piece) == 1 do piece = piece + 1 end
+  -- Damage may have left holes among the pieces.
+  local piece, missing = 0, 0
+  while missing < 16 do
+    local found = call('UNLINK', prefix .. 'snapshot:' .. place .. ':' .. piece) == 1
+    piece, missing = piece + 1, found and 0 or missing + 1
+  end
 end
 
 local old, new = 'a', 'b'

@@ -1,4 +1,4 @@
-"""Reads the journal entries and the snapshot of a lexicon of format 1. Both are NumPy archives."""
+"""Reads the journal entries and the evidence that earlier formats of the lexicon stored."""
 
 import io
 import json
@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from extractor.acceptance.batch import DOCUMENT, AnalysedBatch, Arrays
-from extractor.acceptance.table import empty_table
+from extractor.acceptance.table import DOCUMENTS, LOW_BITS, ROW, TRACE, Table, empty_table, rewatch
 from extractor.acceptance.text import DAY_ZERO
 from extractor.analysed import REPORT
 from extractor.results import KINDS
@@ -24,7 +24,7 @@ _RENAMED = {
 }
 
 
-def read_batch(packed: bytes) -> AnalysedBatch:
+def read_format_1_batch(packed: bytes) -> AnalysedBatch:
     with np.load(io.BytesIO(packed)) as archive:
         old = dict(archive)
     text = old["text"].tobytes().decode("utf-16-le")
@@ -48,15 +48,30 @@ def read_batch(packed: bytes) -> AnalysedBatch:
     return AnalysedBatch(text, token_starts, documents, reports, titles, sources, urls)
 
 
-def read_snapshot(packed: BinaryIO) -> Arrays:
-    """The evidence table, as `Acceptance.load` takes it. What it did not count starts at zero."""
+def read_format_1_evidence(packed: BinaryIO) -> Arrays:
     with packed, np.load(packed) as archive:
-        arrays = dict(archive)
-    old, table = arrays.pop("rows"), empty_table(len(arrays["keys"]))
-    _copy_fields(old, table.rows)
-    table.rows["flags"] &= ~np.uint8(_PERSON_FLAG)
-    table.rows["votes"][:, KINDS.index("person")] = old["flags"] & _PERSON_FLAG > 0
-    return table._asdict() | arrays
+        return dict(archive)
+
+
+def upgraded(arrays: Arrays) -> Table:
+    """The saved table, of any format. What it did not count starts at zero."""
+    old = arrays["rows"]
+    if old.dtype == ROW:
+        return Table(**arrays)
+    blank = empty_table(len(old))
+    table = blank._replace(**arrays)._replace(rows=blank.rows, watched=blank.watched)
+    rows = table.rows
+    _copy_fields(old, rows)
+    if "votes" not in (old.dtype.names or ()):
+        rows["flags"] &= ~np.uint8(_PERSON_FLAG)
+        rows["votes"][:, KINDS.index("person")] = old["flags"] & _PERSON_FLAG > 0
+    # These had 32 bits, which a long stream may have overrun.
+    now, used = table.clock[DOCUMENTS], rows["last_document"] != 0
+    rows["last_document"][used] = now - ((now - rows["last_document"][used]) & LOW_BITS)
+    rows["unreported_documents"] &= LOW_BITS
+    rows["unreported_occurrences"] &= LOW_BITS
+    rewatch(table)
+    return table._replace(traces=table.traces.view(TRACE))
 
 
 def _copy_fields(old: np.ndarray, new: np.ndarray) -> None:

@@ -1,4 +1,4 @@
-"""What a source hands to the loop. A source is any iterator of batches."""
+"""What a source hands to the loop. A source is any iterator of deliveries."""
 
 import logging
 import queue
@@ -11,6 +11,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from extractor.documents import Document, Refusal
+from extractor.lexicon.move import Move
 
 log = logging.getLogger(__name__)
 
@@ -18,22 +19,21 @@ Item = Document | Refusal
 
 # Bounds a batch's memory, and the time between two looks at the lexicon.
 BATCH_CHARACTERS = 1_000_000
-_BULK_CHARACTERS = 50_000
-_FIRST_PART_DOCUMENTS = 8
+_FIRST_BATCH_DOCUMENTS = 8
 _QUIET_SECONDS = 0.25
 
 
-class Batch(NamedTuple):
-    """A source that is waiting yields an empty batch at least once a second."""
+class Delivery(NamedTuple):
+    """A source that is waiting yields an empty one a few times a second."""
 
     items: list[Item]
     """The loop replaces a document that it cannot handle by a refusal, for the source to see."""
     done: Callable[[], None] | None = None
-    """Called once the items would survive a crash, and before the next batch is asked for."""
-    origins: list[tuple[str, int]] | None = None
-    """For each item, its channel and offset there, by which a second delivery is known."""
-    keep_refused: Callable[[], None] | None = None
-    """Called just before `done`, for a source that keeps what was refused."""
+    """Called once the items would survive a crash, and before the next delivery is asked for."""
+    moves: list[Move] | None = None
+    """For each item, the step that its message is in a source that can be read again."""
+    keep_refused: Callable[[slice], None] | None = None
+    """Called before these items are counted, for a source that keeps what was refused."""
 
 
 @dataclass
@@ -63,37 +63,24 @@ def length(item: object) -> int:
     return len(item.text) if isinstance(item, Document) else 0
 
 
-def parts(batch: Batch, size: int, taken: int) -> Iterator[slice]:
-    """Cuts a batch into writes of at most `size` items. `taken` items came before it.
+def cut_into_batches(delivery: Delivery, size: int, taken: int) -> Iterator[slice]:
+    """Batches of at most `size` items, which part no message. `taken` items came before.
 
-    The first parts of a run are small, so that a short run has feedback too. Then they double,
-    since a word that many documents of a part share is written only once.
+    The first batches of a run are small, so that a short run has feedback too. Then they double,
+    since a word that many documents of a batch share is written only once.
     """
-    ends, start = list(accumulate(map(length, batch.items), initial=0)), 0
-    while start < len(batch.items):
-        limit = min(size, max(_FIRST_PART_DOCUMENTS, taken + start - 2 * _FIRST_PART_DOCUMENTS))
-        end = min(
-            start + limit, bisect_left(ends, ends[start] + BATCH_CHARACTERS), len(batch.items)
-        )
-        while end < len(batch.items) and _continues_message(batch, end):
+    items, moves, start = delivery.items, delivery.moves, 0
+    ends = list(accumulate(map(length, items), initial=0))
+    while start < len(items):
+        limit = min(size, max(_FIRST_BATCH_DOCUMENTS, taken + start - 2 * _FIRST_BATCH_DOCUMENTS))
+        end = min(start + limit, bisect_left(ends, ends[start] + BATCH_CHARACTERS), len(items))
+        while moves and end < len(items) and moves[end] == moves[end - 1]:
             end += 1
         yield slice(start, end)
         start = end
 
 
-def is_from_bulk(text: str) -> bool:
-    """Whether a part is so large that more will be waiting.
-
-    Its entries are then stored while the next part is judged, so its feedback comes one part later.
-    """
-    return len(text) >= _BULK_CHARACTERS
-
-
-def _continues_message(batch: Batch, index: int) -> bool:
-    return bool(batch.origins and batch.origins[index] == batch.origins[index - 1])
-
-
-def batched(items: Iterable[Item], size: int = 256) -> Iterator[Batch]:
+def delivered(items: Iterable[Item], size: int = 256) -> Iterator[Delivery]:
     """For items that are ready, as a file's are. The same input is always cut the same way."""
     held: list[Item] = []
     characters = 0
@@ -101,14 +88,14 @@ def batched(items: Iterable[Item], size: int = 256) -> Iterator[Batch]:
         held.append(item)
         characters += length(item)
         if len(held) == size or characters >= BATCH_CHARACTERS:
-            yield Batch(held)
+            yield Delivery(held)
             held, characters = [], 0
     if held:
-        yield Batch(held)
+        yield Delivery(held)
 
 
 class _Arrivals(queue.Queue[Item | BaseException | None]):
-    """Holds one batch at most, by items and by characters, so that a fast pipe has to wait."""
+    """Holds one delivery at most, by items and by characters, so that a fast pipe has to wait."""
 
     def __init__(self, size: int) -> None:
         super().__init__(size)
@@ -127,8 +114,8 @@ class _Arrivals(queue.Queue[Item | BaseException | None]):
         return self.maxsize if self._characters >= BATCH_CHARACTERS else super()._qsize()
 
 
-def batched_live(items: Iterable[Item], size: int) -> Iterator[Batch]:
-    """For items that come when they come, as a pipe's do: none waits for a batch to fill."""
+def delivered_live(items: Iterable[Item], size: int) -> Iterator[Delivery]:
+    """For items that come when they come, as a pipe's do: none waits for a delivery to fill."""
     arrivals = _Arrivals(size)
     ending: list[BaseException | None] = []
 
@@ -156,7 +143,7 @@ def batched_live(items: Iterable[Item], size: int) -> Iterator[Batch]:
     # The thread holds on to standard input: Python aborts if it closes that in mid-read at exit.
     threading.Thread(target=read, args=[sys.stdin], daemon=True).start()
     while not ending:
-        yield next(batched(waiting(), size), Batch([]))
+        yield next(delivered(waiting(), size), Delivery([]))
     if ending[0]:
-        yield Batch([])  # So that what was read before the error is written.
+        yield Delivery([])  # So that what was read before the error is written.
         raise ending[0]
