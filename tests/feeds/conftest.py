@@ -115,6 +115,12 @@ def poll(memory):
     return poll
 
 
+@pytest.fixture
+def texts(poll, names):
+    """The texts of the new items, under `--full-text`."""
+    return lambda *urls, **changes: [item.text for item in poll(*urls, full_text=True, **changes)]
+
+
 @pytest.fixture(autouse=True)
 def no_proxies(monkeypatch):
     for name in list(os.environ):

@@ -88,3 +88,15 @@ def test_no_readable_feed_is_an_error(run, site, redis_url):
     url = site.serve("/feed", status=404)
     log = run("follow", url, "--once", "--lexicon", redis_url).finish(1).log
     assert "404 Not Found" in log and "no feed could be read" in log
+
+
+def test_a_signal_ends_the_wait_for_pages_and_loses_no_item(run, site, redis_url):
+    site.serve("/robots.txt", "User-agent: *\nCrawl-delay: 1000")
+    url = site.serve("/feed", summaries(site.serve("/1", page(1)), site.serve("/2", page(2))))
+    arguments = "follow", url, "--full-text", "--timeout", 10_000, "--lexicon", redis_url
+    follower = run(*arguments)
+    follower.wait_for_event("crawl_delay")
+    follower.finish(signal=signal.SIGTERM)
+    site.serve("/robots.txt")
+    run(*arguments, "--once").finish()
+    assert totals(redis_url) == (2, 0, 0)

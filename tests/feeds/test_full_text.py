@@ -2,9 +2,11 @@
 
 import gzip
 import ssl
+import string
 import time
 from functools import partial
 from itertools import pairwise
+from urllib.parse import quote
 
 import pytest
 import trustme
@@ -14,12 +16,6 @@ from tests.feeds.samples import STORIES, article, page, summaries
 
 # Stands in for a public address.
 PUBLIC = "127.0.0.3"
-
-
-@pytest.fixture
-def texts(poll, names):
-    """The texts of the new items."""
-    return lambda *urls, **changes: [item.text for item in poll(*urls, full_text=True, **changes)]
 
 
 @pytest.fixture
@@ -88,17 +84,59 @@ def test_a_notice_on_every_page_does_not_replace_the_summaries(site, texts):
     assert texts(site.serve("/feed", later)) == ["摘要"]
 
 
-@pytest.mark.parametrize(
-    "route",
-    [
-        lambda request: request.answer(status=429, headers={"Retry-After": "600"}),
-        lambda request: request.server.closing.wait(),
-    ],
-)
-def test_a_site_that_asks_for_rest_or_hangs_is_left_alone(site, texts, route):
-    url = site.serve("/feed", summaries(site.handle("/1", route), site.serve("/2", page(2))))
-    assert texts(url, timeout=1) == ["摘要", "摘要"]
-    assert "/2" not in site.paths
+@pytest.mark.parametrize("with_teaser", [False, True])
+def test_nor_does_a_notice_that_several_feeds_lead_to(site, texts, with_teaser):
+    def feed(number):
+        teaser = f"<p>{STORIES[number]}</p>" * with_teaser
+        notice = "<p>本文为付费内容，订阅后可以阅读全文，已经订阅的读者请先登录。</p>" * 9
+        link = site.serve(f"/{number}", f"<html><body><article>{teaser}{notice}</article>")
+        return site.serve(f"/feed{number}", summaries(link, summary=STORIES[number]))
+
+    assert sorted(texts(feed(1), feed(2), feed(3))) == sorted(STORIES[n] for n in (1, 2, 3))
+    assert texts(feed(1), feed(4)) == [STORIES[4]]  # A later run remembers it.
+
+
+def test_one_story_in_several_feeds_is_no_notice(site, texts):
+    feeds = [
+        site.serve("/a", summaries(site.serve("/1", page(1)))),
+        site.serve("/b", summaries("/1#top", summary="提要")),
+    ]
+    assert texts(*feeds) == [article(1)] * 2
+    tracked = site.serve("/c", summaries(site.serve("/1?from=c", page(1))))
+    assert texts(feeds[0], tracked) == [article(1)]
+
+
+@pytest.mark.parametrize("encoding", ["gb18030", "big5", "utf-8"])
+def test_a_redirect_gets_its_raw_bytes_back(site, texts, encoding):
+    path = "/新聞 一?欄目=甲%20".encode(encoding)
+    site.serve(quote(path, safe=string.punctuation), page(1))
+    site.serve("/old", status=302, headers={"Location": path.decode("latin-1")})
+    assert texts(site.serve("/feed", summaries("/old"))) == [article(1)]
+
+
+def refreshing(content, body="<html><body><p>正在跳转</p></body></html>"):
+    return body.replace(
+        "<html>", f'<html><head><META HTTP-EQUIV="Refresh" content="{content}"></head>'
+    )
+
+
+@pytest.mark.parametrize("content", ["0;url=/1?a&amp;b", "3; URL = '1?a&b'", "0.5, /1?a&b"])
+def test_a_meta_refresh_is_followed(site, texts, content):
+    site.serve("/1?a&b", page(1))
+    link = site.serve("/old", refreshing(content))
+    assert texts(site.serve("/feed", summaries(link))) == [article(1)]
+
+
+def test_a_refresh_takes_no_article_away_and_does_not_go_round_for_ever(site, texts, caplog):
+    site.serve("/2", page(2))
+    short = f"<html><body><p>{STORIES[3]}</p></body></html>"
+    links = [
+        site.serve("/long", refreshing("0;url=/2", page(1))),
+        site.serve("/short", refreshing("600;url=/2", short)),
+        site.serve("/round", refreshing("0;url=/round")),
+    ]
+    assert texts(site.serve("/feed", summaries(*links, summary=""))) == [article(1), STORIES[3], ""]
+    assert "5 redirects" in caplog.text
 
 
 @pytest.mark.parametrize("agent", ["*", "newwords"])
@@ -114,18 +152,18 @@ def test_robots_txt_is_obeyed_also_after_a_redirect(site, texts, agent):
     assert last.time - robots.time >= 0.2
 
 
-@pytest.mark.parametrize(("status", "text"), [(403, article(1)), (429, "摘要"), (503, "摘要")])
-def test_a_missing_robots_txt_allows_all_and_a_failing_one_nothing(site, texts, status, text):
+@pytest.mark.parametrize("status", [200, 204, 403, 404])
+def test_an_empty_or_missing_robots_txt_allows_all(site, texts, status):
     site.serve("/robots.txt", status=status)
-    assert texts(site.serve("/feed", summaries(site.serve("/1", page(1))))) == [text]
+    assert texts(site.serve("/feed", summaries(site.serve("/1", page(1))))) == [article(1)]
 
 
-def test_feeds_that_link_to_one_host_share_its_connections(start_site, texts):
+def test_feeds_that_link_to_one_host_share_its_connections(start_site, public_site, texts):
     def slowly(request):
         time.sleep(0.1)
         request.answer(page(1))
 
-    pages = start_site()
+    pages = public_site()
     feeds = [start_site().serve("/feed", summaries(pages.handle("/1", slowly))) for _ in range(3)]
     assert texts(*feeds, connections_per_host=1) == [article(1)] * 3
     assert all(b.time - a.time >= 0.1 for a, b in pairwise(pages.requests[1:]))
@@ -138,7 +176,9 @@ def test_pages_get_neither_the_login_nor_the_cookies_of_the_feed(site, texts):
     assert not {"Authorization", "Cookie"} & site.requests[-1].headers.keys()
 
 
-@pytest.mark.parametrize("way", ["address", "name", "one of two", "redirect", "robots.txt"])
+@pytest.mark.parametrize(
+    "way", ["address", "name", "one of two", "redirect", "refresh", "robots.txt"]
+)
 def test_no_link_leads_to_a_private_address(site, start_site, public_site, names, texts, way):
     inner, outer = start_site("127.0.0.2"), public_site()
     secret = inner.serve("/secret", page(1))
@@ -149,6 +189,7 @@ def test_no_link_leads_to_a_private_address(site, start_site, public_site, names
         "address": secret,
         "name": named(secret, "inner.test"),
         "one of two": named(secret, "both.test"),
+        "refresh": outer.serve("/refresh", refreshing(f"0;url={secret}")),
     }.get(way) or outer.serve("/1", status=302, headers={"Location": secret})
     assert texts(site.serve("/feed", summaries(link))) == ["摘要"]
     assert inner.requests == []
@@ -171,10 +212,50 @@ def test_a_public_feed_cannot_turn_its_own_name_private(public_site, names, text
     assert "no public address" in caplog.text
 
 
-def test_a_feed_that_redirects_to_a_private_host_does_not_open_it(site, public_site, texts):
-    inner = site.serve("/feed", summaries(site.serve("/1", page(1))))
-    assert texts(public_site().serve("/feed", status=302, headers={"Location": inner})) == ["摘要"]
-    assert site.paths == ["/feed"]
+def test_a_private_feed_opens_only_its_own_port(site, start_site, texts):
+    other = start_site()
+    secret = other.serve("/secret", page(1))
+    links = secret, site.serve("/moved", status=302, headers={"Location": secret})
+    assert texts(site.serve("/feed", summaries(*links))) == ["摘要", "摘要"]
+    assert other.requests == []
+
+
+def test_a_private_feed_that_moves_to_another_port_opens_that_too(site, start_site, texts):
+    moved = start_site()
+    target = moved.serve("/feed", summaries(moved.serve("/1", page(1))))
+    assert texts(site.serve("/feed", status=301, headers={"Location": target})) == [article(1)]
+
+
+@pytest.mark.parametrize("way", ["address", "its own name", "after a private feed"])
+def test_a_public_feed_is_not_followed_to_a_private_address(
+    site, public_site, names, poll, caplog, way
+):
+    inner, answers = site.serve("/inner", summaries("/1")), iter([[PUBLIC]])
+    names["news.test"] = lambda: next(answers, ["127.0.0.1"])
+    target = named(inner, "news.test") if way == "its own name" else inner
+    url = named(public_site().serve("/feed", status=302, headers={"Location": target}), "news.test")
+    if way == "after a private feed":
+        url = site.serve("/feed", status=302, headers={"Location": url})
+    assert poll(url) == []
+    assert "/inner" not in site.paths and "redirect is not followed" in caplog.text
+
+
+def test_a_public_feed_may_move_to_another_public_address(public_site, poll):
+    target = public_site().serve("/feed", summaries("/1"))
+    assert len(poll(public_site().serve("/feed", status=301, headers={"Location": target}))) == 1
+
+
+def test_behind_a_proxy_a_feed_may_move_to_a_name_that_only_the_proxy_knows(
+    start_site, names, poll, monkeypatch
+):
+    proxy = start_site()
+    monkeypatch.setenv("HTTP_PROXY", proxy.origin)
+    names["inner.test"] = ["127.0.0.2"]
+    for name in ("news", "inner"):
+        proxy.serve(f"http://{name}.test/", summaries("/1"))
+        proxy.serve(f"http://old.test/{name}", status=301, headers={"Location": f"//{name}.test/"})
+    [item] = poll("http://old.test/news", "http://old.test/inner")
+    assert item.source == "news.test" and "http://inner.test/" not in proxy.paths
 
 
 def test_a_private_feed_may_link_to_its_own_host_at_any_of_its_addresses(site, names, texts):

@@ -12,19 +12,26 @@ from extractor.documents.files import GZIP_MAGIC, gunzip
 from extractor.documents.model import Unreadable
 from extractor.stream.feeds.settings import FeedSettings
 
+_PASSING_STATUSES = (408, 429, 502, 503, 504)
+
 
 class FeedError(Exception):
     """Why a request failed, and how long the server asked us to stay away."""
 
     def __init__(
-        self, reason: str, retry_after: float = 0.0, *, status: int = 0, unreachable: bool = False
+        self, reason: str, retry_after: float = 0.0, *, status: int = 0, passing: bool = False
     ) -> None:
         super().__init__(reason)
         self.retry_after = retry_after
         self.status = status
-        self.is_unreachable = unreachable
-        self.url: httpx.URL | None = None
-        """Where it failed, after any redirects."""
+        self.is_passing = passing
+        """Whether the same request may well succeed later."""
+
+
+class TimedOut(FeedError):
+    def __init__(self, settings: FeedSettings) -> None:
+        reason = f"no full answer within {settings.timeout:g} s (setting feeds.timeout)"
+        super().__init__(reason, passing=True)
 
 
 class Answer(NamedTuple):
@@ -35,8 +42,8 @@ class Answer(NamedTuple):
     charset: str | None
     conditions: dict[str, str]
     """The headers that ask whether the feed has changed since."""
-    peer: str | None = None
-    """For a feed, the address that its own host answered from, if no proxy hides that."""
+    private_origins: tuple[str, ...] = ()
+    """For a feed on a private address, its host with each port that it was asked at."""
 
     def unpacked(self, options: InputSettings, settings: FeedSettings) -> bytes:
         if not self.body.startswith(GZIP_MAGIC):
@@ -57,10 +64,12 @@ async def receive(
 ) -> Answer | None:
     if response.status_code == httpx.codes.NOT_MODIFIED and asked_if_changed:
         return None
-    if response.status_code != httpx.codes.OK:
+    if response.status_code not in (httpx.codes.OK, httpx.codes.NON_AUTHORITATIVE_INFORMATION):
         status = f"{response.status_code} {httpx.codes.get_reason_phrase(response.status_code)}"
         wait = min(retry_after(response.headers.get("Retry-After")), settings.max_retry_after)
-        raise FeedError(f"the server answered {status.strip()}", wait, status=response.status_code)
+        passing = bool(wait) or response.status_code in _PASSING_STATUSES
+        reason = f"the server answered {status.strip()}"
+        raise FeedError(reason, wait, status=response.status_code, passing=passing)
     if (coding := response.headers.get("Content-Encoding", "")) in ("br", "zstd", "deflate"):
         raise FeedError(f"the server compressed with {coding}, though asked for gzip")
     if int(response.headers.get("Content-Length", 0)) > settings.max_bytes:

@@ -1,14 +1,20 @@
-"""Keeps a feed's links, which strangers write, away from this machine and its network."""
+"""Keeps links and redirects, which strangers write, away from this machine and its network."""
 
 import asyncio
 import socket
+from collections.abc import Sequence
 from ipaddress import IPv4Address, IPv6Address, ip_address, ip_network
 
 import httpx
 
 from extractor.stream.feeds.answers import FeedError
+from extractor.stream.feeds.settings import FeedSettings
 
 _NAT64 = ip_network("64:ff9b::/96")
+
+
+class UnknownHost(FeedError):
+    """This machine cannot look the name up."""
 
 
 def is_public(address: str) -> bool:
@@ -22,18 +28,27 @@ def is_public(address: str) -> bool:
     return parsed.is_global and not (parsed.is_multicast or parsed.is_reserved)
 
 
-async def permitted_addresses(url: httpx.URL, private_host: str | None) -> list[str]:
+def origin_of(url: httpx.URL) -> str:
+    return f"{url.host}:{url.port or (443 if url.scheme == 'https' else 80)}"
+
+
+async def permitted_addresses(
+    url: httpx.URL, private_origins: Sequence[str], settings: FeedSettings
+) -> list[str]:
     """Where `url` leads. Connect to these, since a second look-up might give others.
 
-    Only `private_host`, the feed's own, may have an address that is not public.
+    Only `private_origins`, the feed's own, may have an address that is not public.
     """
     try:
-        found = await asyncio.get_running_loop().getaddrinfo(
-            url.raw_host.decode(), None, type=socket.SOCK_STREAM
-        )
+        async with asyncio.timeout(settings.timeout):
+            found = await asyncio.get_running_loop().getaddrinfo(
+                url.raw_host.decode(), None, type=socket.SOCK_STREAM
+            )
     except (OSError, UnicodeError) as error:
-        raise FeedError(f"cannot find {url.host}: {error}") from error
+        passing = isinstance(error, TimeoutError) or socket.EAI_AGAIN in error.args
+        reason = f"cannot find {url.host}: {str(error) or 'no answer in time'}"
+        raise UnknownHost(reason, passing=passing) from error
     addresses = list(dict.fromkeys(str(address[0]) for *_, address in found))
-    if url.host != private_host and not all(map(is_public, addresses)):
-        raise FeedError(f"{url.host} has no public address, and is not the feed's host")
+    if origin_of(url) not in private_origins and not all(map(is_public, addresses)):
+        raise FeedError(f"{origin_of(url)} has no public address, and is not the feed's own")
     return addresses

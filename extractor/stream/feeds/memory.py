@@ -5,7 +5,7 @@ import json
 import logging
 import os
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,12 +31,17 @@ class FeedState:
     """The time, in epoch seconds, until which the server asked us to stay away."""
     reading: str = ""
     """A digest of the input settings: with others, refused items deserve another try."""
+    waiting: list[dict[str, Any]] = field(default_factory=list)
+    """Items that are seen, but have not been passed on, since their pages are still to come."""
+    articles: dict[str, list[str]] = field(default_factory=dict)
+    """For the digests of the latest pages' texts, those of their story, or none for a notice."""
 
 
 class Memory(ABC):
     """Feeds are known by digests, since their addresses may hold secrets.
 
-    Losing a state costs only a repeat, which the lexicon takes for duplicates.
+    Losing a state costs a repeat, which the lexicon takes for duplicates, and those waiting items
+    that the feed no longer lists.
     """
 
     def load(self, url: str) -> FeedState:
@@ -47,7 +52,7 @@ class Memory(ABC):
 
     def save(self, url: str, state: FeedState) -> None:
         try:
-            self._set(digest(url), json.dumps(asdict(state)))
+            self._set(digest(url), json.dumps({k: v for k, v in vars(state).items() if v}))
         except (NewwordsError, OSError) as error:
             log.warning("cannot save a feed's state: %s", error, extra={"event": "feed_state"})
 

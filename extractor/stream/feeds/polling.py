@@ -1,66 +1,30 @@
-"""Decides when each feed is polled, and turns what is new in it into batches."""
+"""Decides when each feed is polled, and turns what is new in it into deliveries."""
 
 import logging
 import math
 import time
-import warnings
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
-
-import httpx
 
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.pipeline.deliveries import Delivery, Item
 from extractor.stream.feeds.answers import Answer, FeedError
+from extractor.stream.feeds.feed import Feed
 from extractor.stream.feeds.fetching import Fetcher
 from extractor.stream.feeds.items import memory_key, read_answer, set_apart
 from extractor.stream.feeds.memory import FeedState, Memory, digest
-from extractor.stream.feeds.settings import FeedSettings
-from extractor.stream.feeds.subscriptions import public_name
+from extractor.stream.feeds.settings import FeedSettings, backoff
 
 if TYPE_CHECKING:
-    from extractor.stream.feeds.pages import PageReader
+    from extractor.stream.feeds.full_text import FullText
 
 log = logging.getLogger(__name__)
 
 _PAUSE_SECONDS = 0.5
-
-
-@dataclass
-class _Feed:
-    url: str
-    name: str
-    server: bytes
-    state: FeedState
-    due: float
-    """On the monotonic clock; infinite during a poll, and after the only one."""
-    failures: int = 0
-
-
-@dataclass
-class _Poll:
-    """A feed's turn: first for its answer, and then perhaps for the pages of its new items."""
-
-    feed: _Feed
-    fresh: list[Item] = field(default_factory=list)
-    keys: list[str] = field(default_factory=list)
-    """To be remembered: those of all items in the answer, and of their articles."""
-    answer: Answer | None = None
-    error: FeedError | None = None
-
-    @property
-    def linked(self) -> list[Document]:
-        return [item for item in self.fresh if isinstance(item, Document) and item.url]
-
-
-def backoff(failures: int, settings: FeedSettings) -> float:
-    """Seconds until the next try, after so many failures in a row."""
-    first = min(settings.first_backoff, settings.interval)
-    return min(first * 2.0 ** min(failures - 1, 60), settings.max_backoff)
 
 
 class Poller:
@@ -81,43 +45,47 @@ class Poller:
     def batches(self) -> Generator[Delivery, None, None]:
         """Ends only with `once`. Close it, so that requests under way are dropped."""
         feeds = [self._recall(url) for url in self._urls]
-        polls: dict[Future[Any], _Poll] = {}
+        polls: dict[Future[Any], Feed] = {}
         with Fetcher(self._settings) as fetcher:
-            pages = self._page_reader(fetcher)
+            pages = self._full_text(feeds, fetcher)
+            if not pages:
+                yield from (self._pass_on_waiting(feed) for feed in feeds if feed.waiting)
             while True:
-                for feed in self._ready(feeds, [poll.feed for poll in polls.values()]):
+                for feed in self._ready(feeds, polls.values()):
                     feed.due = math.inf
-                    request = fetcher.feed(feed.url, feed.state.conditions)
-                    polls[fetcher.start(request)] = _Poll(feed)
-                if not polls and self._once:
+                    polls[fetcher.start(fetcher.feed(feed.url, feed.state.conditions))] = feed
+                work = list(polls)
+                if pages:
+                    pages.start_visits()
+                    work += pages.under_way
+                    for feed, documents in pages.release(is_idle=not work):
+                        yield self._hand_over(feed, [*documents])
+                if not work and self._once:
                     return
-                for work in _finished(list(polls), feeds):
-                    poll = polls.pop(work)
-                    if poll.answer:
-                        _take_articles(poll, work.result())
-                    else:
-                        self._take_answer(poll, work)
-                        if pages and poll.answer and poll.linked:
-                            links = [document.url or "" for document in poll.linked]
-                            requests = pages.articles(links, poll.feed.url, poll.answer)
-                            polls[fetcher.start(requests)] = poll
-                            continue
-                    yield self._conclude(poll)
+                for finished in _finished(work, feeds):
+                    if finished in polls:
+                        yield self._conclude(polls.pop(finished), finished, pages)
+                    elif pages:
+                        pages.end_visit(finished)
                 yield Delivery([])
 
-    def _page_reader(self, fetcher: Fetcher) -> "PageReader | None":
+    def _full_text(self, feeds: list[Feed], fetcher: Fetcher) -> "FullText | None":
         if not self._settings.full_text:
             return None
-        with warnings.catch_warnings(action="ignore"):  # trafilatura's, about its own downloads.
-            from extractor.stream.feeds.pages import PageReader
+        from extractor.stream.feeds.full_text import FullText
 
-        return PageReader(fetcher, self._settings, self._options)
+        return FullText(feeds, fetcher, self._settings, self._options, once=self._once)
 
-    def _recall(self, url: str) -> _Feed:
+    def _pass_on_waiting(self, feed: Feed) -> Delivery:
+        """Those that an earlier run with `--full-text` has left."""
+        waiting, feed.waiting = feed.waiting, []
+        return self._hand_over(feed, [item.document for item in waiting])
+
+    def _recall(self, url: str) -> Feed:
         state, reading = self._memory.load(url), digest(repr(self._options))
         if state.reading != reading:
             state = replace(state, conditions={}, reading=reading)
-        feed = _Feed(url, public_name(url), httpx.URL(url).netloc, state, time.monotonic())
+        feed = Feed(url, state)
         if (left := min(state.not_before - time.time(), self._settings.max_retry_after)) > 0:
             fields = {"event": "feed_deferred", "feed": feed.name, "seconds": math.ceil(left)}
             log.info(
@@ -129,7 +97,7 @@ class Poller:
             feed.due = math.inf if self._once else feed.due + left
         return feed
 
-    def _ready(self, feeds: list[_Feed], busy: list[_Feed]) -> Iterator[_Feed]:
+    def _ready(self, feeds: list[Feed], busy: Iterable[Feed]) -> Iterator[Feed]:
         """The feeds that are due and for which there is a connection, the most overdue first."""
         now, load = time.monotonic(), Counter(feed.server for feed in busy)
         for feed in sorted((feed for feed in feeds if feed.due <= now), key=lambda feed: feed.due):
@@ -139,64 +107,80 @@ class Poller:
                 load[feed.server] += 1
                 yield feed
 
-    def _take_answer(self, poll: _Poll, request: Future[Answer | None]) -> None:
-        feed = poll.feed
-        items: list[Item] = []
+    def _conclude(
+        self, feed: Feed, poll: Future[Answer | None], pages: "FullText | None"
+    ) -> Delivery:
+        answer, items, error = self._read(feed, poll)
+        fresh = self._take_unseen(feed, items)
+        if error:
+            self._fail(feed, error)
+        else:
+            feed.failures = 0
+            self.failed.discard(feed.url)
+            self._schedule(feed, self._settings.interval)
+            if answer:
+                feed.state = replace(feed.state, conditions=answer.conditions)
+        if not error or fresh:
+            self._report(feed, fresh)
+        if pages and answer:
+            linked = [item for item in fresh if isinstance(item, Document) and item.url]
+            fresh = [item for item in fresh if not (isinstance(item, Document) and item.url)]
+            fresh += pages.keep(feed, linked, list(answer.private_origins))
+        return self._hand_over(feed, fresh)
+
+    def _read(
+        self, feed: Feed, poll: Future[Answer | None]
+    ) -> tuple[Answer | None, list[Item], FeedError | None]:
+        answer, items = None, list[Item]()
         try:
-            if answer := request.result():
-                poll.answer = answer
+            if answer := poll.result():
                 # If this fails halfway, `items` keeps those that were whole.
                 items.extend(read_answer(answer, feed.name, self._options, self._settings))
         except Exception as error:  # Whatever one server causes must not stop the other feeds.
-            poll.error = error if isinstance(error, FeedError) else FeedError(repr(error))
-        poll.keys = [memory_key(item, feed.name) for item in items]
-        poll.fresh = _unseen(items, poll.keys, set(feed.state.seen))
+            return answer, items, error if isinstance(error, FeedError) else FeedError(repr(error))
+        return answer, items, None
+
+    def _take_unseen(self, feed: Feed, items: list[Item]) -> list[Item]:
+        keys = [memory_key(item, feed.name) for item in items]
+        fresh = _unseen(items, keys, set(feed.state.seen))
         set_apart([item for item in items if isinstance(item, Document)], feed.url)
-        if feed.state.seen and len(poll.fresh) == len(items) > 1:
+        if feed.state.seen and len(fresh) == len(items) > 1:
             log.warning(
                 "%s: all its items are new, so others may have come and gone; poll more often",
                 feed.name,
                 extra={"event": "feed_overrun", "feed": feed.name},
             )
+        if keys:
+            seen = list(dict.fromkeys([*keys, *feed.state.seen]))
+            most = len(keys) + self._settings.remembered_items
+            feed.state = replace(feed.state, seen=seen[:most])
+        return fresh
 
-    def _conclude(self, poll: _Poll) -> Delivery:
-        feed, conditions = poll.feed, poll.feed.state.conditions
-        if poll.error:
-            self._fail(feed, poll.error)
-        else:
-            feed.failures = 0
-            self.failed.discard(feed.url)
-            self._schedule(feed, self._settings.interval)
-            conditions = poll.answer.conditions if poll.answer else conditions
-        if not poll.error or poll.fresh:
-            self._report(feed, poll.fresh)
-        seen = list(dict.fromkeys([*poll.keys, *feed.state.seen]))
-        if poll.keys:
-            del seen[len(poll.keys) + self._settings.remembered_items :]
-        state = replace(feed.state, conditions=conditions, seen=seen)
+    def _hand_over(self, feed: Feed, items: list[Item]) -> Delivery:
         # Saved only once the documents are safe: a crash in between repeats, but loses nothing.
-        remember = partial(self._remember, feed, state) if state != feed.state else None
-        return Delivery(poll.fresh, remember)
+        state = feed.whole_state()
+        save = partial(self._save, feed, state) if state != feed.saved_state else None
+        return Delivery(items, save)
 
-    def _remember(self, feed: _Feed, state: FeedState) -> None:
-        feed.state = state
+    def _save(self, feed: Feed, state: FeedState) -> None:
+        feed.saved_state = state
         self._memory.save(feed.url, state)
 
-    def _schedule(self, feed: _Feed, seconds: float) -> None:
+    def _schedule(self, feed: Feed, seconds: float) -> None:
         feed.due = math.inf if self._once else time.monotonic() + seconds
 
-    def _fail(self, feed: _Feed, error: FeedError) -> None:
+    def _fail(self, feed: Feed, error: FeedError) -> None:
         feed.failures += 1
         self.failed.add(feed.url)
         seconds = max(backoff(feed.failures, self._settings), error.retry_after)
         self._schedule(feed, seconds)
         if error.retry_after:
-            self._remember(feed, replace(feed.state, not_before=time.time() + error.retry_after))
+            feed.state = replace(feed.state, not_before=time.time() + error.retry_after)
         plan = "" if self._once else f"; next try in {seconds:,.0f} s"
         fields = {"event": "feed_failed", "feed": feed.name, "reason": str(error)}
         log.warning("%s: %s%s", feed.name, error, plan, extra=fields)
 
-    def _report(self, feed: _Feed, fresh: list[Item]) -> None:
+    def _report(self, feed: Feed, fresh: list[Item]) -> None:
         documents = [item for item in fresh if isinstance(item, Document)]
         for item in fresh:
             if isinstance(item, Refusal):
@@ -212,7 +196,7 @@ class Poller:
             log.info("%s: %d new", feed.name, len(documents), extra=counts)
 
 
-def _finished(work: list[Future[Any]], feeds: list[_Feed]) -> list[Future[Any]]:
+def _finished(work: list[Future[Any]], feeds: list[Feed]) -> list[Future[Any]]:
     """Waits a moment for some work to end, or without any for the next feed's turn."""
     if not work:
         pause = min(feed.due for feed in feeds) - time.monotonic()
@@ -220,26 +204,6 @@ def _finished(work: list[Future[Any]], feeds: list[_Feed]) -> list[Future[Any]]:
         return []
     wait(work, _PAUSE_SECONDS, FIRST_COMPLETED)
     return [each for each in work if each.done()]
-
-
-def _take_articles(poll: _Poll, articles: list[str | FeedError]) -> None:
-    """An item keeps the feed's text unless its page has a longer one, and one of its own."""
-    # A paywall's notice is the same on every page, and would make duplicates of the items.
-    keys = [digest(article) if isinstance(article, str) else "" for article in articles]
-    times = Counter([*keys, *poll.feed.state.seen])
-    poll.keys += filter(None, keys)
-    failures: Counter[str] = Counter()
-    for document, article, key in zip(poll.linked, articles, keys, strict=True):
-        if isinstance(article, FeedError):
-            failures[str(article)] += 1
-        elif times[key] > 1:
-            failures["the page has the same text as another item's"] += 1
-        elif len(article) > len(document.text):
-            document.text = article
-    for reason, count in failures.items():
-        name = poll.feed.name
-        fields = {"event": "page_failed", "feed": name, "reason": reason, "documents": count}
-        log.warning("%s: %d item(s) keep the feed's text: %s", name, count, reason, extra=fields)
 
 
 def _unseen(items: list[Item], keys: list[str], seen: set[str]) -> list[Item]:

@@ -46,10 +46,14 @@ class Router(httpx.AsyncBaseTransport):
                 # Not quoted: it may have a password.
                 raise ConfigError(f"{variable} must look like http://HOST:PORT") from None
 
+    def proxy_for(self, url: httpx.URL) -> httpx.AsyncHTTPTransport | None:
+        if any(is_excepted(url, entry) for entry in self._exceptions):
+            return None
+        return self._proxies.get(url.scheme) or self._proxies.get("all")
+
     async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
         url = request.url
-        proxy = self._proxies.get(url.scheme) or self._proxies.get("all")
-        if proxy and not any(is_excepted(url, entry) for entry in self._exceptions):
+        if proxy := self.proxy_for(url):
             return await proxy.handle_async_request(request)
         if address := request.extensions.get(PINNED_ADDRESS):
             # The Host header and the certificate's check keep the name.

@@ -18,3 +18,9 @@ class FeedSettings:
     connections_per_host: Positive
     remembered_items: Count
     full_text: bool
+
+
+def backoff(failures: int, settings: FeedSettings) -> float:
+    """Seconds until the next try, after so many failures in a row."""
+    first = min(settings.first_backoff, settings.interval)
+    return min(first * 2.0 ** min(failures - 1, 60), settings.max_backoff)
