@@ -112,6 +112,14 @@ def test_no_error_quotes_a_password(url, start_redis):
     assert "secret" not in str(raised.value)
 
 
+@pytest.mark.parametrize("system", [False, True])
+def test_redis_cluster_is_refused(start_redis, system):
+    server = start_redis(system=system, cluster_enabled="yes", cluster_port=free_port())
+    with pytest.raises(NewwordsError, match="Redis Cluster is not supported") as refusal:
+        connect(server.url)
+    assert not isinstance(refusal.value, LexiconUnavailable)
+
+
 def test_an_acl_user_with_a_password_from_the_environment(start_redis, monkeypatch):
     server = start_redis(requirepass="admin")
     with connect(server.url.replace("//", "//:admin@")) as admin:

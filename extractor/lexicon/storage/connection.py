@@ -155,10 +155,23 @@ def connect(
     try:
         with connection.explained():
             connection.client.ping()
+            if _is_cluster(connection.client):
+                raise NewwordsError(
+                    f"{connection.name}: Redis Cluster is not supported; "
+                    "use a server with `cluster-enabled no`, which may have replicas"
+                )
     except BaseException:
         connection.close()
         raise
     return connection
+
+
+def _is_cluster(client: redis.Redis) -> bool:
+    try:
+        greeting = client.execute_command("HELLO")  # Unlike INFO, no ACL can forbid it.
+    except redis.ResponseError:  # A proxy may not know it.
+        return False
+    return "cluster" in greeting or b"cluster" in greeting
 
 
 def _embedded(folder: Path, options: dict[str, Any]) -> Connection:
