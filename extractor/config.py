@@ -11,6 +11,7 @@ import yaml
 
 from extractor.resources import DEFAULT_SETTINGS
 from extractor.schema import convert, read_yaml, refuse_unknown
+from extractor.variables import warn_of_unknown_variables
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
@@ -23,6 +24,7 @@ class Settings:
         self._source = str(file)
         self._overrides: dict[str, tuple[str, Any]] = {}
         self._sections = read_yaml(Path(file)) if file else {}
+        warn_of_unknown_variables()
         known = sorted(path.stem for path in DEFAULT_SETTINGS.glob("*.yaml"))
         refuse_unknown(self._sections, known, self._source, "")
         for name, section in self._sections.items():
