@@ -83,6 +83,8 @@ class StoredEntry:
     tipped_at: int | None = _stored_as("earned_at", int)
     tipped_day: str | None = _stored_as("earned_day", str)
     accepted_by_trees: int = _count_as("learned")
+    # An example in JSON. The list of the others keeps only the first and the latest.
+    explanation: str | None = _stored_as("explanation", str)
     spellings: dict[str, int] = field(default_factory=dict)
     kinds: dict[Kind, int] = field(default_factory=dict)
     """How many documents gave it each kind."""

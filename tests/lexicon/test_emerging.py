@@ -190,6 +190,17 @@ def test_it_works_on_what_earlier_releases_stored(fixture, tmp_path):
         assert "潮生稻" in words(lexicon)
 
 
+def test_an_explanation_is_kept_among_the_examples_and_comes_first(writer, lexicon, newsroom):
+    writer.add(newsroom.stories("[潮生稻]", 7))
+    explaining = newsroom.stories("所谓 [潮生稻] , 就是 耐盐 水稻 ,", 1)
+    writer.add(explaining + newsroom.stories("[潮生稻]", 3))
+    for _ in range(6):
+        writer.add(newsroom.stories("[潮生稻]", 1))
+    explanation, first, *_, latest = examples = lexicon.show("潮生稻").examples
+    assert "就是耐盐水稻" in explanation.text and len(examples) == 5
+    assert (first.time.date(), latest.time.date()) == (day(1), day(17))
+
+
 # Invented.
 @pytest.mark.parametrize(
     ("text", "explains"),

@@ -2,9 +2,11 @@
 
 from typing import Any, NamedTuple
 
+from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.records import Record
 from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.journal.journal_entry import JournalEntry
 from extractor.lexicon.journal.snapshot import Deposed
 from extractor.lexicon.storage.editing import Edit, read_edit, write_edit
@@ -68,6 +70,9 @@ class Bookkeeper:
                 examples = edit.examples.setdefault(word, [])
                 for place in _examples(update.places, room):
                     examples.append(as_json(batch.example(place, len(word))).decode())
+                entry.explanation = entry.explanation or _explanation(
+                    batch, update.places, len(word)
+                )
             edit.updates[word] = update.after(edit.updates.get(word))
 
     def _remember(self, entries: dict[str, StoredEntry], reply: dict[str, Any]) -> None:
@@ -85,6 +90,13 @@ def _examples(places: list[int], room: int) -> list[int]:
         return [max(places)]
     places = sorted(places)
     return places[: min(room, len(places), _MAX_EXAMPLES_A_BATCH) - 1] + places[-1:]
+
+
+def _explanation(batch: AnalysedBatch, places: list[int], length: int) -> str | None:
+    for place in places:
+        if is_explained(batch.text, place, place + length):
+            return as_json(batch.example(place, length)).decode()
+    return None
 
 
 def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:

@@ -29,7 +29,13 @@ def read_details(store: Store, key: str) -> Details | None:
     )
     if not row:
         return None
-    entry = as_entry(store, fields(row))
+    stored = fields(row)
+    entry = as_entry(store, stored)
+    if (explanation := stored.get("explanation", "").encode()) and explanation not in examples:
+        # In a full list it takes the place of the oldest but the first.
+        if len(examples) >= store.settings.max_examples:
+            del examples[min(1, len(examples) - 1)]
+        examples.append(explanation)
     checks = tuple(
         Check(name, value, needs, limit, value >= limit if needs == ">=" else value <= limit)
         for name, (value, needs, limit) in json.loads(evidence or "{}").items()
