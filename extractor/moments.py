@@ -1,6 +1,8 @@
-"""A day or a time as users write it in a filter, on the command line and in the API."""
+"""A day or a time as users give it to a filter."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
+
+from extractor.errors import NewwordsError
 
 
 def parse_moment(text: str) -> datetime:
@@ -12,3 +14,15 @@ def parse_moment(text: str) -> datetime:
         raise ValueError(
             f"{text!r} is no date; write it like 2024-03-05, 2024-03-05T08:00 or 7d (days ago)"
         ) from None
+
+
+def instant_in(zone: tzinfo, when: date) -> datetime:
+    """A day's beginning, or a time without a zone, is taken in `zone`."""
+    if not isinstance(when, date):
+        raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
+    moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
+    return moment.replace(tzinfo=moment.tzinfo or zone)
+
+
+def day_in(zone: tzinfo, when: date | None) -> date | None:
+    return instant_in(zone, when).astimezone(zone).date() if when else None

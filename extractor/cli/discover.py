@@ -10,7 +10,18 @@ from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_text
 from extractor.cli.output import counted, print_rows, say
-from extractor.cli.queries import COLUMNS, PAGE, KindOption, Status, StatusOption
+from extractor.cli.queries import (
+    PAGE,
+    AsOfOption,
+    KindOption,
+    SinceOption,
+    Sort,
+    SortOption,
+    Status,
+    StatusOption,
+    columns_for,
+    tell_history,
+)
 from extractor.cli.running import JobsOption, open_steps
 from extractor.cli.tuning import tune_collector
 from extractor.config import Settings
@@ -33,6 +44,18 @@ def discover(
     ] = None,
     status: StatusOption = Status.accepted,
     kind: KindOption = None,
+    sort: SortOption = Sort.score,
+    since: SinceOption = None,
+    as_of: AsOfOption = None,
+    min_documents: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            metavar="N",
+            show_default=False,
+            help="Only words that so many documents have; 1 or 2 also accepts rarer words.",
+        ),
+    ] = 0,
     form: FormatOption = Format.table,
     to: Annotated[
         Target | None, typer.Option(help="Write the words for this tool, as `export` does.")
@@ -42,8 +65,8 @@ def discover(
     config: ConfigOption = None,
 ) -> None:
     """List the new words of a corpus, or of one long text. It needs no lexicon."""
-    from extractor.lexicon.queries.listing import Filter
-    from extractor.library.discovery import Discovery
+    from extractor.lexicon.queries.in_memory import Query
+    from extractor.library.discovery import Discovery, accepting_from
     from extractor.pipeline.analysing import checked_jobs
 
     tune_collector()
@@ -51,26 +74,38 @@ def discover(
         raise typer.BadParameter("--out needs --to, such as --to csv")
     if out and not out.parent.is_dir():
         raise typer.BadParameter(f"there is no folder {out.parent} for --out")
-    settings, started = Settings(config), time.monotonic()
+    settings, started = accepting_from(min_documents, Settings(config)), time.monotonic()
+    query = Query.of(
+        settings,
+        status=status.value,
+        kind=kind,
+        sort=sort.value,
+        since=since,
+        as_of=as_of,
+        min_documents=min_documents,
+    )
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
-    discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings)
+    discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings, query)
     with logging_to_stderr("auto", service=False):
         tally = discovery.read(items, checked_jobs(jobs), inputs.report)
 
-    found = discovery.words(Filter.of(status.value, kind))
+    found = discovery.words()
     if limit is None and not to and form is Format.table:
         limit = PAGE
     entries = found[: limit or None]
     if to:
         write_export(entries, to, out)
     else:
-        print_rows(map(vars, entries), form, [*COLUMNS, *["status"] * (status is Status.all)])
+        print_rows(map(vars, entries), form, columns_for(sort, status))
     seconds = time.monotonic() - started
     say(
         f"{counted(len(found), 'word')} in {counted(tally.documents, 'document')}, with "
         f"{counted(tally.duplicates, 'duplicate')} left out, in {seconds:.1f} s"
     )
+    if sort is Sort.emerging:
+        tell_history(discovery.history())
+    is_filtered = kind or since or min_documents or sort in (Sort.emerging, Sort.trending)
     if len(entries) < len(found):
         say(f"these are the best {len(entries):,}; --limit 0 gives all")
-    elif not found and tally.documents and status is Status.accepted and not kind:
+    elif not found and tally.documents and status is Status.accepted and not is_filtered:
         say("A word needs several documents. --status candidate lists those that have too few.")

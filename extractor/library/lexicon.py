@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, Self
 
@@ -15,10 +15,8 @@ from extractor.lexicon.queries.details import read_details
 from extractor.lexicon.queries.emerging import read_emerging, read_timeline
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
-from extractor.lexicon.queries.listing import Filter, Listing, one_of, read_entries
+from extractor.lexicon.queries.listing import Filter, Listing, check_sort, one_of, read_entries
 from extractor.lexicon.rows import (
-    DATED_SORTS,
-    SORTS,
     Decision,
     Details,
     Entry,
@@ -31,6 +29,7 @@ from extractor.lexicon.rows import (
 from extractor.lexicon.storage import review
 from extractor.lexicon.storage.connection import Place, connect
 from extractor.lexicon.storage.store import Store
+from extractor.moments import day_in, instant_in
 from extractor.results import KINDS, Feedback, Kind
 
 if TYPE_CHECKING:
@@ -120,14 +119,10 @@ class Lexicon:
         `trending` and `emerging` look back; by default, the latest day with documents.
         """
         wanted = self._filter(status, kind, prefix, since)
-        one_of("sort", sort, SORTS)
+        check_sort(sort, as_of)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
-        if as_of and sort not in DATED_SORTS:
-            raise NewwordsError(
-                "a date to look back from applies only to the sorts `trending` and `emerging`"
-            )
-        last_day = self._day(as_of)
+        last_day = day_in(self._store.zone, as_of)
         end = None if limit is None else offset + limit
         if sort == "trending":
             return list(islice(self._trending(wanted, last_day), offset, end))
@@ -170,7 +165,7 @@ class Lexicon:
 
     def history(self, *, as_of: date | None = None) -> History:
         """How much of the stream stands behind the emerging words."""
-        return read_timeline(self._store, self._day(as_of)).history
+        return read_timeline(self._store, day_in(self._store.zone, as_of)).history
 
     def stats(self) -> Stats:
         return read_stats(self._store)
@@ -198,18 +193,8 @@ class Lexicon:
         return replace(
             Filter.of(status, kind),
             prefix=word_key(prefix or "").encode(errors="replace"),
-            since=self._instant(since).timestamp() if since else None,
+            since=instant_in(self._store.zone, since).timestamp() if since else None,
         )
-
-    def _day(self, when: date | None) -> date | None:
-        return when and self._instant(when).astimezone(self._store.zone).date()
-
-    def _instant(self, when: date) -> datetime:
-        """A day's beginning, or a time without a zone, is taken in the lexicon's zone."""
-        if not isinstance(when, date):
-            raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
-        moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
-        return moment.replace(tzinfo=moment.tzinfo or self._store.zone)
 
 
 def feedback_of(lexicon: Lexicon | PathLike, config: PathLike | Settings | None) -> Feedback:

@@ -11,6 +11,7 @@ from extractor.acceptance.records import Record
 from extractor.lexicon.batch import Batch, Counted
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.queries.feedback import add_to_feedback
+from extractor.lexicon.queries.in_memory import Curves
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import Identities
 from extractor.results import Feedback
@@ -24,10 +25,13 @@ class _Weighed(NamedTuple):
 class MemoryLedger:
     """Its memory is bounded by the same settings as a lexicon's."""
 
-    def __init__(self, acceptance: Acceptance, limits: LexiconSettings) -> None:
+    def __init__(
+        self, acceptance: Acceptance, limits: LexiconSettings, curves: Curves | None = None
+    ) -> None:
+        """With `curves`, it also counts documents by day, into them."""
         self.reused_ids = 0
         self.zone = ZoneInfo(limits.zone or DEFAULT_ZONE)
-        self._acceptance, self._limits = acceptance, limits
+        self._acceptance, self._limits, self._curves = acceptance, limits, curves
         self._accepted: dict[str, StoredEntry] = {}
         # Those that went unseen for longest come first.
         self._candidates: OrderedDict[str, StoredEntry] = OrderedDict()
@@ -51,6 +55,8 @@ class MemoryLedger:
         self.reused_ids += sum(self.unseen(sifted.duplicates_without_ids()))
         if sifted.new:
             self._unweighed.append(sifted.new)
+            if self._curves:
+                self._curves.totals.update(sifted.new.documents_by_day())
         return Counted(len(sifted.identities), len(sifted.duplicates), len(sifted.refusals))
 
     def weigh(self) -> Iterator[_Weighed]:
@@ -63,13 +69,17 @@ class MemoryLedger:
             entry = self._accepted.pop(word, None) or self._candidates.pop(word, None)
             entry = entry or StoredEntry()
             before = entry.status, entry.kind
-            entry.absorb(record, self._stored_batches, feedback=True)
+            update = entry.absorb(record, self._stored_batches, feedback=True)
             if entry.status:
                 (self._accepted if entry.status == "accepted" else self._candidates)[word] = entry
+                if self._curves:
+                    self._curves.add(word, update.days)
             if "accepted" in (before[0], entry.status) and before != (entry.status, entry.kind):
                 add_to_feedback(self._untold, word, entry.status, entry.kind, reviewed=False)
         while len(self._candidates) > self._limits.max_candidates:
-            self._candidates.popitem(last=False)
+            word, _ = self._candidates.popitem(last=False)
+            if self._curves:
+                del self._curves.words[word]
 
     def feedback(self) -> Feedback | None:
         untold, self._untold = self._untold, Feedback({}, {}, set(), set())

@@ -3,7 +3,9 @@
 import csv
 import json
 import logging
-from datetime import datetime
+import subprocess
+import sys
+from datetime import date, datetime, timedelta
 from itertools import islice, repeat
 
 import pytest
@@ -38,6 +40,40 @@ def test_discover_gives_the_rows_of_an_ingest_whatever_the_jobs(
     assert words(rows) >= NAMES
     assert discover(items, status="all", jobs=1) == rows
     assert discover(str(write_feed(tmp_path / "feed.jsonl", items)), status="all", jobs=2) == rows
+
+
+def test_discover_sorts_and_filters_as_a_lexicon_does(redis_url, tmp_path):
+    # The sample's first items twice a week, and the rest one a day from half a year later.
+    days = [3 * n if n < 10 else 200 + n for n in range(len(RECORDS))]
+    first = date(2024, 1, 1)
+    items = [
+        r | {"published": str(first + timedelta(n))} for r, n in zip(RECORDS, days, strict=True)
+    ]
+    choices = [{"sort": sort} for sort in ("documents", "newest", "accepted", "trending")]
+    choices += [{"sort": "emerging", "as_of": first + timedelta(27)}]
+    choices += [{"since": first + timedelta(3)}]
+    with Lexicon.open(redis_url) as lexicon:
+        lexicon.ingest(items)
+        for options in choices:
+            rows = lexicon.words(status="all", limit=None, **options)
+            assert discover(items, status="all", **options) == rows != [], options
+        everything = lexicon.words(limit=None)
+    most = max(entry.documents for entry in everything)
+    frequent = [entry for entry in everything if entry.documents == most]
+    assert discover(items, min_documents=most) == frequent != everything
+    assert min(entry.documents for entry in discover(items, min_documents=2)) == 2
+    with pytest.raises(NewwordsError, match="applies only"):
+        discover(items, as_of=first)
+
+    file = str(write_feed(tmp_path / "feed.jsonl", items))
+    flags = "--sort emerging --as-of 2024-01-28 --since 2024-01 --min-documents 3 --status all"
+    result = subprocess.run(
+        [sys.executable, "-m", "extractor", "discover", file, *flags.split()],
+        capture_output=True,
+        encoding="utf-8",
+        check=True,
+    )
+    assert "documents since" in result.stdout and "28 days and 10 documents" in result.stderr
 
 
 def test_a_program_can_ingest_again_and_again(redis_url, caplog):

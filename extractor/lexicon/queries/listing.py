@@ -3,12 +3,13 @@
 import heapq
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
 from typing import Any, Self, TypeVar
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.rows import STATUSES, Entry, Status
+from extractor.lexicon.rows import DATED_SORTS, SORTS, STATUSES, Entry, Status
 from extractor.lexicon.storage.store import Store, fields
 from extractor.results import KINDS, Kind
 
@@ -142,6 +143,14 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> Any:
     if value not in choices:
         raise NewwordsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     return value
+
+
+def check_sort(sort: str, as_of: date | None) -> None:
+    one_of("sort", sort, SORTS)
+    if as_of and sort not in DATED_SORTS:
+        raise NewwordsError(
+            "a date to look back from applies only to the sorts `trending` and `emerging`"
+        )
 
 
 def chunks(items: Iterable[T], size: int = _STEP) -> Iterator[list[T]]:

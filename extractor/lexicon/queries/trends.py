@@ -4,8 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
+from functools import partial
+from typing import AnyStr
 
 from extractor.lexicon.rows import Period
+from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.store import Store, fields
 
 PERIOD_STARTS: dict[str, Callable[[date], date]] = {
@@ -36,15 +39,24 @@ def growth(store: Store, by: str) -> list[Period]:
 
 
 def rising(store: Store, as_of: date | None) -> dict[bytes, float]:
-    """Words by how far their recent documents exceed what their past predicts, highest first."""
     documents = _by_period(fields(store.ask("HGETALL", store.keys("growth", "documents"))), "day")
-    window, past_window = store.settings.trend_days, store.settings.trend_past_days
+    return rising_in(documents, partial(_word_counts, store), as_of, store.settings)
+
+
+def rising_in(
+    documents: Mapping[date, int],
+    word_counts: Callable[[list[date]], Counter[AnyStr]],
+    as_of: date | None,
+    settings: LexiconSettings,
+) -> dict[AnyStr, float]:
+    """Words by how far their recent documents exceed what their past predicts, highest first."""
+    window, past_window = settings.trend_days, settings.trend_past_days
     if not documents:
         return {}
     last = as_of or latest_day(documents, window)
     recent_days = [day for day in documents if 0 <= (last - day).days < window]
     past_days = [day for day in documents if 0 <= (last - day).days - window < past_window]
-    recent, past = _word_counts(store, recent_days), _word_counts(store, past_days)
+    recent, past = word_counts(recent_days), word_counts(past_days)
     past_documents = sum(documents[day] for day in past_days)
     scale = sum(documents[day] for day in recent_days) / max(past_documents, 1)
     trends = {}
