@@ -192,7 +192,7 @@ def test_it_works_on_what_earlier_releases_stored(fixture, tmp_path):
 
 def test_an_explanation_is_kept_among_the_examples_and_comes_first(writer, lexicon, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 7))
-    explaining = newsroom.stories("所谓 [潮生稻] , 就是 耐盐 水稻 ,", 1)
+    explaining = newsroom.stories("[潮生稻] 。 所谓 [潮生稻] , 就是 耐盐 水稻 ,", 1)
     writer.add(explaining + newsroom.stories("[潮生稻]", 3))
     for _ in range(6):
         writer.add(newsroom.stories("[潮生稻]", 1))

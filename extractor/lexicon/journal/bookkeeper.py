@@ -1,5 +1,6 @@
 """The judge's hand: takes weighed batches into the entries, and writes those."""
 
+from bisect import bisect_right
 from typing import Any, NamedTuple
 
 from extractor.acceptance.batch import AnalysedBatch
@@ -15,6 +16,8 @@ from extractor.lexicon.storage.store import Store
 # Entries kept in memory between two writes, at about 1 KB each.
 _MAX_REMEMBERED = 20_000
 _MAX_EXAMPLES_A_BATCH = 100
+# Texts explain a word while it is new. Looking further would slow the judge.
+_EXPLAINED_WITHIN_DOCUMENTS, _LEAD_CHARACTERS = 200, 100
 
 
 class WeighedBatch(NamedTuple):
@@ -63,16 +66,15 @@ class Bookkeeper:
         max_examples = self._store.settings.max_examples
         for word, record in records.items():
             entry = edit.entries[word]
-            room = max_examples - entry.documents
+            earlier_documents = entry.documents
             owed = _not_yet_counted(record, entry) if is_format_1 else record
             update = entry.absorb(owed, number, feedback=feedback)
             if batch and update.places:
                 examples = edit.examples.setdefault(word, [])
-                for place in _examples(update.places, room):
+                for place in _examples(update.places, max_examples - earlier_documents):
                     examples.append(as_json(batch.example(place, len(word))).decode())
-                entry.explanation = entry.explanation or _explanation(
-                    batch, update.places, len(word)
-                )
+                if not entry.explanation and earlier_documents < _EXPLAINED_WITHIN_DOCUMENTS:
+                    entry.explanation = _explanation(batch, update.places, len(word))
             edit.updates[word] = update.after(edit.updates.get(word))
 
     def _remember(self, entries: dict[str, StoredEntry], reply: dict[str, Any]) -> None:
@@ -93,9 +95,15 @@ def _examples(places: list[int], room: int) -> list[int]:
 
 
 def _explanation(batch: AnalysedBatch, places: list[int], length: int) -> str | None:
+    """Its first use in a document is tried, and after one in the title or lead, the others too."""
+    text, starts = batch.text, batch.starts
     for place in places:
-        if is_explained(batch.text, place, place + length):
-            return as_json(batch.example(place, length)).decode()
+        following = bisect_right(starts, place)
+        end = starts[following] if place - starts[following - 1] < _LEAD_CHARACTERS else place
+        while place >= 0:
+            if is_explained(text, place, place + length):
+                return as_json(batch.example(place, length)).decode()
+            place = text.find(text[place : place + length], place + length, end)
     return None
 
 
