@@ -28,7 +28,7 @@ test-bounds: $(VENV)/.installed-dev
 
 # Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/exports.md.
 test-exports: $(VENV)/.installed-dev
-	$(INSTALL) spacy-pkuseg==1.0.2
+	$(INSTALL) spacy-pkuseg==1.0.2 pyspark==4.3.0
 	$(BIN)/python -m pytest tests/exports/in_real_tools.py
 
 lint: $(VENV)/.installed-dev

@@ -2,6 +2,7 @@
 
 import copy
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -15,15 +16,19 @@ from extractor.variables import warn_of_unknown_variables
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
+# A YAML file, or what it would hold.
+Config = PathLike | Mapping[str, Any]
 
 
 class Settings:
     """The user's settings. Each section has its commented defaults in `config/defaults/`."""
 
-    def __init__(self, file: PathLike | None = None) -> None:
-        self._source = str(file)
+    def __init__(self, config: Config | None = None) -> None:
+        if isinstance(config, Mapping):
+            self._source, self._sections = "config", _as_yaml(config)
+        else:
+            self._source, self._sections = str(config), read_yaml(Path(config)) if config else {}
         self._overrides: dict[str, tuple[str, Any]] = {}
-        self._sections = read_yaml(Path(file)) if file else {}
         warn_of_unknown_variables()
         known = sorted(path.stem for path in DEFAULT_SETTINGS.glob("*.yaml"))
         refuse_unknown(self._sections, known, self._source, "")
@@ -74,6 +79,15 @@ def default_of(setting: str) -> Any:
 @cache
 def _read_defaults(section: str) -> dict[str, Any]:
     return read_yaml(_defaults(section))
+
+
+def _as_yaml(value: Any) -> Any:
+    """A copy, made of the types that a file would give."""
+    if isinstance(value, Mapping):
+        return {key: _as_yaml(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_as_yaml, value))
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _defaults(section: str) -> Path:

@@ -2,13 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, TypeVar
 
 from extractor.documents.columns import SAMPLE_RECORDS, Choice, choose_date, choose_text
 from extractor.documents.fields import find_fields
 from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell, Unreadable
-from extractor.documents.records import Found, has_field, list_names, records_in, to_document
+from extractor.documents.records import (
+    Found,
+    has_field,
+    has_text_field,
+    list_names,
+    records_in,
+    to_document,
+)
 
 T = TypeVar("T")
 # A table's row or a JSON value, after its place.
@@ -74,17 +82,30 @@ def read_records(
     choices = _describe(text, date, sample, "column" if is_table else "field")
     if tell and (note := "; ".join(filter(None, [guessed, *choices]))):
         tell(Note(name, note, is_warning=bool(text.rival or date.rival)))
+    documents = _documents(values, settings, text.field, date.field)
+    yield from _noting_gaps(documents) if is_table else documents
+
+
+def _documents(
+    values: Iterable[Placed | Refusal], settings: InputSettings, text: str | None, date: str | None
+) -> Iterator[Document | Refusal]:
+    is_usual = not (text or settings.text_field)
+    for value in values:
+        if is_usual and isinstance(value, tuple) and has_text_field(value[1]):
+            yield to_document(value[1], value[0], settings, None, date)  # The short way, for speed.
+        else:
+            for item in _found([value], settings, text):
+                yield to_document(*item, likely_date=date) if isinstance(item, Found) else item
+
+
+def _noting_gaps(rows: Iterable[Document | Refusal]) -> Iterator[Document | Refusal]:
     has_dates = False
-    for item in _found(values, settings, text.field):
-        if isinstance(item, Refusal):
-            yield item
-            continue
-        document = to_document(*item, likely_date=date.field)
-        if is_table and isinstance(document, Document):
-            has_dates = has_dates or document.published is not None
-            if has_dates and not (document.published or document.warning):
-                document.note = document.note or UNDATED
-        yield document
+    for row in rows:
+        if isinstance(row, Document):
+            has_dates = has_dates or row.published is not None
+            if has_dates and not (row.published or row.warning):
+                row.note = row.note or UNDATED
+        yield row
 
 
 def no_text_column(names: Iterable[str], settings: InputSettings) -> str:
@@ -111,7 +132,6 @@ def _found(
     values: Iterable[Placed | Refusal], settings: InputSettings, text: str | None
 ) -> Iterator[Found | Refusal]:
     """A record that lacks the field `text` is still read by the usual names."""
-    chosen = replace(settings, text_field=text)
     for value in values:
         if isinstance(value, Refusal):
             yield value
@@ -120,9 +140,14 @@ def _found(
         else:
             for item in records_in(value[1], value[0], settings):
                 if isinstance(item, Found) and has_field(item.record, text):
-                    yield from records_in(item.record, item.place, chosen)
+                    yield from records_in(item.record, item.place, _with_text(settings, text))
                 else:
                     yield item
+
+
+@lru_cache(maxsize=8)
+def _with_text(settings: InputSettings, text: str) -> InputSettings:
+    return replace(settings, text_field=text)
 
 
 def _describe(text: Choice, date: Choice, sample: list[Found], field: str) -> list[str]:

@@ -66,10 +66,11 @@ class _Body:
         later = [cells for _, cells in rows[min(len(rows) // 2, HEADER_WITHIN_ROWS) :]]
         columns = [list(filter(None, column)) for column in zip_longest(*later)]
         self._columns = list(zip_longest(*(cells for _, cells in rows)))
-        self.width = len(columns)
         self.reach = max(n for n, column in enumerate(columns, 1) if column)
         self.filled = [n for n, column in enumerate(columns) if 2 * len(column) > len(later)]
-        self.main = max(range(self.width), key=lambda n: prose_in(columns[n], shortest=2))
+        self.main = max(range(len(columns)), key=lambda n: prose_in(columns[n], shortest=2))
+        # Not the widest row's, which may have a stray delimiter.
+        self.width = max(min(map(len, later)), *(n + 1 for n in [*self.filled, self.main]))
         self.figures = [
             n
             for n, column in enumerate(columns)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, groupby
+from itertools import chain, groupby, islice
 
 from extractor.documents.guessing import look_ahead
 from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell
@@ -57,13 +57,14 @@ def _without_restarted_ids(items: Items, tell: Tell) -> Iterator[Document | Refu
         ]
         if restarts := are_same.count(False) > max(are_same.count(True), 1):
             tell(Note(name, _RESTARTED))
-        for number, item in enumerate(table):
-            if (restarts or number < _IDS_COMPARED) and isinstance(item, Document) and item.id:
+        for item in islice(table, None if restarts else _IDS_COMPARED):
+            if isinstance(item, Document) and item.id:
                 if restarts:
                     item.id = item.occasion = None
                 elif len(earlier) < _MOST_REMEMBERED // 10:
                     earlier.setdefault(item.id, {}).setdefault(item.source, hash(item.text))
             yield item
+        yield from table
 
 
 def _with_repeats_numbered(items: Items) -> Iterator[Document | Refusal]:

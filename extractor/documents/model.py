@@ -18,6 +18,8 @@ from extractor.schema import Condition, Positive
 from extractor.zones import Zone
 
 CHINESE = re.compile(f"[{HAN}]")
+# A text without these, and with few lines and spaces, is prose as it is. Most headlines are.
+_MAY_CHANGE = re.compile("[\\[@＠\u3000\u2e80-\u2fd5]")
 
 InputFormat = Literal["text", "markdown", "html", "json", "csv", "tsv", "feed", "xml"]
 Split = Literal["file", "paragraph", "line"]
@@ -64,9 +66,10 @@ class Document:
     """What tells it from other documents with the same text, if those are all to be counted."""
     verbatim: bool = False
     """Whether `content` must be the text exactly as it is."""
-    _prose: tuple[tuple[str, str], str, Spans] | None = field(
+    _content: tuple[str, str, str] | None = field(
         default=None, init=False, compare=False, repr=False
     )
+    """The title and text for which `content` was last worked out, and the result."""
 
     @property
     def title_and_text(self) -> str:
@@ -81,11 +84,19 @@ class Document:
 
         Wrapped lines and spaced characters are joined, and handles and emoticon codes are blank.
         """
-        return self.title_and_text if self.verbatim else blank_marks(*self._as_prose())
+        if self.verbatim:
+            return self.title_and_text
+        kept = self._content
+        if kept is None or kept[0] is not self.title or kept[1] is not self.text:
+            content = self.title_and_text
+            if content.count("\n") > 1 or content.count(" ") > 4 or _MAY_CHANGE.search(content):
+                content = blank_marks(*self._as_prose(content))
+            kept = self._content = self.title, self.text, content
+        return kept[2]
 
     def changes(self) -> Counter[str]:
         """How `content` differs from `title_and_text`."""
-        text, (joined, marks) = self.title_and_text, self._as_prose()
+        joined, marks = self._as_prose(text := self.title_and_text)
         codes = sum(joined[start] == "[" for start, _ in marks)
         spaces = sum(text.count(space) - joined.count(space) for space in " \u3000")
         changes = {
@@ -100,19 +111,17 @@ class Document:
         """The tokens that `cut` makes of `content`, and the lines that they spell."""
         if (content := self.content) == self.title_and_text:
             return cut(content), content.splitlines()
-        joined, marks = self._as_prose()
+        joined, marks = self._as_prose(self.title_and_text)
         tokens = (token.replace(JOINER, "") for token in restore_marks(cut(content), joined, marks))
         return list(filter(str.strip, tokens)), joined.replace(JOINER, "").splitlines()
 
-    def _as_prose(self) -> tuple[str, Spans]:
-        """The joined text, and its marks."""
-        if self._prose is None or self._prose[0] != (self.title, self.text):
-            whole, body_start = without_radicals(self.title_and_text), len(self.title)
-            joined = join_spaced_characters(join_wrapped_lines(whole[body_start:]))
-            if body_start:
-                joined = join_spaced_characters(whole[:body_start]) + joined
-            self._prose = (self.title, self.text), joined, find_marks(joined)
-        return self._prose[1:]
+    def _as_prose(self, whole: str) -> tuple[str, Spans]:
+        """`title_and_text` joined, and its marks."""
+        whole, body_start = without_radicals(whole), len(self.title)
+        joined = join_spaced_characters(join_wrapped_lines(whole[body_start:]))
+        if body_start:
+            joined = join_spaced_characters(whole[:body_start]) + joined
+        return joined, find_marks(joined)
 
 
 @dataclass(frozen=True, slots=True)

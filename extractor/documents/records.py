@@ -49,8 +49,8 @@ def records_in(
     value: Any, place: str, settings: InputSettings, depth: int = 0
 ) -> Iterator[Found | Refusal]:
     """The records in a record, a list of records, or a wrapper around either."""
-    if isinstance(value, dict) and not settings.text_field and _has_text_field(value):
-        yield Found(value, place, settings)  # The usual case is tried first, for speed.
+    if not settings.text_field and has_text_field(value):
+        yield Found(value, place, settings)
     elif depth < _MAX_WRAPPERS and _is_list_of_records(value):
         for number, item in enumerate(value, 1):
             yield from records_in(item, f"{place}#{number}", settings, depth + 1)
@@ -70,9 +70,9 @@ def has_field(record: Record, path: str) -> bool:
     return lookup(record, path) is not _ABSENT or _named_list(record, path) is not None
 
 
-def _has_text_field(record: Record) -> bool:
-    names = find_fields(tuple(record)).text
-    return bool(names) and isinstance(record[names[0]], str)
+def has_text_field(value: Any) -> bool:
+    names = find_fields(tuple(value)).text if isinstance(value, dict) else ()
+    return bool(names) and isinstance(value[names[0]], str)
 
 
 def _named_list(record: Record, field: str) -> tuple[list[Any], str] | None:

@@ -37,7 +37,7 @@ _PAGE_NUMBER = rf"\f?[ \t\u3000]{{0,99}}{_NUMBER}[ \t]{{0,99}}\n{_EMPTY_LINES}"
 # A page's heading has no punctuation, and empty lines around it.
 _HEADING = rf"[^\n，。；：！？”]{{1,40}}\n\n{_EMPTY_LINES}"
 _IN_MID_SENTENCE = rf"(?<=[\w，、]) {{0,9}}\n{_EMPTY_LINES}"
-_PAGE_MARK = re.compile(rf"\f|\n{_PAGE_NUMBER}")
+_PAGE_MARK = re.compile(rf"\n{_PAGE_NUMBER}")
 _PAGE_BREAK = re.compile(rf"{_IN_MID_SENTENCE}(?:{_PAGE_NUMBER}\f?|\f)")
 _HEADED_PAGE_BREAK = re.compile(
     rf"{_IN_MID_SENTENCE}(?:(?<=\n\n){_HEADING})??(?:{_PAGE_NUMBER}\f?|\f)"
@@ -83,7 +83,7 @@ def join_wrapped_lines(text: str) -> str:
     if sum(map(_is_unfinished, lines[:-1])) < 2:
         return text
     ends = [line_end] * (len(lines) - 1)
-    if _PAGE_MARK.search(text):
+    if "\f" in text or _PAGE_MARK.search(text):
         lines, ends = _lines_across_pages(text)
     wrapped = max(_wrapped_lines(lines, _columns), _wrapped_lines(lines, _characters), key=len)
     for number in wrapped:

@@ -22,9 +22,9 @@ class Summary:
 
     def add(self, document: Document) -> None:
         self.documents += 1
-        text = document.title_and_text
-        self.has_chinese = self.has_chinese or bool(CHINESE.search(document.content))
-        if self._analyses and document.content != text:
+        text, content = document.title_and_text, document.content
+        self.has_chinese = self.has_chinese or bool(CHINESE.search(content))
+        if content != text and self._analyses:
             self._changes += document.changes()
         if self._drops_repeats and len(document.text) < _SHORT_TEXT:
             own, seen = hash(document.id or document.place), self._short_texts

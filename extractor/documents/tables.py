@@ -75,7 +75,8 @@ def _commonest_delimiter(head: str) -> str:
             rows = filter(None, csv.reader(head.splitlines(keepends=True), delimiter=mark))
             widths.update(map(len, islice(rows, SAMPLE_RECORDS)))
         width, count = max(widths.items(), key=lambda each: each[::-1], default=(1, 0))
-        if width > 1 and widths[1] <= widths.total() / 2:
+        # Prose has commas too, but not the same number in each line. Titles may have any.
+        if width > 1 and count >= max(widths.total() / 3, 0.8 * (widths.total() - 5), widths[1]):
             shares[mark] = count / widths.total(), width
     return max(shares, key=shares.__getitem__, default=_NO_DELIMITER)
 

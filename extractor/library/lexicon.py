@@ -7,7 +7,7 @@ from datetime import date
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, Self
 
-from extractor.config import PathLike, Settings
+from extractor.config import Config, PathLike, Settings
 from extractor.errors import NewwordsError
 from extractor.folding import word_key
 from extractor.lexicon.queries import trends
@@ -54,7 +54,7 @@ class Lexicon:
         cls,
         place: Place = None,
         *,
-        config: PathLike | Settings | None = None,
+        config: Config | Settings | None = None,
         create: bool = True,
     ) -> Self:
         """Opens a folder, a redis:// or rediss:// URL, or with None the default folder.
@@ -197,7 +197,7 @@ class Lexicon:
         )
 
 
-def feedback_of(lexicon: Lexicon | PathLike, config: PathLike | Settings | None) -> Feedback:
+def feedback_of(lexicon: Lexicon | PathLike, config: Config | Settings | None) -> Feedback:
     """All that an analysis can learn from a lexicon, which is open or named by its place."""
     if isinstance(lexicon, Lexicon):
         return FeedbackReader(lexicon._store).changes() or Feedback({}, {}, set(), set())

@@ -12,9 +12,9 @@ from extractor.analysis.model import ModelError
 from extractor.analysis.rulebook import Terms
 from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import Settings
-from extractor.documents import read_dictionary
 from extractor.lexicon.storage.recorded_settings import MODEL
 from extractor.models import load_model, load_rules
+from extractor.pipeline.known_words import files_and_words, with_files_read, with_words
 
 if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
@@ -54,12 +54,13 @@ def load_analyzer(settings: AnalysisSettings) -> Analyzer:
     if settings.min_confidence is not None:
         method.min_confidence = settings.min_confidence
     analyzer = Analyzer(method, vocabulary)
-    if settings.dictionary:
-        analyzer.replace_dictionary(read_dictionary(Path(settings.dictionary)))
+    words = with_files_read(settings)
+    if words.dictionary_words is not None:
+        analyzer.replace_dictionary(filter(None, words.dictionary_words.split("\n")))
     if settings.known == "modern":
         analyzer.know_modern_words()
-    for path in settings.add_dictionary:
-        analyzer.extend_dictionary(read_dictionary(Path(path)))
+    if words.added_words:
+        analyzer.extend_dictionary(words.added_words.split("\n"))
     return analyzer
 
 
@@ -89,11 +90,10 @@ def load_acceptance(
 
 def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:
     """The section `analysis`, where flags that name files may be paths."""
-    more = flags.pop("add_dictionary", None) or ()
-    more = [more] if isinstance(more, str | os.PathLike) else more
+    files, words = files_and_words(flags.pop("add_dictionary", None))
     flags = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in flags.items()}
-    flags["add_dictionary"] = [os.fspath(path) for path in more] or None
-    return settings.section("analysis", AnalysisSettings, **flags)
+    analysis = settings.section("analysis", AnalysisSettings, add_dictionary=files or None, **flags)
+    return with_words(analysis, words) if words else analysis
 
 
 def analysis_for(store: "Store", **flags: Any) -> AnalysisSettings:

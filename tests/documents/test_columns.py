@@ -209,3 +209,10 @@ def test_repeats_can_be_counted_and_each_only_once(tmp_path, ids):
     options = InputSettings(repeats="count")
     sent = to_be_counted(read_documents([path], options), options, print)
     assert len(counted([decode_message(encode_message(each), "t")[0] for each in sent], set())) == 6
+
+
+def test_a_stray_delimiter_costs_no_text_in_silence(read):
+    result = read(f"谁,感想\n甲,{TEXTS[0]}\n乙,{TEXTS[1]}\n丙,木工,好课\n", ".csv")
+    assert result.texts == TEXTS[:2] and "the row has 3 cells" in result.refusals[0]
+    lines = [f"{TEXTS[1]}{',好' * (number % 4 + 1)}" for number in range(40)]
+    assert read("\n".join(lines), ".csv").texts == lines
