@@ -66,7 +66,7 @@ def discover(
 ) -> None:
     """List the new words of a corpus, or of one long text. It needs no lexicon."""
     from extractor.lexicon.queries.in_memory import Query
-    from extractor.library.discovery import Discovery, accepting_from
+    from extractor.library.discovery import Discovery, accepting_from, describe_consolation
     from extractor.pipeline.analysing import checked_jobs
 
     tune_collector()
@@ -90,11 +90,14 @@ def discover(
         tally = discovery.read(items, checked_jobs(jobs), inputs.report)
 
     found = discovery.words()
-    if limit is None and not to and form is Format.table:
+    candidates, is_table = discovery.consolation(), not to and form is Format.table
+    if limit is None and is_table:
         limit = PAGE
     entries = found[: limit or None]
     if to:
         write_export(entries, to, out)
+    elif candidates and is_table:
+        print_rows(map(vars, candidates[: limit or None]), form, columns_for(sort, Status.all))
     else:
         print_rows(map(vars, entries), form, columns_for(sort, status))
     seconds = time.monotonic() - started
@@ -104,8 +107,9 @@ def discover(
     )
     if sort is Sort.emerging:
         tell_history(discovery.history())
-    is_filtered = kind or since or min_documents or sort in (Sort.emerging, Sort.trending)
     if len(entries) < len(found):
         say(f"these are the best {len(entries):,}; --limit 0 gives all")
-    elif not found and tally.documents and status is Status.accepted and not is_filtered:
-        say("A word needs several documents. --status candidate lists those that have too few.")
+    elif candidates and is_table:
+        say("No word has enough evidence to be accepted. These are the likeliest candidates.")
+    elif candidates:  # A program that reads the output must get accepted words only.
+        say(f"{describe_consolation(candidates)}; --status candidate gives them all")

@@ -1,19 +1,24 @@
 """`discover`: the new words of a corpus, without a lexicon."""
 
+import logging
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
+from typing import Unpack
 
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import Analyzer
-from extractor.config import PathLike, Settings
+from extractor.config import Config, Settings
 from extractor.documents import InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
 from extractor.lexicon.queries.in_memory import Curves, Query
+from extractor.lexicon.queries.listing import Filter
 from extractor.lexicon.rows import DATED_SORTS, Entry, History, Sort
 from extractor.library.given import Texts, read_given
 from extractor.library.lexicon import Kinds, Statuses
+from extractor.library.options import Options, input_and_analysis
 from extractor.pipeline.analysing import checked_jobs
 from extractor.pipeline.deliveries import (
     Item,
@@ -27,6 +32,10 @@ from extractor.pipeline.loop import Loop
 from extractor.pipeline.passages import in_passages
 from extractor.pipeline.settings import WorkerSettings
 
+log = logging.getLogger(__name__)
+
+_CANDIDATES_SHOWN = 20
+
 
 def discover(
     texts: Texts,
@@ -39,20 +48,17 @@ def discover(
     as_of: date | None = None,
     min_documents: int = 0,
     jobs: int | None = None,
-    model: PathLike | None = None,
-    dictionary: PathLike | None = None,
-    add_dictionary: PathLike | Iterable[PathLike] = (),
-    known: str | None = None,
-    rules: PathLike | None = None,
-    config: PathLike | None = None,
+    config: Config | None = None,
+    **options: Unpack[Options],
 ) -> list[Entry]:
     """The new words of a corpus, best first, as `Lexicon.words` would list them.
 
-    `texts` is a file, a list of files, or any iterable of texts, records and `Path`s. What cannot
+    `texts` is a file, a folder, a table, or any iterable of texts, records and files. What cannot
     be read is logged and left out. The options are the command's flags of the same names.
     """
     if (limit or 0) < 0:
         raise NewwordsError("limit must be 0 or more")
+    input_flags, analysis_flags = input_and_analysis(options)
     settings, jobs = accepting_from(min_documents, Settings(config)), checked_jobs(jobs)
     query = Query.of(
         settings,
@@ -63,18 +69,13 @@ def discover(
         as_of=as_of,
         min_documents=min_documents,
     )
-    analysis = analysis_settings(
-        settings,
-        model=model,
-        dictionary=dictionary,
-        add_dictionary=add_dictionary,
-        known=known,
-        rules=rules,
-    )
+    reading = LongTextSettings.of(settings.section("input", InputSettings, **input_flags))
+    analysis = analysis_settings(settings, **analysis_flags)
     analyzer = load_analyzer(analysis)
     discovery = Discovery(analyzer, load_acceptance(analyzer, analysis, settings), settings, query)
-    options = LongTextSettings.of(settings.section("input", InputSettings))
-    discovery.read(read_given(texts, options), jobs, log_refusal)
+    discovery.read(read_given(texts, reading), jobs, log_refusal)
+    if candidates := discovery.consolation():
+        log.warning("%s; status='candidate' gives them all", describe_consolation(candidates))
     return discovery.words()[:limit]
 
 
@@ -89,6 +90,11 @@ def accepting_from(min_documents: int, settings: Settings) -> Settings:
         "acceptance.extra_documents_without_spread": 0,
     }
     return settings.overridden(lowered, "the options")
+
+
+def describe_consolation(candidates: list[Entry]) -> str:
+    words = " ".join(entry.word for entry in candidates)
+    return f"no word has enough evidence to be accepted. The likeliest candidates are {words}"
 
 
 class Discovery:
@@ -114,6 +120,19 @@ class Discovery:
 
     def words(self) -> list[Entry]:
         return self._query.answer(self._ledger.entries, self._curves)
+
+    def consolation(self) -> list[Entry]:
+        """The likeliest candidates, if the accepted words were asked for and there are none."""
+        query, entries = self._query, self._ledger.entries
+        is_plain = query.wanted == Filter.of("accepted", None) and query.sort not in DATED_SORTS
+        if (
+            not is_plain
+            or query.min_documents
+            or any(e.status == "accepted" for e in entries.values())
+        ):
+            return []
+        query = replace(query, wanted=Filter.of("candidate", None), sort="score")
+        return query.answer(entries, self._curves)[:_CANDIDATES_SHOWN]
 
     def history(self) -> History:
         return self._query.timeline(self._curves).history

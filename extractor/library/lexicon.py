@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from extractor.config import Config, PathLike, Settings
 from extractor.errors import NewwordsError
@@ -29,6 +29,7 @@ from extractor.lexicon.rows import (
 from extractor.lexicon.storage import review
 from extractor.lexicon.storage.connection import Place, connect
 from extractor.lexicon.storage.store import Store
+from extractor.library.options import Options
 from extractor.moments import day_in, instant_in
 from extractor.results import KINDS, Feedback, Kind
 
@@ -84,22 +85,18 @@ class Lexicon:
         *,
         feedback: bool = True,
         jobs: int | None = None,
-        model: PathLike | None = None,
-        dictionary: PathLike | None = None,
-        add_dictionary: PathLike | Iterable[PathLike] = (),
-        rules: PathLike | None = None,
+        **options: Unpack[Options],
     ) -> "Tally":
-        """Counts documents, as the command does: files, or any iterable of texts or records.
+        """Counts documents, as the command does: whatever `discover` takes, with its options.
 
         It returns how many were `documents`, `duplicates` and `refused`, once all are judged.
         After an error, the same texts can be given again: none is counted twice.
         """
         from extractor.library.ingesting import Ingester
 
-        flags = {"model": model, "dictionary": dictionary, "add_dictionary": add_dictionary}
         with self._ingesting:
             self._ingester = self._ingester or Ingester(self._store)
-            return self._ingester.ingest(texts, feedback, jobs, rules=rules, **flags)
+            return self._ingester.ingest(texts, feedback, jobs, options)
 
     def words(
         self,

@@ -45,7 +45,8 @@ def test_words_and_settings_need_no_file():
         Extractor(add_dictionary=["褚砚舟", "词表.txt"])
 
 
-def test_an_empty_cell_has_no_words(extractor):
+def test_an_empty_cell_has_no_words():
+    extractor = Extractor()
     expected = [extractor.extract(TEXT), []]
     for column in (
         pandas.Series([TEXT, None]),
@@ -58,7 +59,7 @@ def test_an_empty_cell_has_no_words(extractor):
         extractor.extract_all(pandas.DataFrame({"text": [TEXT]}))
 
 
-def test_radicals_are_read_as_characters_and_tokens_keep_them(extractor):
-    text = "记者⻢⻓⻘报道"
+def test_radicals_are_read_as_characters_and_tokens_keep_them():
+    extractor, text = Extractor(), "记者⻢⻓⻘报道"
     assert [(word.word, word.spans) for word in extractor.extract(text)] == [("马长青", [(2, 5)])]
     assert extractor.segment(text) == ["记者", "⻢⻓⻘", "报道"]
