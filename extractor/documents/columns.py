@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from extractor.documents.dates import parse_date
 from extractor.documents.fields import find_fields, plain_name
 from extractor.documents.model import CHINESE, InputSettings, Unreadable
-from extractor.documents.records import Record, are_runs, as_text, named_text
+from extractor.documents.records import Record, are_runs, as_text, listed, named_text
 
 SAMPLE_RECORDS = 200
 
@@ -41,6 +41,8 @@ class Choice(NamedTuple):
     """None if the usual names decide."""
     rival: str | None = None
     """Another field that might be meant."""
+    overrules: bool = False
+    """Whether it holds even for a record that has Chinese under a usual name."""
 
 
 def prose_in(values: Iterable[str], *, shortest: int = _SHORTEST_PROSE) -> float:
@@ -74,7 +76,7 @@ def choose_text(records: list[Record]) -> Choice:
         own = prose_in(named, shortest=1)
         could_be = [_may_be_the_text(each, len(records)) for each in (named, columns[best])]
         if scores[best] > 3 * own and could_be == [False, True]:
-            return Choice(best)
+            return Choice(best, overrules=sum(map(bool, map(CHINESE.search, named))) > 3)
         return Choice(rival=best if prose_in(columns[best]) > 3 * own else None)
     if best in fields.title and any(any(columns.get(name, ())) for name in fields.summary):
         best = next(name for name in fields.summary if any(columns.get(name, ())))
@@ -174,6 +176,7 @@ def _columns(records: list[Record], *, into_lists: bool) -> dict[str, list[Any]]
 
 
 def _leaves(value: Any, path: tuple[str, ...], into_lists: bool) -> Iterator[tuple[Any, Any]]:
+    value = listed(value) if path else value
     if isinstance(value, str | int | float):
         yield path, value
     elif isinstance(value, dict) and len(path) < _DEEPEST:

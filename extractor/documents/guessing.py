@@ -8,12 +8,22 @@ from typing import Any, TypeVar
 
 from extractor.documents.columns import SAMPLE_RECORDS, Choice, choose_date, choose_text
 from extractor.documents.fields import find_fields
-from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell, Unreadable
+from extractor.documents.model import (
+    CHINESE,
+    Document,
+    InputSettings,
+    Note,
+    Refusal,
+    Tell,
+    Unreadable,
+)
 from extractor.documents.records import (
     Found,
+    Record,
     has_field,
     has_text_field,
     list_names,
+    named_text,
     records_in,
     to_document,
 )
@@ -68,28 +78,31 @@ def read_records(
     the caller has to tell.
     """
     first, values = look_ahead(values, min(at_hand, SAMPLE_RECORDS) if tell or is_table else 0)
-    sample, text, date = _sample(first, settings, None), Choice(), Choice()
+    sample, text, date = _sample(first, settings, Choice()), Choice(), Choice()
     if tell and not settings.text_field:
         if at_hand < SAMPLE_RECORDS and not any(map(_names_its_text, sample)):
             first, values = look_ahead(values, SAMPLE_RECORDS)
-            sample = _sample(first, settings, None)
+            sample = _sample(first, settings, Choice())
         text = choose_text([found.record for found in sample])
-        sample = _sample(first, settings, text.field)
+        sample = _sample(first, settings, text)
     if is_table and sample and not any(map(_names_its_text, sample)):
         raise Unreadable(no_text_column(sample[0].record, settings))
     if tell and sample and not settings.date_field and settings.dates != "ignore":
         date = choose_date([found.record for found in sample], settings)
     choices = _describe(text, date, sample, "column" if is_table else "field")
+    if (guessed or text.field) and (shared := _shared_id(sample)) and settings.ids == "auto":
+        settings = replace(settings, ids="ignore")
+        choices.append(f"{shared!r} is no id, since many records share one")
     if tell and (note := "; ".join(filter(None, [guessed, *choices]))):
         tell(Note(name, note, is_warning=bool(text.rival or date.rival)))
-    documents = _documents(values, settings, text.field, date.field)
+    documents = _documents(values, settings, text, date.field)
     yield from _noting_gaps(documents) if is_table else documents
 
 
 def _documents(
-    values: Iterable[Placed | Refusal], settings: InputSettings, text: str | None, date: str | None
+    values: Iterable[Placed | Refusal], settings: InputSettings, text: Choice, date: str | None
 ) -> Iterator[Document | Refusal]:
-    is_usual = not (text or settings.text_field)
+    is_usual = not (text.field or settings.text_field)
     for value in values:
         if is_usual and isinstance(value, tuple) and has_text_field(value[1]):
             yield to_document(value[1], value[0], settings, None, date)  # The short way, for speed.
@@ -121,33 +134,43 @@ def _names_its_text(found: Found) -> bool:
     return bool(fields.text or fields.summary)
 
 
-def _sample(
-    first: list[Placed | Refusal], settings: InputSettings, text: str | None
-) -> list[Found]:
+def _sample(first: list[Placed | Refusal], settings: InputSettings, text: Choice) -> list[Found]:
     found = (item for item in _found(first, settings, text) if isinstance(item, Found))
     return list(islice(found, SAMPLE_RECORDS))
 
 
 def _found(
-    values: Iterable[Placed | Refusal], settings: InputSettings, text: str | None
+    values: Iterable[Placed | Refusal], settings: InputSettings, text: Choice
 ) -> Iterator[Found | Refusal]:
-    """A record that lacks the field `text` is still read by the usual names."""
     for value in values:
         if isinstance(value, Refusal):
             yield value
-        elif not text:
+        elif not text.field:
             yield from records_in(value[1], value[0], settings)
         else:
             for item in records_in(value[1], value[0], settings):
-                if isinstance(item, Found) and has_field(item.record, text):
-                    yield from records_in(item.record, item.place, _with_text(settings, text))
+                if isinstance(item, Found) and _applies(text, item.record):
+                    yield from records_in(item.record, item.place, _with_text(settings, text.field))
                 else:
                     yield item
+
+
+def _applies(text: Choice, record: Record) -> bool:
+    """The first records may have lacked the usual field by chance."""
+    is_needed = text.overrules or not CHINESE.search(named_text(record))
+    return is_needed and has_field(record, text.field or "")
 
 
 @lru_cache(maxsize=8)
 def _with_text(settings: InputSettings, text: str) -> InputSettings:
     return replace(settings, text_field=text)
+
+
+def _shared_id(sample: list[Found]) -> str | None:
+    """A field that is named like an id, but holds that of the video that all are about, say."""
+    names = find_fields(tuple(sample[0].record)).id if sample else ()
+    ids = [str(found.record[names[0]]) for found in sample if names and found.record.get(names[0])]
+    return names[0] if len(ids) > 2 * len(set(ids)) else None
 
 
 def _describe(text: Choice, date: Choice, sample: list[Found], field: str) -> list[str]:

@@ -23,7 +23,9 @@ _ABSENT: Any = object()
 _MAX_WRAPPERS = 8
 _MAX_LABEL_LENGTH = 4096
 _INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href", "$date", "$oid")
-_STYLES = {"plain", "bold", "italic", "underline", "code", "text_link", "mention", "marks", "a"}
+# A run names its style in a field of its own, or as its type.
+_STYLES = {"bold", "italic", "underline", "marks", "style"}
+_RUN_TYPES = _STYLES | {"plain", "strong", "code", "link", "text_link", "a", "at", "mention"}
 _NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
 _HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
 # 4.75E+15, or a number that has been a float and has more digits than a float holds.
@@ -58,12 +60,37 @@ def records_in(
         yield Found({"text": value}, place, settings.without_field_names())
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
+    elif depth < _MAX_WRAPPERS and (rows := _rows_in(value, settings)):
+        yield from records_in(rows, place, settings, depth + 1)
     elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
         yield from records_in(inner, place, settings, depth + 1)
     elif depth < _MAX_WRAPPERS and (named := _named_list(value, settings.text_field or "")):
         yield from records_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
     else:
         yield Found(value, place, settings)
+
+
+def _rows_in(record: Record, settings: InputSettings) -> list[Any] | None:
+    if settings.text_field and lookup(record, settings.text_field) is not _ABSENT:
+        return None
+    return rows if isinstance(rows := listed(record), list) else None
+
+
+def listed(value: Any) -> Any:
+    """As a list, the records of an object that has them by id, or as pandas writes a table."""
+    if not isinstance(value, dict) or not value:
+        return value
+    names, rows = value.get("columns"), value.get("data")
+    if isinstance(names, list) and isinstance(rows, list) and all(type(r) is list for r in rows):
+        return [dict(zip(map(str, names), row, strict=False)) for row in rows]
+    if all(str(k).isdecimal() and isinstance(v, dict | list) for k, v in value.items()):
+        return list(value.values())
+    first = next(iter(value.values()))
+    if not all(isinstance(each, dict) and each.keys() == first.keys() for each in value.values()):
+        return value
+    if first and all(str(key).isdecimal() for key in first):
+        return [{name: column[key] for name, column in value.items()} for key in first]
+    return list(value.values()) if len(value) > 2 else value
 
 
 def has_field(record: Record, path: str) -> bool:
@@ -80,7 +107,7 @@ def _named_list(record: Record, field: str) -> tuple[list[Any], str] | None:
     path = field
     while "." in path:
         path = path.rpartition(".")[0]
-        if isinstance(inner := lookup(record, path), list):
+        if isinstance(inner := listed(lookup(record, path)), list):
             return inner, field[len(path) + 1 :]
     return None
 
@@ -221,9 +248,11 @@ def are_runs(items: list[Any]) -> bool:
     if boxes and any(isinstance(item, str) for item in items):
         return True
     return any(
-        not _STYLES.isdisjoint(box) or str(box.get("type", box.get("tag"))) in _STYLES
+        not _STYLES.isdisjoint(box) or str(box.get("type", box.get("tag"))) in _RUN_TYPES
         for box in boxes
-        if "text" in box and len(box) <= 4 and not find_fields(tuple(box)).id
+        if "text" in box
+        and len(box) <= 4
+        and not ((own := find_fields(tuple(box))).id or own.published)
     )
 
 

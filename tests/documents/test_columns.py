@@ -216,3 +216,30 @@ def test_a_stray_delimiter_costs_no_text_in_silence(read):
     assert result.texts == TEXTS[:2] and "the row has 3 cells" in result.refusals[0]
     lines = [f"{TEXTS[1]}{',好' * (number % 4 + 1)}" for number in range(40)]
     assert read("\n".join(lines), ".csv").texts == lines
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda rows: {f"c{n}": each for n, each in enumerate(records(rows))},
+        lambda rows: {"pages": 1, "hot": dict(enumerate(records(rows)))},
+        lambda rows: {name: dict(enumerate(cells)) for name, *cells in zip(*rows, strict=True)},
+        lambda rows: {"columns": rows[0], "data": rows[1:]},
+    ],
+    ids=["by id", "wrapped", "by column", "split"],
+)
+def test_records_that_stand_in_no_list(read, shape):
+    result = read(shape(table(感想=TEXTS, 提交=DAYS)), ".json")
+    assert (result.texts, days(result)) == (TEXTS, DAYS)
+
+
+def test_an_id_that_the_comments_share_is_none_of_theirs(read):
+    result = read(as_csv(table(id=[77] * 6, 感想=TEXTS)), ".csv")
+    assert {each.id for each in result} == {None} and "'id' is no id" in result.notes[0]
+
+
+@pytest.mark.parametrize("first", [None, "No Chinese here."])
+def test_an_odd_start_does_not_hide_the_usual_field(read, first):
+    stories = [first] * 200 + TEXTS
+    rows = [{"maintext": each, "description": f"{BLURB}{n}"} for n, each in enumerate(stories)]
+    assert read(rows).texts[200:] == TEXTS
