@@ -2,7 +2,6 @@
 
 import logging
 from contextlib import ExitStack, closing
-from functools import partial
 from importlib.util import find_spec
 from typing import Annotated, Any
 
@@ -77,13 +76,17 @@ def follow(
             cluster = run.cluster(brokers=brokers, topic=topic)
             destination = digest(f"{cluster.settings.brokers} {cluster.settings.topic}")
             memory = FolderMemory(user_data_path("newwords") / "feeds" / destination)
-            deliver = partial(run.produce, cluster=cluster)
         else:
             store = stack.enter_context(run.lexicon(lexicon))
             memory = LexiconMemory(store.connection, store.keys("feeds"))
-            deliver = partial(run.work, store=store, analysis=analysis, feedback=not no_feedback)
         poller = Poller(urls, memory, polling, options, once=once)
-        tally = deliver(stack.enter_context(closing(poller.batches())))
+        source = stack.enter_context(closing(poller.deliveries()))
+        if brokers or topic:
+            tally = run.produce(source, cluster)
+        else:
+            tally = run.work(
+                source, store=store, analysis=analysis, feedback=not no_feedback, poller=poller
+            )
     if not once:
         return
     if run.signal:

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from extractor.acceptance.acceptance import Acceptance
     from extractor.analysis import Analyzer
     from extractor.lexicon.storage.store import Store
+    from extractor.stream.feeds.polling import Poller
     from extractor.stream.kafka.cluster import Cluster
     from extractor.stream.kafka.consuming import TopicSource
 
@@ -128,9 +129,9 @@ class Run:
         jobs: int | None = 1,
         on_failure: Callable[[Refusal], None] = log_refusal,
         topic: "TopicSource | None" = None,
-        metrics: bool = True,
+        poller: "Poller | None" = None,
     ) -> Tally:
-        """A source into the lexicon. `topic` is the source again, if it is Kafka."""
+        """A source into the lexicon. `topic` or `poller` is where it comes from, if it is live."""
         from extractor.pipeline.analysing import checked_jobs
         from extractor.pipeline.in_redis import RedisLedger
         from extractor.pipeline.loading import analysis_for
@@ -157,11 +158,12 @@ class Run:
                 stop=self.stop,
                 on_failure=on_failure,
             )
-            if metrics and (port := self.options.metrics_port):
-                from extractor.stream.metrics import serve_metrics
+            # With files, the port may be a running worker's, which has the same settings.
+            if (topic or poller) and (port := self.options.metrics_port):
+                from extractor.stream.metrics import Source, serve_metrics
 
                 host = self.options.metrics_host
-                stack.enter_context(serve_metrics(loop, ledger, topic, host, port))
+                stack.enter_context(serve_metrics(loop, ledger, Source(topic, poller), host, port))
             with ledger.running(model=analysis.get("model")):
                 tally = loop.run(source)
         self.summarize(

@@ -47,7 +47,6 @@ def ingest(
                 feedback=not no_feedback,
                 jobs=jobs,
                 on_failure=inputs.report,
-                metrics=False,  # The port may be a running worker's, with the same settings.
             )
     _exit_if_interrupted(run)
 

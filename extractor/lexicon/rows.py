@@ -130,8 +130,6 @@ class Stats:
     """Times that input was lost before it could be read."""
     lost: int
     """Messages in the gaps of known size."""
-    unjudged_batches: int
-    """Counted, and not yet in the entries."""
 
 
 @dataclass(frozen=True)

@@ -117,10 +117,7 @@ class RedisLedger:
         self.judge.store(weighed, self._patiently)
 
     def feedback(self) -> Feedback | None:
-        if time.monotonic() >= self._heartbeat_due:
-            self._heartbeat_due = time.monotonic() + heartbeats.INTERVAL_SECONDS
-            with suppress(LexiconUnavailable):  # A full server can still be read.
-                self._heartbeats.beat(self.lag())
+        self._show_life()
         return self._patiently(self._feedback.changes) if self._feedback else None
 
     def secure(self) -> bool:
@@ -175,9 +172,16 @@ class RedisLedger:
         if now - self._judged_since < _SILENT_JUDGE_SECONDS:
             time.sleep(_JUDGE_POLL_SECONDS)
             return True
+        self._show_life()
         return self.judge_outage.wait(
             f"another worker holds the lease, and has not judged batch {journal.judged + 1}"
         )
+
+    def _show_life(self) -> None:
+        if time.monotonic() >= self._heartbeat_due:
+            self._heartbeat_due = time.monotonic() + heartbeats.INTERVAL_SECONDS
+            with suppress(LexiconUnavailable):  # A full server can still be read.
+                self._heartbeats.beat(self.lag())
 
     def _warn_if_too_long(self, documents: int) -> None:
         limit = self._store.settings.max_identities

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -14,7 +14,16 @@ from extractor.pipeline.in_redis import RedisLedger
 from extractor.pipeline.loop import Loop
 
 if TYPE_CHECKING:
+    from extractor.stream.feeds.polling import Poller
     from extractor.stream.kafka.consuming import TopicSource
+
+
+class Source(NamedTuple):
+    """Whichever of these the worker reads."""
+
+    topic: "TopicSource | None"
+    poller: "Poller | None"
+
 
 _COUNTS = {
     "documents": "Documents counted.",
@@ -26,11 +35,11 @@ _COUNTS = {
 
 
 class _WorkerCollector(Collector):
-    def __init__(self, loop: Loop, ledger: RedisLedger, topic: "TopicSource | None") -> None:
-        self._loop, self._ledger, self._topic = loop, ledger, topic
+    def __init__(self, loop: Loop, ledger: RedisLedger, source: Source) -> None:
+        self._loop, self._ledger, self._source = loop, ledger, source
 
     def collect(self) -> Iterator[Metric]:
-        loop, ledger, topic = self._loop, self._ledger, self._topic
+        loop, ledger, (topic, poller) = self._loop, self._ledger, self._source
         counts = asdict(loop.tally)
         counts |= {"characters": loop.characters, "feedback_updates": loop.feedback_updates}
         for name, meaning in _COUNTS.items():
@@ -49,6 +58,12 @@ class _WorkerCollector(Collector):
             yield CounterMetricFamily(
                 "newwords_worker_lost", "Messages in gaps of known size.", positions.messages_lost
             )
+        if poller:
+            for name, meaning, value in (
+                ("failing_feeds", "Feeds whose last poll failed.", len(poller.failed)),
+                ("waiting_items", "Items that wait for their pages.", poller.waiting_items()),
+            ):
+                yield GaugeMetricFamily(f"newwords_worker_{name}", meaning, value)
         waiting = GaugeMetricFamily(
             "newwords_worker_waiting", "1 while it waits for a service.", labels=["service"]
         )
@@ -61,10 +76,10 @@ class _WorkerCollector(Collector):
 
 @contextmanager
 def serve_metrics(
-    loop: Loop, ledger: RedisLedger, topic: "TopicSource | None", host: str, port: int
+    loop: Loop, ledger: RedisLedger, source: Source, host: str, port: int
 ) -> Iterator[None]:
     registry = CollectorRegistry()
-    registry.register(_WorkerCollector(loop, ledger, topic))
+    registry.register(_WorkerCollector(loop, ledger, source))
     ProcessCollector(registry=registry)
     try:
         server, _ = start_http_server(port, host, registry)

@@ -10,6 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from extractor.errors import NewwordsError
+from extractor.lexicon.queries.health import judging_progress, memory_ratio
 from extractor.web import atom
 from extractor.web.emerging import arrivals, emerging_words
 from extractor.web.filters import FeedFilters
@@ -82,7 +83,8 @@ class _LexiconCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         try:
-            health = self._services.health()
+            health, store = self._services.health(), self._services.store
+            (judged, unjudged), memory = judging_progress(store), memory_ratio(store)
         except NewwordsError:
             health = None
         yield GaugeMetricFamily("newwords_up", "1 if Redis answers.", health is not None)
@@ -95,9 +97,10 @@ class _LexiconCollector(Collector):
         words.add_metric(["accepted"], health.accepted)
         words.add_metric(["rejected"], health.rejected)
         yield words
-        yield GaugeMetricFamily(
-            "newwords_unjudged_batches", "Batches that wait for the judge.", health.unjudged_batches
-        )
+        yield CounterMetricFamily("newwords_judged_batches", "Batches in the entries.", judged)
+        yield GaugeMetricFamily("newwords_unjudged_batches", "Batches that wait.", unjudged)
+        if memory is not None:
+            yield GaugeMetricFamily("newwords_redis_memory_ratio", "Of its maxmemory.", memory)
         yield GaugeMetricFamily("newwords_workers", "Running workers.", len(health.workers))
         yield GaugeMetricFamily(
             "newwords_ik_list_held", "1 while IK gets a lost lexicon's list.", health.ik_list_held

@@ -103,7 +103,7 @@ def poll(memory):
         settings = feed_settings(**changes)
         poller = Poller(list(urls), memory, settings, options or InputSettings(), once=not count)
         items = []
-        with closing(poller.batches()) as batches:
+        with closing(poller.deliveries()) as batches:
             for batch in islice(batches, 200):
                 items += batch.items
                 if batch.done and confirm:

@@ -19,7 +19,7 @@ class Desk(Writer):
         self.store = store
         super().__init__(store, feedback=feedback)
         self.connection, self.keys = connection, store.keys
-        self.acceptance = load_acceptance(analyzer, analysis_settings(settings), settings)
+        self.acceptance = load_acceptance(analyzer, analysis_settings(settings), store.all_settings)
         self.judge = Judge(store, self.acceptance, feedback=feedback)
         self.feedback = FeedbackReader(store).changes
 

@@ -9,12 +9,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from extractor.errors import NewwordsError
+from extractor.lexicon.storage import durability
 from extractor.lexicon.storage.connection import LexiconUnavailable, connect
 from extractor.lexicon.storage.durability import Durability
 from tests.servers.support import free_port, wait_until
 
 OWNER = """
 import sys
+from extractor.lexicon.storage import durability
 from extractor.lexicon.storage.connection import connect
 connection = connect(sys.argv[1])
 connection.client.set("word", "kept")
@@ -132,6 +134,33 @@ def test_an_acl_user_with_a_password_from_the_environment(start_redis, monkeypat
     with connect(server.url) as connection:
         assert connection.client.acl_whoami() in ("me", b"me")
         assert Durability(connection, "p:").secure()
+
+
+@pytest.mark.parametrize(
+    ("at_first", "later", "is_hidden"),
+    [
+        ("no", "no", True),
+        ("everysec", "no", True),
+        ("everysec", "no", False),
+        ("always", "always", True),
+    ],
+)
+def test_a_server_that_never_syncs_is_warned_of_and_not_waited_for(
+    start_redis, monkeypatch, caplog, at_first, later, is_hidden
+):
+    monkeypatch.setattr(durability, "_WAIT_MILLISECONDS", 2000 if at_first == "everysec" else 200)
+    server = start_redis(appendfsync=at_first)
+    with connect(server.url) as admin:
+        rights = ["+@all", "-@admin"] if is_hidden else ["+@all"]
+        admin.client.execute_command("ACL", "SETUSER", "me", "on", ">no", "~p:*", *rights)
+        with connect(server.url.replace("//", "//me:no@")) as connection:
+            disk = Durability(connection, "p:")
+            disk.warn_of_risks()
+            assert ("appendfsync always" in caplog.text) is (at_first == "no")
+            admin.client.config_set("appendfsync", later)
+            monkeypatch.setattr(durability, "_WAIT_MILLISECONDS", 200)
+            assert disk.secure() and disk.secure()
+    assert caplog.text.count("appendfsync always") == (later == "no")
 
 
 def test_a_replica_is_waited_for_on_a_new_connection(start_redis):

@@ -1,10 +1,12 @@
 """Under many faults at once, what was sent is counted, a duplicate, refused, or in a gap."""
 
+import itertools
 import signal
 
 import httpx
 import redis
 
+from extractor import Lexicon
 from tests.servers.support import free_port
 from tests.stream.harness import (
     committed,
@@ -19,7 +21,7 @@ from tests.stream.harness import (
 from tests.web.harness import serving
 
 
-def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replaced):
+def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replaced, tmp_path):
     server, port, sent = start_redis(appendfsync="everysec"), free_port(), []
     command = ("consume", "--brokers", brokers, "--topic", topic, "--group", topic)
     command += ("--lexicon", server.url, "--metrics-port", port)
@@ -36,13 +38,23 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
     first.wait_for(lambda: committed(brokers, topic) == 100, "the commit")
 
     # While the worker is dead, retention takes 60 messages, and Redis crashes.
+    start("backup", tmp_path / "backup.gz", "--lexicon", server.url).finish()
     first.kill()
     server.kill()
     produce(feed[98:196])
     remove_before(brokers, topic, 160)
     server.start()
-    worker = start(*command)
-    worker.wait_for(lambda: committed(brokers, topic) == 200, "the commit")
+    second = start(*command)
+    second.wait_for(lambda: committed(brokers, topic) == 200, "the commit")
+
+    # The backup is restored under it, and then a worker of a new group takes over.
+    start("restore", tmp_path / "backup.gz", "--replace", "--lexicon", server.url).finish()
+    second.wait_for_event("rewound")
+    second.wait_for(lambda: sum(totals(server.url)) == 140, "what the backup lacked")
+    own_of_second = metrics(f"http://127.0.0.1:{port}")
+    second.finish(signal=signal.SIGTERM)
+    worker = start(*command, "--group", f"{topic}-new")
+    worker.wait_for(lambda: committed(brokers, f"{topic}-new") == 200, "the commit")
 
     # While it holds a batch and Redis is full, the topic is made again with more partitions.
     with redis.Redis.from_url(server.url) as client:
@@ -55,7 +67,17 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
         with endless_script(server):
             produce(feed[500:], partition=1)
         client.config_set("maxmemory", 0)
-    worker.wait_for(lambda: sum(totals(server.url)) >= len(sent) - 60, "the rest")
+
+    # While it reads the rest, a person decides without a pause, also on the words that it brings.
+    with Lexicon.open(server.url) as lexicon:
+        numbers = itertools.count()
+
+        def has_the_rest():
+            lexicon.reject(["潮生稻", f"第{next(numbers)}稻"])
+            lexicon.undo("潮生稻")
+            return sum(totals(server.url)) >= len(sent) - 60
+
+        worker.wait_for(has_the_rest, "the rest")
     own = metrics(f"http://127.0.0.1:{port}")
     worker.finish(signal=signal.SIGTERM)
 
@@ -68,8 +90,14 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
     assert books == [len(feed) - 59, 3, 4, 60]
     assert sum(books) == len(sent)
 
-    removed, recreated = worker.events("gap")
+    assert figures["newwords_unjudged_batches"] == 0
+    assert figures["newwords_words"] == next(numbers)  # The last of them is the rejected ones.
+
+    # The restore took the gap out of the books, so it was found again.
+    (removed, again), (recreated,) = second.events("gap"), worker.events("gap")
+    assert again["message"] == removed["message"]
     assert {"partition": 0, "first": 100, "last": 159, "messages": 60}.items() <= removed.items()
     assert recreated["messages"] is None
-    assert figures["newwords_gaps_total"] == own["newwords_worker_gaps_total"] == 2
-    assert own["newwords_worker_lost_total"] == 60
+    assert figures["newwords_gaps_total"] == 2
+    assert own["newwords_worker_gaps_total"] == 1
+    assert own_of_second["newwords_worker_lost_total"] == 2 * 60

@@ -3,11 +3,13 @@
 import signal
 import subprocess
 
+import httpx
 import pytest
 import redis
 
 from extractor import Lexicon
-from tests.stream.harness import totals, write_feed
+from tests.servers.support import free_port
+from tests.stream.harness import send, totals, write_feed
 
 OPTIONS = ("--no-feedback", "--jobs", 1)
 # The third verdicts of a run meet a signal on their way to Redis.
@@ -84,3 +86,33 @@ def test_a_redis_that_the_journal_has_filled_goes_on(
         rest = write_feed(tmp_path / "rest.jsonl", feed[300:])
         assert "out of memory" in start("ingest", rest, "--lexicon", url, *OPTIONS).finish().log
     assert_as_clean_run(url)
+
+
+def test_a_lease_that_a_clock_has_prolonged_is_cut(start, feed, redis_url, tmp_path):
+    with redis.Redis.from_url(redis_url) as client:
+        for key in ("lease", "hold"):
+            client.set(f"newwords:{{default}}:{key}", "dead", ex=8 * 3600)
+    prelude = "from extractor.lexicon.storage import layout; layout.HOLD_SECONDS = 1\n"
+    prelude += "from extractor.lexicon.journal import judge; judge.LEASE_SECONDS = 1"
+    file = write_feed(tmp_path / "feed.jsonl", feed[:30])
+    start("ingest", file, "--lexicon", redis_url, *OPTIONS, prelude=prelude).finish()
+    assert entries(redis_url)
+
+
+def test_the_wait_for_a_silent_judge_is_logged_measured_and_ends_on_a_signal(
+    consume, brokers, topic, feed, redis_url
+):
+    prelude = "from extractor.pipeline import in_redis\n"
+    prelude += "in_redis.MAX_BACKLOG, in_redis._SILENT_JUDGE_SECONDS = 0, 0.1\n"
+    prelude += "from extractor.lexicon.journal import judge; judge.LEASE_SECONDS = 3600"
+    with redis.Redis.from_url(redis_url) as client:
+        client.set("newwords:{default}:lease", "another", ex=3600)
+    send(brokers, topic, feed[:1])
+    port = free_port()
+    worker = consume(redis_url, "--metrics-port", port, prelude=prelude)
+    assert worker.wait_for_event("waiting")["service"] == "judge"
+    page = httpx.get(f"http://127.0.0.1:{port}/metrics", trust_env=False).text
+    assert 'newwords_worker_waiting{service="judge"} 1.0' in page
+    assert "newwords_worker_unjudged_batches 1.0" in page
+    assert worker.finish(signal=signal.SIGTERM).events("stopped")
+    assert totals(redis_url) == (1, 0, 0)

@@ -2,6 +2,10 @@
 
 import json
 import time
+from contextlib import suppress
+from typing import Any
+
+import redis
 
 from extractor.lexicon.rows import STATUSES, RecentRefusal, Stats, Version
 from extractor.lexicon.storage.gaps import Gaps
@@ -19,9 +23,6 @@ def read_stats(store: Store) -> Stats:
         sum(sizes[n : n + len(KINDS)]) for n in range(0, len(sizes), len(KINDS))
     )
     gaps, lost = Gaps(store.connection, keys).totals()
-    batches = int(meta.get("batches", 0))
-    # Format 1 did not count the batches that it had judged.
-    judged = batches if meta.get("format") == "1" else int(meta.get("judged", 0))
     return Stats(
         documents=int(meta.get("documents", 0)),
         duplicates=int(meta.get("duplicates", 0)),
@@ -35,7 +36,6 @@ def read_stats(store: Store) -> Stats:
         ),
         gaps=gaps,
         lost=lost,
-        unjudged_batches=batches - judged,
     )
 
 
@@ -49,3 +49,22 @@ def read_version(store: Store) -> Version:
     """A stamp of the accepted list, cheap enough to poll."""
     tag, changed = store.ask("HMGET", store.keys.meta, "version", "changed")
     return Version(tag.decode() if tag else "empty", changed and store.moment(float(changed)))
+
+
+def judging_progress(store: Store) -> tuple[int, int]:
+    """How many batches have been judged, and how many wait for that."""
+    stored_format, batches, judged = store.ask(
+        "HMGET", store.keys.meta, "format", "batches", "judged"
+    )
+    # Format 1 kept no count of those that it had judged.
+    judged = int((batches if stored_format == b"1" else judged) or 0)
+    return judged, int(batches or 0) - judged
+
+
+def memory_ratio(store: Store) -> float | None:
+    """The share of its maxmemory that Redis uses. None if it has none, or does not tell."""
+    with store.connection.explained(), suppress(redis.ResponseError):
+        memory: Any = store.connection.client.info("memory")
+        if memory.get("maxmemory"):
+            return memory["used_memory"] / memory["maxmemory"]
+    return None

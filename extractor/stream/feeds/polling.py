@@ -41,10 +41,15 @@ class Poller:
         """The feeds whose last poll failed."""
         self._urls, self._memory, self._once = urls, memory, once
         self._settings, self._options = settings, options
+        self._feeds: list[Feed] = []
 
-    def batches(self) -> Generator[Delivery, None, None]:
+    def waiting_items(self) -> int:
+        """How many are kept back until their pages have been fetched."""
+        return sum(len(feed.waiting) for feed in self._feeds)
+
+    def deliveries(self) -> Generator[Delivery, None, None]:
         """Ends only with `once`. Close it, so that requests under way are dropped."""
-        feeds = [self._recall(url) for url in self._urls]
+        self._feeds = feeds = [self._recall(url) for url in self._urls]
         polls: dict[Future[Any], Feed] = {}
         with Fetcher(self._settings) as fetcher:
             pages = self._full_text(feeds, fetcher)
