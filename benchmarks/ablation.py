@@ -63,9 +63,9 @@ def trained_without(passages, book, templates, columns):
                     network.rows[first:end] = network.rows[first]
             return networks
 
-    def fit_blind(rows, truth, fit=full.fit_scorer):
+    def fit_blind(rows, truth, seed, fit=full.fit_scorer):
         rows[:, columns] = 0
-        scorer = fit(rows, truth)
+        scorer = fit(rows, truth, seed)
         scorer.log_odds.weights[:, columns] = 0
         return scorer
 

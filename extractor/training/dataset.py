@@ -73,10 +73,13 @@ class Dataset:
         *,
         split_names: bool,
         taught: Taught | None = None,
+        seed: int = 0,
     ) -> None:
         """`corpus` keeps its own standard for names."""
         taught = taught or _NOTHING_TAUGHT
         self.split_names, self.is_taught = split_names, bool(taught.sources)
+        self.seed = seed
+        """Of every random choice in training on it."""
         joined = [[joined_names(line) for line in document] for document in corpus]
         standard = corpus if split_names else joined
         self.table = word_table(standard, taught, listed)

@@ -19,5 +19,5 @@ def train_full(model: Model, dataset: Dataset, book: Rulebook, progress: Progres
     model.description["features"] = feature_names()
     model.put("chunker", trainer.tables())
     model.put("network", final)
-    for name, part in fit_scorer(*examples)._asdict().items():
+    for name, part in fit_scorer(*examples, dataset.seed)._asdict().items():
         model.put(name, part)

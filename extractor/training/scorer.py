@@ -90,7 +90,7 @@ def _examples(
     return clues, tokens[[token_of.get(folded[start:end], -1) for start, end in spans]]
 
 
-def fit_scorer(clues: np.ndarray, truth: np.ndarray) -> Scorer:
+def fit_scorer(clues: np.ndarray, truth: np.ndarray, seed: int) -> Scorer:
     """Minimizing the log loss on held-out candidates is what calibrates the confidence."""
     belief = truth["belief"]
     weights = np.where((belief == 0) | (belief == 1), _CORPUS_WEIGHT, 1)
@@ -101,21 +101,26 @@ def fit_scorer(clues: np.ndarray, truth: np.ndarray) -> Scorer:
         np.repeat([1, 0], [len(words), len(others)]),
         np.append((weights * belief)[words], (weights * (1 - belief))[others]),
         classes=2,
+        seed=seed,
     )
     # The vocabulary has the kinds of its own words.
     has_kind = (belief >= _BELIEF[AGREED]) & (clues[:, Clue.IS_MODERN] == 0)
-    kinds = _fit(clues[has_kind], truth["kind"][has_kind], belief[has_kind], classes=len(KINDS))
+    kinds = _fit(
+        clues[has_kind], truth["kind"][has_kind], belief[has_kind], classes=len(KINDS), seed=seed
+    )
     return Scorer(log_odds, kinds)
 
 
-def _fit(clues: np.ndarray, y: np.ndarray, weights: np.ndarray, *, classes: int) -> Perceptron:
+def _fit(
+    clues: np.ndarray, y: np.ndarray, weights: np.ndarray, *, classes: int, seed: int
+) -> Perceptron:
     # One blank example of each class, so that each has its output however small the corpus.
     clues = np.vstack([clues, np.zeros((classes, WIDTH), np.float32)])
     y, weights = np.append(y, range(classes)), np.append(weights, np.ones(classes))
     mean, deviation = clues.mean(axis=0), clues.std(axis=0) + 0.05
     scaled = (clues - mean) / deviation
     network = MLPClassifier(
-        [SCORER_UNITS], alpha=0.01, batch_size=min(1024, len(y)), random_state=0, warm_start=True
+        [SCORER_UNITS], alpha=0.01, batch_size=min(1024, len(y)), random_state=seed, warm_start=True
     )
     for passes, rate in _SCHEDULE:
         # A small corpus needs more passes for as many steps.

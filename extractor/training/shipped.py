@@ -1,6 +1,6 @@
 """Rebuilds the shipped analysis model, or models that have not seen some of its text.
 
-python -m extractor.training.shipped [TEXT] [--held-out DIR]
+python -m extractor.training.shipped [TEXT] [--held-out DIR | --seed N --out DIR]
 """
 
 import argparse
@@ -25,10 +25,11 @@ def announce(steps: Sequence[T], description: str, /) -> Iterable[T]:
     return steps
 
 
-def build(sources: Sources | None, folders: list[Path], *, with_dev: bool) -> None:
+def build(sources: Sources | None, folders: list[Path], *, with_dev: bool, seed: int = 0) -> None:
     training, dev = split_peoples_daily()
     corpus = training + dev if with_dev else training
-    model = train(corpus, peoples_daily_credit(), load_rules(), text=sources, progress=announce)
+    credit = peoples_daily_credit()
+    model = train(corpus, credit, load_rules(), text=sources, seed=seed, progress=announce)
     for folder in folders:
         save_model(model, folder)
 
@@ -45,6 +46,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("text", type=Path, nargs="?", help="a folder of raw text")
     parser.add_argument("--held-out", type=Path, metavar="DIR")
+    parser.add_argument("--seed", type=int, default=0, help="the shipped model has 0")
+    parser.add_argument("--out", type=Path, default=SHIPPED_MODEL, metavar="DIR")
     options = parser.parse_args()
     if options.held_out and not options.text:
         parser.error("--held-out needs a folder of text")
@@ -53,7 +56,7 @@ def main() -> None:
         if sources and options.held_out:
             build_held_out(sources, options.held_out)
         else:
-            build(sources, [SHIPPED_MODEL], with_dev=True)
+            build(sources, [options.out], with_dev=True, seed=options.seed)
     except NewwordsError as error:
         sys.exit(str(error))
 

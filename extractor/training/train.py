@@ -36,6 +36,7 @@ def train(
     closed: bool = False,
     split_names: bool = False,
     text: Sources | None = None,
+    seed: int = 0,
     progress: Progress = silent,
 ) -> Model:
     """`passages` keep the corpus's own standard for names, and `source` says what they are.
@@ -54,7 +55,7 @@ def train(
             )
         taught = teach(text, passages, listed, progress)
         sources.append(taught.credit)
-    dataset = Dataset(passages, listed, book.tags, split_names=split_names, taught=taught)
+    dataset = Dataset(passages, listed, book.tags, split_names=split_names, taught=taught, seed=seed)
     del taught  # Its words take more memory than all that follows.
     model = Model(
         {

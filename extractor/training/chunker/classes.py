@@ -51,6 +51,7 @@ def character_classes(dataset: Dataset, classes_of_tags: np.ndarray) -> np.ndarr
     classes = np.arange(size).astype(np.uint8)
     clusters = min(CLASS_ROWS - first, len(np.unique(profiles[first:], axis=0)))
     weights = np.sqrt(totals[first:, 0] + 1)
-    fitted = KMeans(clusters, n_init=1, random_state=0).fit(profiles[first:], sample_weight=weights)
+    fitted = KMeans(clusters, n_init=1, random_state=dataset.seed)
+    fitted.fit(profiles[first:], sample_weight=weights)
     classes[first:] = first + fitted.labels_
     return classes

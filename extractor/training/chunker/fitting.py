@@ -40,11 +40,9 @@ PARAGRAPH = 200
 
 
 class ChunkerTrainer:
-    def __init__(
-        self, dataset: Dataset, held_out: list[HeldOut], tag_classes: np.ndarray, seed: int = 0
-    ) -> None:
+    def __init__(self, dataset: Dataset, held_out: list[HeldOut], tag_classes: np.ndarray) -> None:
         self._dataset, self._held_out = dataset, held_out
-        self._random = np.random.default_rng(seed)
+        self._random = np.random.default_rng(dataset.seed)
         self.simulation = Simulation(dataset, held_out, self._random)
         self._tag_classes = tag_classes
         self._character_classes = character_classes(dataset, tag_classes)
