@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out acceptance constraints
+.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out kinds acceptance constraints
 
 demo: install
 	rm -rf build/demo
@@ -48,7 +48,14 @@ model: $(VENV)/.installed-$(if $(TEXT),teach,train)
 held-out: $(VENV)/.installed-teach
 	$(BIN)/python -m extractor.training.shipped $(TEXT) --held-out build/held-out
 
-# WORDS names one or more lists of real words. Run `make held-out` first.
+# NAMES is the folder `names` of the data. Run `make held-out` first.
+NAMES ?= $(TEXT)/../names
+kinds: $(VENV)/.installed-train
+	$(BIN)/python -m extractor.training.kinds.shipped $(TEXT) $(NAMES) training/decisions.txt \
+		--held-out build/held-out
+
+# WORDS names one or more lists of real words. Run `make kinds` first.
+WORDS ?= $(wildcard $(TEXT)/*/attested.tsv)
 acceptance: $(VENV)/.installed-train
 	$(BIN)/newwords train-acceptance $(TEXT) $(addprefix --words ,$(WORDS)) \
 		--decisions training/decisions.txt --held-out build/held-out --out extractor/models/default

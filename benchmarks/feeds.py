@@ -3,16 +3,19 @@
 python -m benchmarks.feeds reported FEEDS --held-out DIR
 python -m benchmarks.feeds accepted FEEDS --held-out DIR
 
-FEEDS has a folder for each feed, laid out as docs/data.md says. DIR comes from `make held-out`.
-`accepted` first trains acceptance without each feed, and keeps the trees in DIR.
+FEEDS has a folder for each feed, laid out as docs/data.md says. DIR comes from `make held-out`
+and `make kinds`. `accepted` first trains acceptance without each feed, and keeps the trees in DIR.
+With `--sample FILE` it draws the sample of real words, and scores it by the labels in FILE.
 """
 
 import argparse
+import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import mean
 
+from benchmarks import real_words
 from benchmarks.peers import by_line, load_peers
 from extractor import Extractor, discover
 from extractor.acceptance.settings import AcceptanceSettings
@@ -29,10 +32,13 @@ from extractor.training.teaching.sampling import find_sources, readable_document
 
 DECISIONS = Path(__file__).parents[1] / "training" / "decisions.txt"
 FIRST_DOCUMENTS = 10
+POOLED, SAMPLE = defaultdict(list), []
 
 
 def table(path):
-    return [line.split("\t") for line in path.read_text(encoding="utf-8").splitlines()]
+    """No rows if `make data` has not made this key."""
+    text = path.read_text(encoding="utf-8") if path.exists() else ""
+    return [line.split("\t") for line in text.splitlines()]
 
 
 def wanted_words(folder):
@@ -42,7 +48,7 @@ def wanted_words(folder):
 
 
 def percent(shares):
-    return 100 * mean(shares)
+    return 100 * mean(list(shares) or [math.nan])
 
 
 def reported(folder, paths, model, peers):
@@ -68,17 +74,24 @@ def accepted(folder, paths, model, peers):
     on_time = [w for w, entry in found.items() if str(entry.accepted_at.date()) <= wanted[w][1]]
     real = {fold(word): kind for word, kind in table(folder / "labels.tsv") if kind != "junk"}
     kinds = {word: entries[word].kind.replace("term", "word") for word in real if word in entries}
+    others = [path for path in folder.parent.glob("*/attested.tsv") if path.parent != folder]
+    elsewhere = {fold(word) for path in others for word, _ in table(path)}
     figures = {
         "entries": len(entries),
         "found": percent(word in found for word in wanted),
+        "found, unshared": percent(word in found for word in wanted.keys() - elsewhere),
         "on time": percent(word in on_time for word in wanted),
         "counted": percent(abs(e.documents / wanted[w][0] - 1) <= 0.2 for w, e in found.items()),
         "attested": percent(word in listed for word in entries),
         "kept": percent(word in entries for word in real),
         "kinds": percent(real[word] == kind for word, kind in kinds.items()),
-        "organizations": sum(real[word] == "organization" for word in kinds),
-        "called so": sum(real[word] == kind == "organization" for word, kind in kinds.items()),
     }
+    # A feed has few of these, so they are pooled over the feeds.
+    for spellings, *_ in table(folder / "catchwords.tsv"):
+        POOLED["catchwords"].append(any(fold(word) in entries for word in spellings.split()))
+    for word, kind in kinds.items():
+        POOLED[f"kind {real[word]}"].append(real[word] == kind)
+    SAMPLE.extend(real_words.draw(folder.name, entries))
     knows = Extractor(model=model)._analyzer.knows if peers else None
     for name, cut in peers.items():
         counts = Counter()
@@ -110,6 +123,7 @@ def main():
     parser.add_argument("feeds", type=Path)
     parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
     parser.add_argument("--no-peers", action="store_true")
+    parser.add_argument("--sample", type=Path, metavar="FILE")
     options = parser.parse_args()
     sources, held_out = find_sources(options.feeds), options.held_out
     measure = reported if options.measure == "reported" else accepted
@@ -126,6 +140,10 @@ def main():
         rows[name] = measure(options.feeds / name, paths, held_out / name, peers)
         show(name, rows[name])
     show("mean", {key: mean(row[key] for row in rows.values()) for key in rows[name]})
+    for key, outcomes in sorted(POOLED.items()):
+        print(f"{key:18} {percent(outcomes):.1f}  ({sum(outcomes)} of {len(outcomes)})")
+    if options.sample:
+        real_words.score(SAMPLE, options.sample)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import numpy as np
 from extractor.acceptance.parts import MARK
 from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
 from extractor.acceptance.table import (
+    CHARACTERS,
     DOCUMENTS,
     FRESH_HERE,
     LOW_BITS,
@@ -27,6 +28,7 @@ from extractor.acceptance.table import (
 from extractor.acceptance.tallies import (
     Element,
     count_cut,
+    count_first_use,
     count_fresh_document,
     count_unreported_document,
     count_use,
@@ -59,8 +61,13 @@ _FADE_AT = 4_000_000
 _STRINGS_AT_ONCE, _CHARACTERS_AHEAD = 128, 16
 
 
-def count(table: Table, text: BatchText, fewest: int, latin: bool) -> np.ndarray:
-    """Updates the table. An unreported string has sightings from its `fewest`th document on."""
+def count(
+    table: Table, text: BatchText, weights: np.ndarray, fewest: int, latin: bool
+) -> np.ndarray:
+    """Updates the table. An unreported string has sightings from its `fewest`th document on.
+
+    `weights` are `KindWeights.neighbours`.
+    """
     if table.clock[TOKENS] >= _FADE_AT:
         table.frequencies[:] /= 2
         table.rows["frequency"] /= 2
@@ -74,13 +81,15 @@ def count(table: Table, text: BatchText, fewest: int, latin: bool) -> np.ndarray
     fresh, strings = np.zeros(len(text.codes), np.uint8), np.empty(_STRINGS_AT_ONCE, _STRING)
     sightings = np.empty(2 * len(text.codes), SIGHTING)
     text = text._replace(reports=reports)
-    return sightings[: _count_all(table, text, report_at, fresh, strings, sightings, fewest, latin)]
+    sighted = _count_all(table, text, weights, report_at, fresh, strings, sightings, fewest, latin)
+    return sightings[:sighted]
 
 
 @kernel
 def _count_all(
     table: Table,
     text: BatchText,
+    weights: np.ndarray,
     report_at: np.ndarray,
     fresh: np.ndarray,
     strings: np.ndarray,
@@ -92,6 +101,7 @@ def _count_all(
     for document, stamp in enumerate(text.stamps):
         at, end = text.starts[document], text.starts[document + 1]
         table.clock[DOCUMENTS] += 1
+        table.clock[CHARACTERS] += end - at
         table.stamps[table.clock[DOCUMENTS] % len(table.stamps)] = stamp
         mark_fresh(text, at, end, table.clauses, fresh)
         _watch_new(table, text, at, end, report_at)
@@ -111,7 +121,9 @@ def _count_all(
                     inside = string.end <= accepted_until
                     count_use(row, text, string.start, string.end, fresh[string.start], inside)
                     _count_reading(row, text, string, text.reports[report_at[string.start]])
-                    if whole:
+                    if whole and not row.flags & FRESH_HERE:
+                        now = table.clock[CHARACTERS]
+                        count_first_use(row, weights, text.codes, string.start, string.end, now)
                         count_fresh_document(row, stamp)
                 if whole and row.flags & STANDS_ACCEPTED:
                     accepted_until = max(accepted_until, string.end)
@@ -205,7 +217,7 @@ def _list_strings(
         _fetch_for(table, text, min(at + _CHARACTERS_AHEAD, len(text.codes) - 2))
         runs = lengths = 0
         if roles[at] and roles[at] != MARK:
-            runs = run_lengths(roles, text.classes, at)
+            runs = run_lengths(text.codes, roles, text.classes, at)
             runs |= latin_length(text.codes, roles, text.classes, at) if latin else 0
             if fresh[at]:
                 token = key_of(text.sums, at, token_end(roles, at))

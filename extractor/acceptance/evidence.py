@@ -78,7 +78,8 @@ class Evidence:
     def read(self, step: AnalysedBatch) -> StepResult:
         text, rows, limits = read(step, self._known), self._table.rows, self.limits
         folded, fewest = spell(text.codes), min(limits.min_documents, limits.min_term_documents)
-        sightings = count(self._table, text, fewest, limits.latin_words)
+        weights = self._known.kind_weights.neighbours
+        sightings = count(self._table, text, weights, fewest, limits.latin_words)
         due = self._without_hopeless(self._due(sightings, fewest))
         figures = measure(self._table, text, self._known, due)
         if self._observe:
@@ -86,6 +87,7 @@ class Evidence:
 
         slots = due["slot"]
         assessment = assess(figures, rows["flags"][slots] & _HAS_ENTRY > 0, limits, self._forests)
+        rows["log_odds"][slots] = assessment.log_odds
         self._put_off(slots, assessment.strengths)
         rows["flags"][slots[assessment.is_near]] |= NOMINATED
         with_entry = np.flatnonzero(rows["flags"][slots] & _HAS_ENTRY)

@@ -10,10 +10,11 @@ import numpy as np
 
 from extractor.acceptance import parts as role
 from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
-from extractor.acceptance.table import TOKENS, VOTED_KINDS, Table, bucket_of, find
-from extractor.acceptance.tallies import ANY_NUMBER
+from extractor.acceptance.table import CHARACTERS, TOKENS, VOTED_KINDS, Table, bucket_of, find
+from extractor.acceptance.tallies import ANY_NUMBER, STRAY_DOCUMENTS
 from extractor.acceptance.text import BatchText, key_of
-from extractor.analysis.normalize import DIGIT, HAN_NUMERAL
+from extractor.analysis.kinds import SCORED, SCORES, SPELLING_FEATURES, UNIT, add_spelling
+from extractor.analysis.normalize import DIGIT, HAN_NUMERAL, LETTER
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
 from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
@@ -34,6 +35,18 @@ _PERSON_VOTE = VOTED_KINDS.index("person")
 # Past this, more documents are no further sign of a word: phrases are frequent too.
 _AMPLE_DOCUMENTS = 64
 _AHEAD = 2
+# In characters. The table forgets rare strings, so it cannot vouch for a longer silence. And a
+# rate is never measured over less than the second.
+_LONGEST_SILENCE, _SHORTEST_SPAN = 4_000_000, 20_000
+# What stands in a string, as the analysis cut it at its last sighting.
+_MAKEUP = np.dtype(
+    [
+        ("groups", "u1", (len(ROLE_GROUPS),)),
+        *((name, "u1") for name in ("digits", "letters", "monosyllables", "opener", "closer")),
+        ("spelling", "<i4", (SCORES,)),
+    ],
+    align=True,
+)
 
 
 def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) -> Figures:
@@ -41,6 +54,8 @@ def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) 
     rows, found = table.rows.take(sightings["slot"]), np.zeros((len(sightings), len(PIECES)), PIECE)
     _find_pieces(table, text, known.trie, sightings, found)
     pieces = {name: found[:, number] for name, number in PIECES.items()}
+    makeup = np.zeros(len(sightings), _MAKEUP)
+    _find_makeup(text, known.kind_weights.spelling, sightings, makeup)
     first, last = text.classes[sightings["start"]], text.classes[sightings["end"] - 1]
     return {
         **first_figures(rows),
@@ -49,6 +64,10 @@ def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) 
         **_of_frequencies(np.maximum(rows["frequency"], 1), pieces, table.clock[TOKENS]),
         **_of_vocabulary(pieces, known),
         **_of_spelling(pieces, known),
+        **_of_makeup(makeup),
+        **_of_kind_scores(rows, makeup["spelling"]),
+        **_of_arrival(rows, table.clock[CHARACTERS]),
+        "earlier_log_odds": rows["log_odds"],
         "length": pieces["own"]["length"],
         "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
         "numeral_first": first == HAN_NUMERAL,
@@ -164,6 +183,53 @@ def _of_spelling(pieces: Figures, known: Parts) -> Figures:
         figures |= {f"{place}_like_{k}": row for k, row in zip(VOTED_KINDS[1:], odds, strict=True)}
         total += odds
     return figures | {f"like_{k}": row for k, row in zip(VOTED_KINDS[1:], total, strict=True)}
+
+
+def _of_makeup(makeup: np.ndarray) -> Figures:
+    groups = zip(ROLE_GROUPS, makeup["groups"].T, strict=True)
+    return {
+        **{f"has_{group}": tokens for group, tokens in groups},
+        **{f"has_{name}": makeup[name] for name in ("digits", "letters", "monosyllables")},
+        **{f"{name}_role": makeup[name] for name in ("opener", "closer")},
+    }
+
+
+def _of_kind_scores(rows: np.ndarray, spelling: np.ndarray) -> Figures:
+    """The log odds of each kind against a common word: by spelling, by neighbours, and by both."""
+    spelled = spelling.T / np.float32(UNIT)
+    used = rows["kind_scores"].T / (np.maximum(rows["scored_uses"], 1) * np.float32(UNIT))
+    figures: Figures = {}
+    for name, scores in (("spelled", spelled), ("used", used), ("read", spelled + used)):
+        odds = scores[1:].astype(np.float32) - scores[0]
+        figures |= {f"{name}_as_{kind}": own for kind, own in zip(SCORED[1:], odds, strict=True)}
+        figures[f"{name}_as_nothing"] = odds[-1] - odds[:-1].max(axis=0, initial=0)
+    return figures
+
+
+def _of_arrival(rows: np.ndarray, now: int) -> Figures:
+    """`silence` grows with the documents that the string's rate would have given it earlier."""
+    since = rows["silent_until"]
+    documents = np.maximum(rows["documents"].astype(float) - STRAY_DOCUMENTS, 0)
+    rate = documents / (now - since + _SHORTEST_SPAN)
+    return {"silence": np.log1p(rate * np.minimum(since, _LONGEST_SILENCE))}
+
+
+@kernel
+def _find_makeup(
+    text: BatchText, weights: np.ndarray, sightings: np.ndarray, makeup: np.ndarray
+) -> None:
+    rows = np.empty(SPELLING_FEATURES, np.int32)
+    for number, sighting in enumerate(sightings):
+        own, start, end = makeup[number], np.int64(sighting.start), np.int64(sighting.end)
+        add_spelling(weights, text.codes, start, end, rows, own.spelling)
+        own.opener = text.roles[start]
+        for at in range(start, end):
+            own.digits += text.classes[at] == DIGIT
+            own.letters += text.classes[at] == LETTER
+            if text.roles[at]:
+                own.groups[GROUP_OF[text.roles[at]]] += 1
+                own.monosyllables += text.roles[at + 1] != 0
+                own.closer = text.roles[at]
 
 
 @kernel

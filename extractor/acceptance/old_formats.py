@@ -71,7 +71,8 @@ def upgraded(arrays: Arrays) -> Table:
     rows["unreported_documents"] &= LOW_BITS
     rows["unreported_occurrences"] &= LOW_BITS
     rewatch(table)
-    return table._replace(traces=table.traces.view(TRACE))
+    blank.clock[: len(table.clock)] = table.clock
+    return table._replace(traces=table.traces.view(TRACE), clock=blank.clock)
 
 
 def _copy_fields(old: np.ndarray, new: np.ndarray) -> None:

@@ -4,6 +4,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from extractor.analysis.kinds import KindWeights
 from extractor.analysis.rulebook import Role, Terms
 from extractor.analysis.vocabulary import KNOWN, MODERN, Vocabulary
 from extractor.kernels.compiled import kernel
@@ -57,12 +58,13 @@ class Parts(NamedTuple):
     corpus_size: int
     kinds: np.ndarray
     """`[entry, place, kind]`: the words of each kind that have a common entry at each of PLACES."""
+    kind_weights: KindWeights
 
     def at(self, entries: np.ndarray) -> np.ndarray:
         return self.rows.take(np.minimum(entries, len(self.rows) - 1))
 
 
-def describe_parts(vocabulary: Vocabulary, terms: Terms) -> Parts:
+def describe_parts(vocabulary: Vocabulary, terms: Terms, kind_weights: KindWeights) -> Parts:
     numbers = {role: number for number, role in enumerate(get_args(Role), 1)}
     by_tag = {tag: numbers[role] for role, tags in terms.roles.items() for tag in tags}
     tag_roles = np.array([by_tag.get(tag, FUNCTION) for tag in vocabulary.tag_names], np.uint8)
@@ -82,7 +84,7 @@ def describe_parts(vocabulary: Vocabulary, terms: Terms) -> Parts:
     kinds = np.zeros((vocabulary.entries.modelled + 1, len(PLACES), len(KIND_ROLES)), np.uint16)
     _count_kinds(trie, lines, ends, roles, kinds)
     kinds[-1] = 0
-    return Parts(trie, rows, max(1, int(vocabulary.counts.sum())), kinds)
+    return Parts(trie, rows, max(1, int(vocabulary.counts.sum())), kinds, kind_weights)
 
 
 @kernel

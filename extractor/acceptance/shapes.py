@@ -7,23 +7,37 @@ from extractor.acceptance.text import MAX_LENGTH, token_end
 from extractor.analysis.normalize import HAN, HAN_MEASURE, LETTER
 from extractor.kernels.compiled import helper
 
-# The most characters that a run of two, three and four tokens may have.
-_RUN_LENGTHS = (0, 0, 10, 10, 8)
-_QUOTED_LENGTH = 10
+# The most characters that a run of each number of tokens may have.
+_RUN_LENGTHS = (0, 0, 12, 12, 10, 8, 8)
+# A run of up to so many tokens may have one sign, or one whole number of up to so many characters.
+_MIXED_TOKENS, _NUMBER_LENGTH = 4, 3
+_QUOTED_LENGTH = 14
 _OPENING, _CLOSING = tuple(map(ord, '“"「')), tuple(map(ord, '”"」'))
+_TITLE_OPENING, _TITLE_CLOSING = map(ord, "《》")
+# These may stand inside a word, and the plus also at its end.
+_SIGNS, _PLUS = tuple(map(ord, "+-·&×")), ord("+")
 _LIST_COMMA, _AND_SO_ON, _SPACE = map(ord, "、等 ")
 
 
 @helper
-def run_lengths(roles: np.ndarray, classes: np.ndarray, start: int) -> int:
-    """A bit for the length of each run of tokens from `start` that has no mark or number."""
-    lengths, at, has_han = 0, start, False
+def run_lengths(codes: np.ndarray, roles: np.ndarray, classes: np.ndarray, start: int) -> int:
+    """A bit for the length of each run of tokens from `start` that is counted."""
+    lengths, at, has_han, is_mixed = 0, start, False, False
     for tokens in range(1, len(_RUN_LENGTHS)):
-        if roles[at] in (MARK, NUMBER):
+        is_sign = roles[at] == MARK
+        if is_sign and codes[at] not in _SIGNS:
             break
         end = token_end(roles, at)
+        if is_sign or roles[at] == NUMBER:
+            is_percentage = not is_sign and classes[end - 1] > LETTER
+            if is_mixed or is_percentage or end - at > _NUMBER_LENGTH:
+                break
+            is_mixed = True
+        if is_mixed and tokens > _MIXED_TOKENS:
+            break
         has_han |= classes[at] == HAN or classes[end - 1] == HAN
-        if tokens > 1 and end - start <= _RUN_LENGTHS[tokens]:
+        may_end = not is_sign or codes[at] == _PLUS
+        if may_end and end - start <= _RUN_LENGTHS[tokens]:
             lengths |= has_han << (end - start - 1)
         at = end
     return lengths
@@ -57,11 +71,19 @@ def is_enumerated(codes: np.ndarray, start: int, end: int) -> bool:
 
 
 @helper
+def is_titled(codes: np.ndarray, start: int, end: int) -> bool:
+    return codes[start - 1] == _TITLE_OPENING and codes[end] == _TITLE_CLOSING
+
+
+@helper
 def quotation_end(codes: np.ndarray, classes: np.ndarray, opening: int) -> int:
-    """The end of a few Han characters in quotation marks after `opening`, or `opening`."""
-    if codes[opening] not in _OPENING:
+    """The end of a short Chinese quotation or title after `opening`, or else `opening`."""
+    if codes[opening] not in _OPENING and codes[opening] != _TITLE_OPENING:
         return opening
-    end = opening + 1
-    while end - opening <= _QUOTED_LENGTH and classes[end] <= HAN_MEASURE:
+    start = end = opening + 1
+    has_han = False
+    while end - start < _QUOTED_LENGTH and (classes[end] <= LETTER or codes[end] in _SIGNS):
+        has_han |= classes[end] <= HAN_MEASURE
         end += 1
-    return end if codes[end] in _CLOSING else opening
+    is_closed = is_quoted(codes, start, end) or is_titled(codes, start, end)
+    return end if is_closed and has_han else opening

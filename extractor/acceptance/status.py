@@ -25,7 +25,7 @@ class Standing(NamedTuple):
     """The evidence accepts it."""
     ruling: Ruling | None = None
     is_inherited: bool = False
-    """Release 0.1.0 accepted it, by other means than the trees."""
+    """An earlier release accepted it, by other means than today's trees."""
 
     @property
     def status(self) -> Status:

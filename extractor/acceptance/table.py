@@ -6,6 +6,7 @@ import numpy as np
 
 from extractor.acceptance.parts import ROLE_GROUPS
 from extractor.acceptance.text import STAMP
+from extractor.analysis.kinds import SCORES
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.tables import MISSING, in_huge_pages, zeros_in_huge_pages
 from extractor.results import KINDS
@@ -44,6 +45,13 @@ ROW = np.dtype(
         ("last_day", "<u2"),
         ("sources", "<u2"),  # A bit for each source.
         ("votes", "<u2", (len(VOTED_KINDS),)),  # The documents that gave it each kind.
+        # What its neighbours say of its kind, summed over one use in each of so many documents.
+        ("kind_scores", "<i2", (SCORES,)),
+        ("scored_uses", "u1"),
+        # The clock's CHARACTERS when it came into use. 0 if its past is unknown.
+        ("silent_until", "<i8"),
+        # The running mean of its strength, in tenths of log odds. 0 until it has had one.
+        ("log_odds", "i1"),
         ("frequency", "<f4"),  # Fades like Table.frequencies.
         # These are halved together from time to time, so that recent documents weigh most.
         ("occurrences", "<u2"),
@@ -81,7 +89,7 @@ _LIFE_IF_ACCEPTED = 2_000_000
 _WATCH_SIZE = 1 << 19
 _BLANK = np.zeros(1, ROW)
 # The elements of Table.clock.
-DOCUMENTS, TOKENS, STEP_START = range(3)
+DOCUMENTS, TOKENS, STEP_START, CHARACTERS = range(4)
 
 
 class Table(NamedTuple):
@@ -110,7 +118,7 @@ def empty_table(size: int) -> Table:
         watched=zeros_in_huge_pages(_WATCH_SIZE, np.uint16),
         frequencies=zeros_in_huge_pages(rows, np.float32),
         clauses=np.zeros(4 * rows, np.int32),
-        clock=np.zeros(3, np.int64),
+        clock=np.zeros(4, np.int64),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from extractor.acceptance import parts
 from extractor.acceptance.parts import BOUND, GROUP_OF, MARK, NOUN, PERSON
-from extractor.acceptance.shapes import is_enumerated, is_quoted
+from extractor.acceptance.shapes import is_enumerated, is_quoted, is_titled
 from extractor.acceptance.table import (
     AIDED,
     EARLY_DAYS,
@@ -18,14 +18,18 @@ from extractor.acceptance.table import (
     VOTED_KINDS,
 )
 from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
+from extractor.analysis.kinds import SCORES, add_neighbours
 from extractor.analysis.normalize import DIGIT, HAN_NUMERAL
 from extractor.kernels.compiled import helper
 
 # An element of a structured array, whose fields numba reads as attributes.
 Element = Any
 ANY_NUMBER = ord("0")
-_TITLE_MARKS = tuple(map(ord, "《》"))
 _HALVE_AT, _MOST_IN_BYTE, _MOST = 400, 0xFF, 0xFFFF
+# The scores of so many uses just fit 16 bits.
+_MOST_SCORED_USES = 40
+# So many stray uses do not end a string's silence.
+STRAY_DOCUMENTS = 3
 _PERSON_VOTE = VOTED_KINDS.index("person")
 _NAME_GROUP = GROUP_OF[PERSON]
 _FREE_ROLES = parts.FUNCTION, parts.PARTICLE, parts.PREPOSITION
@@ -54,7 +58,7 @@ def count_use(
     row.inside += inside
     row.repeated += row.flags & FRESH_HERE > 0
     row.quoted += is_quoted(codes, start, end)
-    row.titled += (codes[start - 1], codes[end]) == _TITLE_MARKS
+    row.titled += is_titled(codes, start, end)
     row.enumerated += is_enumerated(codes, start, end)
     row.headline += place == IN_HEADLINE
     row.short_item += place == IN_SHORT_ITEM
@@ -166,6 +170,21 @@ def count_fresh_document(row: Element, stamp: Element) -> None:
             row.days += row.last_day != stamp.day
         row.last_day = stamp.day
         row.sources |= stamp.source
+
+
+@helper
+def count_first_use(
+    row: Element, weights: np.ndarray, codes: np.ndarray, start: int, end: int, now: int
+) -> None:
+    """For the first fresh use in a document, before that is counted. `now` is in characters."""
+    if row.documents < STRAY_DOCUMENTS:
+        row.silent_until = now
+    if row.scored_uses == _MOST_SCORED_USES:
+        row.scored_uses >>= 1
+        for score in range(SCORES):
+            row.kind_scores[score] >>= 1
+    row.scored_uses += 1
+    add_neighbours(weights, codes, start, end, row.kind_scores)
 
 
 @helper

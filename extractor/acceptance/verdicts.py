@@ -22,6 +22,9 @@ _NEAR = 0.2
 # documents to the second, it may have this share of the doubt that the settings allow.
 _FEW_DOCUMENTS, ENOUGH_DOCUMENTS = 4, 8
 _DOUBT_ALLOWED = 0.4, 1
+# The earlier judgements have this share in a strength. Or a phrase that is judged often enough
+# would get in by one lucky turn of its figures.
+_MEMORY, _TENTHS = 0.3, 10
 # What is left of the strength of a string that fails a check which speaks against it.
 _IF_REFUTED = 0.1
 _TERM, _COMMON_WORD = KINDS.index("term"), KINDS.index("word")
@@ -35,6 +38,8 @@ class Assessment(NamedTuple):
     """Each is a `status.Finding`."""
     strengths: np.ndarray
     """0 where the strength cannot matter."""
+    log_odds: np.ndarray
+    """As a row keeps them."""
     is_near: np.ndarray
     """It is near enough to acceptance to deserve an entry."""
     checks: list[Threshold]
@@ -60,7 +65,13 @@ def assess(
     checks = checks_of(figures, limits)
     qualifies = pass_all(checks) & ~figures["own_known"]
     strengths, matters = np.zeros(len(qualifies)), np.flatnonzero(qualifies | has_entry)
-    strengths[matters] = 1 / (1 + np.exp(-forests.strength.predict(figures, matters)[:, 0]))
+    kept = figures["earlier_log_odds"].copy()
+    now, earlier = forests.strength.predict(figures, matters)[:, 0], kept[matters] / _TENTHS
+    mean = np.where(earlier == 0, now, now + _MEMORY * (earlier - now))
+    strengths[matters] = 1 / (1 + np.exp(-mean))
+    # Only a string that qualifies has figures like those that the trees learned from.
+    tenths = np.round(mean * _TENTHS).clip(-120, 120)
+    kept[matters] = np.where(qualifies[matters], np.where(tenths == 0, 1, tenths), kept[matters])
     strength = _strength_check(strengths, figures, limits)
 
     def fails_clearly(check: Threshold) -> np.ndarray:
@@ -76,6 +87,7 @@ def assess(
     return Assessment(
         findings=np.select(list(conditions.values()), list(conditions), "falls short"),
         strengths=strengths,
+        log_odds=kept,
         is_near=qualifies & strength.passes(_NEAR) & (strength.limit < 1),
         checks=[*checks, strength],
     )

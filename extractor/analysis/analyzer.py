@@ -8,8 +8,9 @@ import numpy as np
 
 from extractor.analysed import NO_TEXTS, AnalysedTexts, moved
 from extractor.analysis.explain import explain_clauses
+from extractor.analysis.kinds import KindWeights, revise_kinds
 from extractor.analysis.method import MergingMethod, Method
-from extractor.analysis.normalize import keep_emoji_whole, normalize
+from extractor.analysis.normalize import fold_codes, keep_emoji_whole, normalize
 from extractor.analysis.portions import find_portions, portion_of
 from extractor.analysis.tokens import (
     INSIDE_TOKEN,
@@ -38,9 +39,12 @@ _FIRST_REAL_TAG = len(SPECIAL_TAGS)
 
 
 class Analyzer:
-    def __init__(self, method: Method, vocabulary: Vocabulary) -> None:
+    def __init__(
+        self, method: Method, vocabulary: Vocabulary, kind_weights: KindWeights | None = None
+    ) -> None:
         self.method = method
         self.vocabulary = vocabulary
+        self._kind_weights = kind_weights
         self._lexicon_kinds: dict[int, int] = {}
         self._filed_kinds = np.zeros(0, np.uint8)
 
@@ -117,7 +121,7 @@ class Analyzer:
     def words(self, text: str) -> list[NewWord]:
         """The new words of a text, in the order of their first occurrence."""
         shown = visible(text)
-        [words] = self._gather([shown], self._find(shown, [0, len(shown) + 1])[1])
+        [words] = self._gather([shown], self._find_with_kinds(shown, [0, len(shown) + 1]))
         return words if len(shown) == len(text) else _with_invisible(words, text)
 
     def words_of_all(self, texts: Sequence[str]) -> list[list[NewWord]]:
@@ -125,7 +129,7 @@ class Analyzer:
         if not texts:
             return []
         shown, starts = _visible_texts(texts)
-        found = self._gather(shown, self._find("\n".join(shown), starts)[1])
+        found = self._gather(shown, self._find_with_kinds("\n".join(shown), starts))
         return found if shown is texts else list(map(_with_invisible, found, texts))
 
     def analyze_all(self, texts: Sequence[str]) -> AnalysedTexts:
@@ -169,6 +173,13 @@ class Analyzer:
         """`texts` are joined by line ends. `starts` has where each begins, and one more would."""
         words = self.vocabulary.entries
         return self.method.analyze(texts, np.array(starts), words, self._filed_kinds)
+
+    def _find_with_kinds(self, texts: str, starts: list[int]) -> np.ndarray:
+        """The occurrences. Acceptance does without this step, since it weighs all the documents."""
+        occurrences = self._find(texts, starts)[1]
+        if self._kind_weights:
+            revise_kinds(occurrences, fold_codes(texts), np.array(starts), self._kind_weights)
+        return occurrences
 
     def _final_bounds(self, text: str) -> np.ndarray:
         return np.flatnonzero(self._find(text, [0, len(text) + 1])[0] == NEW_TOKEN)

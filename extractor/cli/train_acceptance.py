@@ -77,8 +77,10 @@ def train_acceptance(
         forests = fit_forests(examples, labels, None if held_out else load_forests(own.model))
     save_forests(forests, out)
     if not out.samefile(base_folder):
-        for name in ("arrays.npz", "model.json"):
-            shutil.copyfile(base_folder / name, out / name)
+        for name in ("arrays.npz", "model.json", "kinds.npz"):
+            (out / name).unlink(missing_ok=True)
+            if (base_folder / name).exists():
+                shutil.copyfile(base_folder / name, out / name)
     labelled = counted(sum(map(labels.has, set(examples.words))), "labelled string")
     say(f"Trained acceptance on {labelled}: --model {out}")
 

@@ -17,6 +17,8 @@ from extractor.lexicon.rows import Entry
 from extractor.results import KINDS, Kind
 
 MAX_SPELLINGS = 8
+# The generation of acceptance's trees. They do not withdraw what earlier ones accepted.
+_TREES = 2
 # With this many documents an accepted word scores half its strength.
 _HALF_SCORE_DOCUMENTS = 2
 
@@ -110,7 +112,8 @@ class StoredEntry:
 
     @property
     def standing(self) -> Standing:
-        return Standing(self.is_earned, self.decided, self.is_earned and not self.accepted_by_trees)
+        is_inherited = self.is_earned and self.accepted_by_trees < _TREES
+        return Standing(self.is_earned, self.decided, is_inherited)
 
     def copy(self) -> "StoredEntry":
         twin = StoredEntry(*_all_values_of(self))
@@ -246,7 +249,7 @@ class StoredEntry:
     def _take_verdict(self, verdict: Verdict, batch: int) -> None:
         if verdict.is_earned and not self.is_earned:
             self.tipped_at, self.tipped_day = verdict.time, verdict.day
-            self.accepted_by_trees = 1
+            self.accepted_by_trees = _TREES
         self.status_by_evidence = status_of(None, verdict.is_earned)
         self.judged_in_batch = batch
         # Candidates are in the order of their strength alone, for review.

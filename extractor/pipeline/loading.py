@@ -14,6 +14,7 @@ from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import Settings
 from extractor.lexicon.storage.recorded_settings import MODEL
 from extractor.models import load_model, load_rules
+from extractor.models.kind_weights import load_kind_weights, own_kind_weights
 from extractor.pipeline.known_words import files_and_words, with_files_read, with_words
 
 if TYPE_CHECKING:
@@ -53,7 +54,8 @@ def load_analyzer(settings: AnalysisSettings) -> Analyzer:
     method = getattr(import_module(module), method_class)(model, vocabulary, book)
     if settings.min_confidence is not None:
         method.min_confidence = settings.min_confidence
-    analyzer = Analyzer(method, vocabulary)
+    kind_weights = own_kind_weights(settings.model) if name == "full" else None
+    analyzer = Analyzer(method, vocabulary, kind_weights)
     words = with_files_read(settings)
     if words.dictionary_words is not None:
         analyzer.replace_dictionary(filter(None, words.dictionary_words.split("\n")))
@@ -83,7 +85,8 @@ def load_acceptance(
     if unused:
         advice = "acceptance is now learned, and `newwords train-acceptance` adapts it"
         log.warning("%s no longer have an effect: %s", " and ".join(unused), advice)
-    known, forests = describe_parts(analyzer.vocabulary, terms), load_forests(analysis.model)
+    known = describe_parts(analyzer.vocabulary, terms, load_kind_weights(analysis.model))
+    forests = load_forests(analysis.model)
     max_strings = settings.section("lexicon", LexiconSettings).max_strings
     return Acceptance(Evidence(known, limits, forests, max_strings))
 

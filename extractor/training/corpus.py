@@ -49,6 +49,8 @@ class Taught(NamedTuple):
     documents_needed: dict[str, int]
     """The words that may enter the vocabulary, and how many documents must have each."""
     credit: str
+    names: tuple[str, ...] = ()
+    """Of the sources."""
 
 
 def read_corpus(path: Path, *, join_names: bool = True) -> list[SegmentedDocument]:

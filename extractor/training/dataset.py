@@ -14,7 +14,15 @@ import numpy as np
 from extractor.analysis.normalize import CUT, FREE, GLUED, HAN_MEASURE, FoldedText, normalize
 from extractor.analysis.rulebook import Tags
 from extractor.analysis.tokens import look_up
-from extractor.analysis.vocabulary import TRAINED, Entries, Vocabulary, word_costs, word_flags
+from extractor.analysis.vocabulary import (
+    MODERN,
+    TRAINED,
+    Entries,
+    Vocabulary,
+    WordTable,
+    word_costs,
+    word_flags,
+)
 from extractor.training.corpus import (
     AGREED,
     DISPUTED,
@@ -28,7 +36,7 @@ from extractor.training.word_table import word_table
 
 FOLDS = 10
 # With fewer sources of raw text than this, each is spread over several folds.
-_ENOUGH_SOURCES = 3
+ENOUGH_SOURCES = 3
 _NOTHING_TAUGHT = Taught([], {}, "")
 
 
@@ -126,6 +134,13 @@ class Dataset:
             tags=np.where(gone, words.listed_tags, words.tags),
         )
 
+    def table_without(self, fold: int) -> WordTable:
+        """The same, as a model stores it."""
+        words, in_corpus = self.without(fold), self._corpus_counts.any(axis=0)
+        modern = self.table.modern | (in_corpus & (words.flags & MODERN > 0))
+        counts = self.counts_without(fold).astype(np.int32)
+        return self.table._replace(counts=counts, tags=words.tags, modern=modern)
+
     def sample(self) -> list[Gold]:
         """The corpus and a fifth of the taught text, for steps that are slow and need little."""
         return [gold for n, gold in enumerate(self.documents) if not gold.taught or n % 5 == 0]
@@ -166,6 +181,6 @@ def _flat(document: SegmentedDocument) -> Iterator[Word]:
 
 def _into_folds(sources: list[list[SegmentedDocument]]) -> Iterator[tuple[int, SegmentedDocument]]:
     for number, source in enumerate(sources):
-        parts = 1 if len(sources) >= _ENOUGH_SOURCES else FOLDS // len(sources)
+        parts = 1 if len(sources) >= ENOUGH_SOURCES else FOLDS // len(sources)
         for position, document in enumerate(source):
             yield (number * parts + position * parts // len(source)) % FOLDS, document

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extractor.analysis.detect import Detector
+from extractor.analysis.detect import Detector, Discriminators
 from extractor.analysis.merge import compile_rules
 from extractor.analysis.model import Model
 from extractor.analysis.normalize import spell
@@ -25,6 +25,8 @@ class HeldOut(NamedTuple):
 
     words: Entries
     rule_model: RuleModel
+    discriminators: Discriminators
+    """Those of `rule_model`, as a model stores them."""
 
 
 def train_rules(
@@ -38,17 +40,11 @@ def train_rules(
     discriminators = DiscriminatorCounts(segmented, book.discriminators)
     morphology = MorphologyCounts(dataset, segmented)
     tables = compile_rules(book, dataset.tag_names)
-    held_out = [
-        HeldOut(
-            dictionaries[fold],
-            RuleModel(
-                Detector.of(discriminators.select(without=fold)),
-                morphology.statistics(without=fold),
-                tables,
-            ),
-        )
-        for fold in progress(range(FOLDS), "Learning discriminators and morphology")
-    ]
+    held_out = []
+    for fold in progress(range(FOLDS), "Learning discriminators and morphology"):
+        selected = discriminators.select(without=fold)
+        rule_model = RuleModel(Detector.of(selected), morphology.statistics(without=fold), tables)
+        held_out.append(HeldOut(dictionaries[fold], rule_model, selected))
     model.put("discriminators", discriminators.select())
     model.put("morphology", morphology.statistics())
     model.put("rules", _record(dataset, held_out, progress))
@@ -59,7 +55,7 @@ def _record(dataset: Dataset, held_out: list[HeldOut], progress: Progress) -> Tr
     tried, right = np.zeros((2, ORIGINS, LENGTHS, COUNTS))
     kinds = np.zeros((ORIGINS, dataset.vocabulary.entries.alphabet.max() + 1, len(KINDS)))
     for gold in progress(dataset.sample(), "Measuring the rules"):
-        words, rule_model = held_out[gold.fold]
+        words, rule_model, _ = held_out[gold.fold]
         folded, bounds = spell(gold.text.codes), gold.bounds.tolist()
         tokens = zip(bounds, bounds[1:], dataset.kinds[gold.tags].tolist(), strict=False)
         truth = {folded[start:end]: kind for start, end, kind in tokens}

@@ -28,7 +28,7 @@ PARTS = [[0, 3, 6, 9], [1, 4, 7], [2, 5, 8]]
 SCORER_UNITS = 32
 # The passes and their learning rate. Ending with small steps keeps the confidence steady.
 _SCHEDULE = (8, 0.004), (3, 0.0004)
-TRUTH = np.dtype([("belief", "<f8"), ("kind", "u1")])
+TRUTH = np.dtype([("belief", "<f8"), ("kind", "u1"), ("fold", "u1")])
 # How often a word of taught text is right, by its `Word.support`. Teachers err even together,
 # and a scorer that believed them fully would be too sure of itself on text unlike the corpus.
 _BELIEF = np.array([0.4, 0.75, 0.9])
@@ -82,7 +82,7 @@ def _examples(
     tokens = np.zeros(len(gold.tags) + 1, TRUTH)
     tokens["belief"][:-1] = _BELIEF[gold.support] if gold.taught else 1
     tokens["belief"][-1] = _MISSED * gold.taught
-    tokens["kind"][:-1] = kinds[gold.tags]
+    tokens["kind"][:-1], tokens["fold"] = kinds[gold.tags], gold.fold
     # Each string's best supported token, or else the last row, which is no word.
     order = np.argsort(gold.support, kind="stable").tolist()
     token_of = {folded[bounds[token] : bounds[token + 1]]: token for token in order}

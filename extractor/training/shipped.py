@@ -12,12 +12,12 @@ from typing import TypeVar
 from extractor.errors import NewwordsError
 from extractor.models import load_rules, save_model
 from extractor.resources import SHIPPED_MODEL
+from extractor.training.held_out import held_out_models
 from extractor.training.sources import peoples_daily_credit, split_peoples_daily
 from extractor.training.teaching.sampling import Sources, find_sources
 from extractor.training.train import train
 
 T = TypeVar("T")
-_HELD_OUT_MODELS = 3
 
 
 def announce(steps: Sequence[T], description: str, /) -> Iterable[T]:
@@ -25,21 +25,18 @@ def announce(steps: Sequence[T], description: str, /) -> Iterable[T]:
     return steps
 
 
-def build(sources: Sources | None, folders: list[Path], *, with_dev: bool, seed: int = 0) -> None:
+def build(sources: Sources | None, folder: Path, seed: int) -> None:
     training, dev = split_peoples_daily()
-    corpus = training + dev if with_dev else training
-    credit = peoples_daily_credit()
-    model = train(corpus, credit, load_rules(), text=sources, seed=seed, progress=announce)
-    for folder in folders:
-        save_model(model, folder)
+    credit, book = peoples_daily_credit(), load_rules()
+    model = train(training + dev, credit, book, text=sources, seed=seed, progress=announce)
+    save_model(model, folder)
 
 
 def build_held_out(sources: Sources, folder: Path) -> None:
-    """In `folder`, a model named after each source that has seen neither it nor the dev text."""
-    for first in range(min(_HELD_OUT_MODELS, len(sources))):
-        left_out = list(sources)[first::_HELD_OUT_MODELS]
-        others = {name: paths for name, paths in sources.items() if name not in left_out}
-        build(others or None, [folder / name for name in left_out], with_dev=False)
+    training, dev = split_peoples_daily()
+    credit, book = peoples_daily_credit(), load_rules()
+    for name, model in held_out_models(training + dev, credit, sources, book, announce):
+        save_model(model, folder / name)
 
 
 def main() -> None:
@@ -56,7 +53,7 @@ def main() -> None:
         if sources and options.held_out:
             build_held_out(sources, options.held_out)
         else:
-            build(sources, [options.out], with_dev=True, seed=options.seed)
+            build(sources, options.out, options.seed)
     except NewwordsError as error:
         sys.exit(str(error))
 

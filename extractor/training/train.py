@@ -55,7 +55,9 @@ def train(
             )
         taught = teach(text, passages, listed, progress)
         sources.append(taught.credit)
-    dataset = Dataset(passages, listed, book.tags, split_names=split_names, taught=taught, seed=seed)
+    dataset = Dataset(
+        passages, listed, book.tags, split_names=split_names, taught=taught, seed=seed
+    )
     del taught  # Its words take more memory than all that follows.
     model = Model(
         {

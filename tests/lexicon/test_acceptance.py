@@ -3,7 +3,9 @@ from datetime import timedelta
 import pytest
 
 from extractor import Lexicon, discover
+from extractor.acceptance.trees import Forests
 from extractor.resources import RULES
+from extractor.training.acceptance.boosting import constant_forest
 from tests.lexicon.newsroom import START
 
 
@@ -49,6 +51,18 @@ def test_one_day_of_one_source_needs_more_documents(writer, lexicon, newsroom):
 def test_frequency_alone_accepts_nothing(writer, lexicon, newsroom):
     writer.add(newsroom.stories("[潮生稻 word 0.05]", 60))
     assert verdict(lexicon, "潮生稻")[0] == "candidate"
+
+
+def test_one_lucky_judgement_accepts_nothing(writer, lexicon, newsroom):
+    def status_after(log_odds):
+        trees = Forests(constant_forest([log_odds]), constant_forest([1, 0, 0, 0, 0, 0]))
+        writer.acceptance.evidence._forests = trees
+        writer.add(newsroom.stories("[潮生稻]", 10, published=START))
+        return verdict(lexicon, "潮生稻")[0]
+
+    statuses = [status_after(log_odds) for log_odds in (-8, 3, 3, 3)]
+    assert statuses[:2] == ["candidate", "candidate"]
+    assert statuses[-1] == "accepted"
 
 
 def test_boilerplate_is_one_piece_of_evidence(writer, lexicon, newsroom):

@@ -41,6 +41,7 @@ class JournalState(NamedTuple):
     judged: int = 0
     judged_token: str = ""
     format_1_batches: int = 0
+    was_upgraded: bool = False
     journal_bytes: int = 0
     snapshot: int = 0
     settings_stamp: str = ""
@@ -188,7 +189,7 @@ class Judge:
         for number in range(saved + 1, journal.judged + 1):
             self._records(self._fetch(number))
             self._confirm(journal)
-        standings.replace(read_standings(self._store, has_inherited=journal.format_1_batches > 0))
+        standings.replace(read_standings(self._store, has_inherited=journal.was_upgraded))
         was_long = journal.judged > saved and journal.journal_bytes > _LONG_REPLAY_BYTES
         bookkeeper = Bookkeeper(self._store)
         self._tenure = _Tenure(

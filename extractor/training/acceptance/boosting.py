@@ -8,8 +8,8 @@ from extractor.acceptance.trees import DEPTH, FORKS, Forest
 
 _OPTIONS = {
     "max_depth": DEPTH,
-    "max_bin": 63,
-    "feature_fraction": 0.5,
+    "max_bin": 31,
+    "feature_fraction": 0.3,
     "use_missing": False,
     "deterministic": True,
     "force_col_wise": True,

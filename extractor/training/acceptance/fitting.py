@@ -16,21 +16,30 @@ from extractor.training.acceptance.examples import Examples
 from extractor.training.acceptance.labels import REJECTED, Labels
 
 # These grow with the stream, or depend on what has been accepted.
-_NOT_LEARNED = ("documents", "votes", "spread", "inside_share", "own_known")
+_NOT_LEARNED = ("documents", "votes", "spread", "inside_share", "own_known", "earlier_log_odds")
 # A kind must not depend on the outlet or on the order of the documents.
-_KIND_FIGURES = re.compile(r"votes_for|.*like_|.*_role|.*length|tokens|latin|numeral|titled|quoted")
+_KIND_FIGURES = re.compile(
+    r"votes_for|.*like_|.*_as_|.*_role|.*length|tokens|latin|numeral|titled|quoted|has_"
+)
+# The weights of the kinds have met many of the same strings in other sources, so trees trust them
+# more than they should on a new string. The list is learned without their scores for spelling, and
+# the decisions twice, with and without any of their scores.
+_ALL, _UNSPELLED, _UNREAD = map(re.compile, ("", "(?!spelled_as|read_as)", "(?!.*_as_)"))
+# For the shipped trees, what missing a real word costs beside taking a wrong one: so much from the
+# first number of documents to the second, and so many times that if a list has it.
+_MISSING_COSTS, _IF_LISTED = ((4, 8), (0.8, 1.7)), 2
 # No list has every minor name, so a string that the analysis is this sure of counts as listed.
 _SURE = 0.85
 # Among the decisions stand this many other strings with their present strength, and this weight.
 # They keep a few decisions from moving what they say nothing about.
 _ANCHORS, _ANCHOR_WEIGHT = 20_000, 0.02
 _LIST_TREES = {
-    "num_iterations": 120,
-    "learning_rate": 0.15,
+    "num_iterations": 80,
+    "learning_rate": 0.2,
     "min_data_in_leaf": 60,
     "lambda_l2": 10,
 }
-_DECISION_TREES = {"num_iterations": 100, "learning_rate": 0.08, "num_leaves": 16, "lambda_l2": 10}
+_DECISION_TREES = {"num_iterations": 70, "learning_rate": 0.12, "num_leaves": 16, "lambda_l2": 10}
 _KIND_TREES = {"num_iterations": 40, "learning_rate": 0.15, "num_leaves": 14, "lambda_l2": 3}
 
 
@@ -45,7 +54,8 @@ def fit_forests(examples: Examples, labels: Labels, base: Forests | None) -> For
     strength = fitter.learn_list(strength, keep_mean=base is not None)
     if base is None:
         strength = fitter.calibrate(strength)
-    return Forests(fitter.learn_decisions(strength), fitter.learn_kinds(kind, anchored=bool(base)))
+    strength = fitter.learn_decisions(strength, by_cost=base is None)
+    return Forests(strength, fitter.learn_kinds(kind, anchored=bool(base)))
 
 
 class _Fitter:
@@ -71,7 +81,7 @@ class _Fitter:
         truth, weights = (self._listed | is_sure)[chosen], (self._shares * examples.weights)[chosen]
         before = self._log_odds(forest, chosen)
         shift = _shift_to(np.average(truth, weights=weights), before, weights)
-        trees = self._boost(chosen, truth, weights, before + shift, _LIST_TREES)
+        trees = self._boost(chosen, truth, weights, before + shift, _LIST_TREES, _UNSPELLED)
         if keep_mean:
             mean = np.average(expit(before[:, 0]), weights=weights)
             shift = _shift_to(mean, before + self._log_odds(trees, chosen), weights)
@@ -86,14 +96,22 @@ class _Fitter:
         scaled = forest._replace(leaves=forest.leaves * np.float32(line.coef_[0, 0]))
         return summed(scaled, constant_forest([line.intercept_[0]]))
 
-    def learn_decisions(self, forest: Forest) -> Forest:
+    def learn_decisions(self, forest: Forest, *, by_cost: bool) -> Forest:
         if not self._decided.size:
             return forest
         chosen = np.concatenate([self._decided, self._anchors])
         before, decisions = self._log_odds(forest, chosen), self._decisions[chosen]
         truth = np.where(decisions == "", expit(before[:, 0]), decisions != REJECTED)
         weights = self._weights(chosen)
-        return summed(forest, self._boost(chosen, truth, weights, before, _DECISION_TREES))
+        if by_cost:
+            costs = np.interp(self._examples.figure("documents")[chosen], *_MISSING_COSTS)
+            costs *= np.where(self._listed[chosen], _IF_LISTED, 1)
+            weights *= np.where(np.isin(decisions, ("", REJECTED)), 1, costs)
+        both = [
+            self._boost(chosen, truth, weights, before, _DECISION_TREES, figures)
+            for figures in (_ALL, _UNREAD)
+        ]
+        return summed(forest, *(each._replace(leaves=each.leaves / 2) for each in both))
 
     def learn_kinds(self, forest: Forest, *, anchored: bool) -> Forest:
         """Whether a common word is a term follows from how it is cut, and is not learned."""
@@ -126,7 +144,7 @@ class _Fitter:
         weights: np.ndarray,
         start: np.ndarray,
         options: dict[str, float],
-        figures: re.Pattern[str] = re.compile(""),
+        figures: re.Pattern[str],
     ) -> Forest:
         names = [
             name

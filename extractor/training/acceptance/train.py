@@ -7,6 +7,7 @@ from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import AnalysisSettings
 from extractor.models import load_rules
+from extractor.models.kind_weights import load_kind_weights
 from extractor.pipeline.loading import load_analyzer
 from extractor.pipeline.passages import in_passages
 from extractor.training.acceptance.examples import Examples, gather_examples, joined
@@ -30,6 +31,6 @@ def read_examples(
         own = replace(analysis, model=str(held_out / name)) if held_out else analysis
         analyzer = load_analyzer(own)
         passages = in_passages(readable_documents(sources[name]))
-        known = describe_parts(analyzer.vocabulary, terms)
+        known = describe_parts(analyzer.vocabulary, terms, load_kind_weights(own.model))
         examples.append(gather_examples(passages, analyzer, known, limits, labels.has))
     return joined(examples)

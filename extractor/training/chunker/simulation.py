@@ -82,7 +82,7 @@ class Simulation:
 
 def _mistakes(gold: Gold, held_out: HeldOut) -> set[str]:
     """What an extractor might wrongly take for words: bad merges, and near misses."""
-    words, rule_model = held_out
+    words, rule_model, _ = held_out
     folded, bounds = spell(gold.text.codes), gold.bounds.tolist()
     proposals = propose(gold.text, words, TRAINED, rule_model)
     found = {merged.word for merged in merged_words(gold.text, proposals, rule_model, False)}

@@ -28,9 +28,11 @@ def teach(
     corpus: list[SegmentedDocument],
     listed: list[Listed],
     progress: Progress,
+    characters: int | None = None,
 ) -> Taught:
+    """`characters` is the most that is taken from each source."""
     teachers = credits()
-    size = min(sampling.SOURCE_CHARACTERS, sampling.TOTAL_CHARACTERS // len(sources))
+    size = min(characters or sampling.SOURCE_CHARACTERS, sampling.TOTAL_CHARACTERS // len(sources))
     stretches: dict[str, list[list[Stretch]]] = {}
     known: dict[tuple[str, bytes], Stretch] = {}
     for name, paths in sources.items():
@@ -45,7 +47,7 @@ def teach(
         for source in progress(list(stretches.values()), "Keeping what the teachers agree on")
     ]
     credit = f"raw text of {', '.join(stretches)}, model-labelled by {' and '.join(teachers)}"
-    return Taught(documents, labeller.documents_needed(), credit)
+    return Taught(documents, labeller.documents_needed(), credit, tuple(stretches))
 
 
 def standard_of(corpus: list[SegmentedDocument], listed: list[Listed]) -> Standard:

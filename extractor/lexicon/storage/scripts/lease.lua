@@ -33,6 +33,7 @@ return cjson.encode({
   judged = meta_number(waiting and 'judged' or 'batches'),
   judged_token = call('HGET', meta, 'judged_token') or '',
   format_1_batches = meta_number('format_1_batches'),
+  was_upgraded = meta_number('upgraded_from') > 0,
   journal_bytes = meta_number('journal_bytes'),
   snapshot = meta_number('snapshot'),
   settings_stamp = call('HGET', meta, 'settings_stamp') or '',

@@ -54,6 +54,7 @@ local function begin_writing()
   elseif format == '2' then
     call('HSET', meta, 'format', context.format)
   end
+  if format and format ~= context.format then call('HSET', meta, 'upgraded_from', format) end
 end
 
 -- The fence. A judge may write only if its evidence is as of the batch that was judged last, so one
