@@ -26,7 +26,11 @@ test-bounds: $(VENV)/.installed-dev
 	@report=$$(nice $(BIN)/python -m pytest --bounds --quiet -p no:cacheprovider $(TESTS) 2>&1); \
 		status=$$?; printf '\nWith bounds checks:\n%s\n' "$$report"; exit $$status
 
-# Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/exports.md.
+.PHONY: test-benchmarks
+test-benchmarks: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest tests/smoke_benchmarks.py
+
+# Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/development.md.
 test-exports: $(VENV)/.installed-dev
 	$(INSTALL) spacy-pkuseg==1.0.2 pyspark==4.3.0
 	$(BIN)/python -m pytest tests/exports/in_real_tools.py

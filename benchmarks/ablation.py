@@ -86,7 +86,8 @@ def score(name, model, book, dev):
     report(f"without {name}", evaluate(analyzer, dev).words)
 
 
-def main(corpus, gold, *names):
+def main():
+    corpus, gold, *names = sys.argv[1:]
     passages, dev = read_corpus(Path(corpus), join_names=False), read_corpus(Path(gold))
     for name in names or PARTS:
         changes, templates, columns = PARTS[name]
@@ -99,4 +100,4 @@ def main(corpus, gold, *names):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:]) if len(sys.argv) > 2 else sys.exit(__doc__)
+    main() if len(sys.argv) > 2 else sys.exit(__doc__)

@@ -1,6 +1,6 @@
 """How often jieba keeps the accepted words whole in their example sentences.
 
-python benchmarks/exports.py LEXICON
+python -m benchmarks.exports LEXICON
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """CPU time of reading documents, beside plain `gzip` and `json`, and of reading a dictionary.
 
-python benchmarks/reading.py --dictionary WORDS.txt FEED.jsonl.gz...
+python -m benchmarks.reading --dictionary WORDS.txt FEED.jsonl.gz...
 """
 
 import argparse

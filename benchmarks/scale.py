@@ -35,6 +35,7 @@ from extractor.lexicon.storage.layout import Keys
 from tests.servers.support import wait_until
 
 COPIES, TOPIC_COPIES, ROUNDS = 10, 3, 5
+CONSUMERS = 2, 4
 # Small enough for the first few copies to reach them all.
 LOW_LIMITS = {
     "NEWWORDS_LEXICON_MAX_CANDIDATES": "10000",
@@ -129,9 +130,12 @@ def consumers(brokers, url, topic, count):
 
 def measure_throughput(brokers, url, size, count):
     with consumers(brokers, url, "news", count) as (workers, redis), Lexicon.open(url) as lexicon:
+        pids, joined = [redis, *(worker.pid for worker in workers)], time.monotonic()
         wait_for(lexicon, 1)
-        pids = [redis, *(worker.pid for worker in workers)]
         first, started, before = handled(lexicon), time.monotonic(), [*map(cpu_seconds, pids)]
+        if first > size / 2:
+            print("The feed is too short, so the next figures include the start.")
+            first, started, before = 0, joined, [0] * len(pids)
         wait_for(lexicon, size)
         rate = (size - first) / (time.monotonic() - started)
         in_redis, *in_workers = (
@@ -228,7 +232,7 @@ def main():
     if only in (None, "limits"):
         measure_length(feed, LOW_LIMITS)
     if only in (None, "consumers", "delay"):
-        measure_consumers(feed, () if only == "delay" else (2, 4), delay=only != "consumers")
+        measure_consumers(feed, () if only == "delay" else CONSUMERS, delay=only != "consumers")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from extractor.resources import SHIPPED_MODEL
 
 EXAMPLE_FEED = Path(__file__).parents[1] / "examples" / "feed.jsonl"
 TURN = 500
+LENGTHS = 1_000, 10_000, 100_000, 1_000_000
 BATCHED = "newwords extract_all"
 
 
@@ -52,14 +53,14 @@ def compare(texts):
 
 def growth(texts, runs):
     """The same characters as ten times fewer, ten times longer documents."""
-    extract, size = Extractor().extract, 1_000_000
+    extract, size = Extractor().extract, LENGTHS[-1]
     for name, text in (("news", "\n".join(texts)[:size]), ("one character", "哈" * size)):
         times = []
-        for length in (1_000, 10_000, 100_000, 1_000_000):
+        for length in LENGTHS:
             pieces = [text[start : start + length] for start in range(0, len(text), length)]
             times.append(min(seconds(extract, pieces) for _ in range(runs)))
         ratios = ", ".join(f"{10 * b / a:.1f}" for a, b in pairwise(times))
-        print(f"{name}, 1,000 to 1,000,000 characters: each tenfold takes {ratios} times as long")
+        print(f"{name}, up to {size:,} characters: each tenfold takes {ratios} times as long")
 
 
 def start_up(article, runs):

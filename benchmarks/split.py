@@ -9,15 +9,16 @@ from pathlib import Path
 from extractor.training.sources import split_peoples_daily
 
 
-def main(folder):
-    Path(folder).mkdir(parents=True, exist_ok=True)
+def main():
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
     for name, documents in zip(("train.txt", "dev.txt"), split_peoples_daily(), strict=True):
         texts = (
             "".join(" ".join(f"{word.text}/{word.tag}" for word in line) + "\n" for line in lines)
             for lines in documents
         )
-        Path(folder, name).write_text("\n".join(texts), encoding="utf-8")
+        (folder / name).write_text("\n".join(texts), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    main() if len(sys.argv) == 2 else sys.exit(__doc__)
