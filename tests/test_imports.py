@@ -1,4 +1,4 @@
-"""Imports run one way, as the table of packages in docs/how-it-works.md says."""
+"""Imports run one way, as the list of packages in docs/development.md says."""
 
 import ast
 import subprocess
