@@ -4,6 +4,7 @@ No figure is checked. Constants that size a run are lowered, and the 1998 corpus
 """
 
 import gzip
+import json
 import re
 import shutil
 import sys
@@ -24,7 +25,7 @@ from tests.invented_corpus import invented_corpus
 ROOT = Path(__file__).parents[1]
 NEWS = ROOT / "examples" / "feed.jsonl"
 # These have no command, and run as parts of the others.
-SHARED = {"peers", "services", "varied_feed"}
+SHARED = {"peers", "real_words", "services", "varied_feed"}
 WORDS = {"澜屿市": "place", "鹭汀岛": "place", "潮生稻": "word", "岑望舒": "person"}
 
 
@@ -109,7 +110,11 @@ def test_feeds(run, tmp_path):
     decisions.write_text("".join(f"{word} {kind}\n" for word, kind in WORDS.items()), "utf-8")
     arguments = feeds, "--held-out", held_out
     assert re.search("mean +newwords .* wapic", run("reported", *arguments))
-    assert re.search("mean +entries .* wapic", run("accepted", *arguments, DECISIONS=decisions))
+    sample = tmp_path / "sample.tsv"
+    output = run("accepted", *arguments, "--sample", sample, DECISIONS=decisions)
+    assert re.search(r"(?s)mean +entries .* wapic.*label \d+ entries", output)
+    sample.write_text(sample.read_text("utf-8").replace("\t?", "\tword"), "utf-8")
+    assert "sample's kinds" in run("accepted", *arguments, "--sample", sample, "--no-peers")
 
 
 def test_fields(run, corpora, tmp_path):
@@ -123,6 +128,17 @@ def test_ingest(run):
 
 def test_judging(run):
     assert "documents a second" in run(NEWS, "--batch", 8, "--runs", 1)
+
+
+def test_kinds(run, tmp_path):
+    # Each kind is marked on some name that is reported, whether or not it is of that kind.
+    text = "记者从澜屿市获悉，岑望舒在鹭汀岛试种潮生稻。星槎号运走了潮生稻。"
+    kinds = {"澜屿市": "place", "岑望舒": "person", "鹭汀岛": "organization", "星槎号": "name"}
+    names = [[text.find(name), text.find(name) + 3, kind] for name, kind in kinds.items()]
+    line = json.dumps({"text": text, "names": names, "split": "test"})
+    for source in ("encyclopedia", "works"):
+        (tmp_path / f"{source}.jsonl.gz").write_bytes(gzip.compress(line.encode()))
+    assert run(tmp_path).count("mean of the four") == 2
 
 
 def test_methods(run, corpora, tmp_path):
