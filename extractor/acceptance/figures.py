@@ -220,7 +220,9 @@ def _find_makeup(
 ) -> None:
     rows = np.empty(SPELLING_FEATURES, np.int32)
     for number, sighting in enumerate(sightings):
-        own, start, end = makeup[number], np.int64(sighting.start), np.int64(sighting.end)
+        own = makeup[number]
+        start: Any = np.int64(sighting.start)
+        end: Any = np.int64(sighting.end)
         add_spelling(weights, text.codes, start, end, rows, own.spelling)
         own.opener = text.roles[start]
         for at in range(start, end):

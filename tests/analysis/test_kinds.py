@@ -19,7 +19,7 @@ pytestmark = pytest.mark.kernels
 FRAMES = {"place": "记者{}报道。", "name": "{}先生昨天到任。"}
 
 
-def test_kinds_are_learned_from_the_neighbours_alone(shared_analyzer):
+def test_kinds_are_learned_from_the_neighbours_alone(analyzer):
     """The labels are wrong on purpose, so that nothing but training can have given them."""
     chance = random.Random(0)
     names = sorted({"陈" + "".join(chance.sample("志铎砚岚骁珩昀翊瑄", 2)) for _ in range(60)})
@@ -27,16 +27,16 @@ def test_kinds_are_learned_from_the_neighbours_alone(shared_analyzer):
     kinds = {name: list(FRAMES)[number % 2] for number, name in enumerate(names)}
     texts = [FRAMES[kind].format(name) for name, kind in kinds.items()]
     labels = Labels(set(), {digest(name): kinds[name] for name in names[4:]})
-    uses = of_decisions(shared_analyzer.analyze_all(texts * 3), labels)
+    uses = of_decisions(analyzer.analyze_all(texts * 3), labels)
     weights = fit_kind_weights(Lesson([uses] * 5, 1), [])
-    taught = Analyzer(shared_analyzer.method, shared_analyzer.vocabulary, weights)
+    taught = Analyzer(analyzer.method, analyzer.vocabulary, weights)
     found = {word.word: word.kind for words in taught.words_of_all(texts[:4]) for word in words}
     assert found == {name: kinds[name] for name in names[:4]}
 
 
-def test_other_texts_are_no_neighbours(shared_analyzer):
+def test_other_texts_are_no_neighbours(analyzer):
     texts = ["他们都在看《", "陈志铎", "》这部电影", "青桐岭村"]
-    assert shared_analyzer.words_of_all(texts) == list(map(shared_analyzer.words, texts))
+    assert analyzer.words_of_all(texts) == list(map(analyzer.words, texts))
 
 
 def test_only_a_model_with_weights_revises_its_kinds(tmp_path):

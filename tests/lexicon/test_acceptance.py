@@ -30,13 +30,13 @@ def test_several_documents_of_one_source_accept_a_word(writer, lexicon, newsroom
 
 
 def test_later_documents_correct_the_kind_unless_a_person_chose_it(writer, lexicon, newsroom):
-    writer.add(newsroom.stories("[萨维诺 place]", 5))
-    assert accepted(lexicon) == {"萨维诺": "place"}
-    writer.add(newsroom.stories("[萨维诺 person]", 40))
-    assert accepted(lexicon) == {"萨维诺": "person"}
-    lexicon.accept("萨维诺", kind="name")
-    writer.add(newsroom.stories("[萨维诺 person]", 20))
-    assert accepted(lexicon) == {"萨维诺": "name"}
+    writer.add(newsroom.stories("[岑澜]", 5))
+    assert accepted(lexicon) == {"岑澜": "word"}
+    writer.add(newsroom.stories("[岑澜 person]", 40))
+    assert accepted(lexicon) == {"岑澜": "person"}
+    lexicon.accept("岑澜", kind="name")
+    writer.add(newsroom.stories("[岑澜 person]", 20))
+    assert accepted(lexicon) == {"岑澜": "name"}
 
 
 def test_one_day_of_one_source_needs_more_documents(writer, lexicon, newsroom):
@@ -156,8 +156,8 @@ def test_ordinary_phrases_are_not_terms(writer, lexicon, newsroom, phrase):
 
 
 def test_short_items_can_make_a_term_without_repeating_it(writer, lexicon, newsroom):
-    writer.add([newsroom.background(), *newsroom.stories("深海 牧场", 15)])
-    assert accepted(lexicon) == {"深海牧场": "term"}
+    writer.add([newsroom.background(), *newsroom.stories("深海 养殖", 15)])
+    assert accepted(lexicon) == {"深海养殖": "term"}
 
 
 def test_a_piece_of_a_term_is_not_a_term(writer, lexicon, newsroom):

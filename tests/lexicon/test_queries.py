@@ -86,7 +86,8 @@ def test_trending_compares_a_word_with_its_own_past_as_of_any_date(writer, lexic
 
 
 def test_growth_is_by_the_documents_time(writer, lexicon, newsroom):
-    items = newsroom.stories("[潮生稻]", 30) + newsroom.stories("[邻享站]", 1)
+    # In quotes, so that no run with a neighbour becomes a candidate too.
+    items = newsroom.stories("“ [潮生稻] ”", 30) + newsroom.stories("[邻享站]", 1)
     writer.add(items)
     assert [tuple(vars(period).values()) for period in lexicon.growth(by="month")] == [
         (date(2025, 3, 1), 28, 1, 1, 28, 1),
