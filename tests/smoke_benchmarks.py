@@ -132,7 +132,7 @@ def test_judging(run):
 
 def test_kinds(run, tmp_path):
     # Each kind is marked on some name that is reported, whether or not it is of that kind.
-    text = "记者从澜屿市获悉，岑望舒在鹭汀岛试种潮生稻。星槎号运走了潮生稻。"
+    text = "记者从澜屿市获悉，村民岑望舒在鹭汀岛试种潮生稻。星槎号运走了潮生稻。"
     kinds = {"澜屿市": "place", "岑望舒": "person", "鹭汀岛": "organization", "星槎号": "name"}
     names = [[text.find(name), text.find(name) + 3, kind] for name, kind in kinds.items()]
     line = json.dumps({"text": text, "names": names, "split": "test"})
