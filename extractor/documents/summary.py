@@ -7,7 +7,7 @@ from extractor.documents.model import CHINESE, Document, Note
 NO_CHINESE = "no Chinese text was read"
 
 _SHORT_TEXT = 50
-_MOST_REMEMBERED = 100_000
+_MOST_REMEMBERED = 20_000
 _FEWEST_REPEATS, _SHARE_OF_REPEATS = 5, 0.05
 
 

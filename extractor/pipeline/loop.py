@@ -115,24 +115,28 @@ class Loop:
             identities = {
                 at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)
             }
-            if self._analysing:
-                self._analysing.result()  # Reading is never further ahead than this one batch.
-            due = [
-                self._unlearned.popleft() for _ in range(self._feedback_delay, len(self._unlearned))
-            ]
+            self._learn(but_last=self._feedback_delay)
             self._analysing = self._analysis_thread.submit(
-                self._analyse, delivery, span, identities, due
+                self._analyse, delivery, span, identities
             )
-            self._unlearned.append(self._weighing_thread.submit(self._add, self._analysing))
+            # Two tasks, so that the documents are freed before the weighing needs the memory.
+            adding = self._weighing_thread.submit(self._add, self._analysing)
+            self._unlearned.append(self._weighing_thread.submit(self._weigh, adding))
             self._feedback_delay = 2 if sum(map(length, items)) >= _BULK_CHARACTERS else 1
         self._taken += len(delivery.items)
 
-    def _finish_all(self) -> None:
-        """Waits for the batches in hand, and learns from them."""
+    def _learn(self, but_last: int) -> None:
+        """Waits for the analysis, so reading is one batch ahead at most. Then takes in feedback."""
         if self._analysing:
             self._analysing.result()
-        while self._unlearned:
-            self._learn(self._unlearned.popleft())
+            self._analysing = None  # It holds the documents.
+        while len(self._unlearned) > but_last:
+            if feedback := self._unlearned.popleft().result().result():
+                self._analyzer.learn(feedback)
+                self.feedback_updates += 1
+
+    def _finish_all(self) -> None:
+        self._learn(but_last=0)
 
     def _catch_up(self) -> None:
         """Without a batch of its own, the loop still takes in other workers' and people's work."""
@@ -141,11 +145,7 @@ class Loop:
 
     # On the analysis thread.
 
-    def _analyse(
-        self, delivery: Delivery, span: slice, identities: dict[int, Identities], due: list[Judging]
-    ) -> Batch:
-        for judging in due:
-            self._learn(judging)
+    def _analyse(self, delivery: Delivery, span: slice, identities: dict[int, Identities]) -> Batch:
         items: list[Any] = delivery.items[span]
         unseen = dict(compress(identities.items(), self._ledger.unseen(list(identities.values()))))
         positions = list(unseen)
@@ -161,21 +161,17 @@ class Loop:
             delivery.keep_refused(span)
         return Batch(items, unseen, analysed, delivery.moves[span] if delivery.moves else ())
 
-    def _learn(self, judging: Judging) -> None:
-        if feedback := judging.result().result():
-            self._analyzer.learn(feedback)
-            self.feedback_updates += 1
-
     # On the weighing thread.
 
-    def _add(self, analysing: Future[Batch]) -> Future[Feedback | None]:
+    def _add(self, analysing: Future[Batch]) -> None:
         counted = self._ledger.add(analysing.result())
         self.tally.documents += counted.documents
         self.tally.duplicates += counted.duplicates
         self.tally.refused += counted.refused
-        return self._weigh()
 
-    def _weigh(self) -> Future[Feedback | None]:
+    def _weigh(self, adding: Future[None] | None = None) -> Future[Feedback | None]:
+        if adding:
+            adding.result()  # It is over, and this passes its error on.
         for weighed in self._ledger.weigh():
             if self._storing:
                 self._storing.result()

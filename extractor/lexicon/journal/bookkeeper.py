@@ -14,7 +14,7 @@ from extractor.lexicon.storage.editing import Edit, read_edit, write_edit
 from extractor.lexicon.storage.store import Store
 
 # Entries kept in memory between two writes, at about 1 KB each.
-_MAX_REMEMBERED = 20_000
+_MAX_REMEMBERED = 5_000
 _MAX_EXAMPLES_A_BATCH = 100
 # Texts explain a word while it is new. Looking further would slow the judge.
 _EXPLAINED_WITHIN_DOCUMENTS, _LEAD_CHARACTERS = 200, 100
