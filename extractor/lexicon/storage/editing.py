@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from extractor.fast_json import as_json
 from extractor.lexicon.entry import StoredEntry, Update
 from extractor.lexicon.storage.changes import Changes
 from extractor.lexicon.storage.store import Store, fields
@@ -57,9 +58,14 @@ def read_edit(
 def write_edit(store: Store, edit: Edit, judged: dict[str, Any] | None = None) -> dict[str, Any]:
     """Stores all of it or none, and gives the reply of scripts/entries.lua.
 
-    `judged` says which batch this completes, and by whom. The edit is used up, which frees memory
-    when the worker needs most.
+    `judged` says which batch this completes, and by whom.
     """
+    # What has been counted must be judged, or the journal could never be cut.
+    return store.run("entries", _request(store, edit, judged), even_if_full=bool(judged))
+
+
+def _request(store: Store, edit: Edit, judged: dict[str, Any] | None) -> bytes:
+    """It uses the edit up and leaves only JSON, which frees memory when the worker needs most."""
     changes = Changes(store)
     for word, entry in edit.entries.items():
         changes.add(word, edit.before.pop(word), entry)
@@ -68,5 +74,5 @@ def write_edit(store: Store, edit: Edit, judged: dict[str, Any] | None = None) -
     request = changes.request() | {"revision": edit.revision, "examples": edit.examples}
     if judged:
         request["judged"] = judged
-    # What has been counted must be judged, or the journal could never be cut.
-    return store.run("entries", request, even_if_full=bool(judged))
+    edit.examples = {}
+    return as_json(request)

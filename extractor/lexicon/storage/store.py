@@ -86,7 +86,12 @@ class Store:
             return pipeline.execute()
 
     def run(
-        self, script: str, request: dict[str, Any], blob: Any = b"", *, even_if_full: bool = False
+        self,
+        script: str,
+        request: dict[str, Any] | bytes,
+        blob: Any = b"",
+        *,
+        even_if_full: bool = False,
     ) -> Any:
         """The reply of `scripts/<script>.lua`. Both the request and the reply travel as JSON.
 
@@ -104,8 +109,9 @@ class Store:
         flags = b"#!lua flags=allow-oom\n" if even_if_full else b"#!lua\n"
         # The text goes along each time, so a flushed script cache does no harm.
         source = flags + _source("shared") + _source(script)
+        encoded = request if isinstance(request, bytes) else as_json(request)
         # The client copies bytes twice before it sends them, and a view not at all.
-        arguments = as_json(context), memoryview(as_json(request)), blob
+        arguments = as_json(context), memoryview(encoded), blob
         with self.connection.explained():
             try:
                 reply: Any = self.connection.client.execute_command(
