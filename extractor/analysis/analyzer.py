@@ -177,8 +177,8 @@ class Analyzer:
     def _find_with_kinds(self, texts: str, starts: list[int]) -> np.ndarray:
         """The occurrences. Acceptance does without this step, since it weighs all the documents."""
         occurrences = self._find(texts, starts)[1]
-        if self._kind_weights:
-            revise_kinds(occurrences, fold_codes(texts), np.array(starts), self._kind_weights)
+        if self._kind_weights and len(occurrences):
+            revise_kinds(occurrences, fold_codes(texts), np.array(starts), *self._kind_weights)
         return occurrences
 
     def _final_bounds(self, text: str) -> np.ndarray:

@@ -105,13 +105,21 @@ def spelling_rows(codes: np.ndarray, start: int, end: int, rows: np.ndarray) -> 
 
 @kernel
 def revise_kinds(
-    occurrences: np.ndarray, codes: np.ndarray, starts: np.ndarray, weights: KindWeights
+    occurrences: np.ndarray,
+    codes: np.ndarray,
+    starts: np.ndarray,
+    spelling: np.ndarray,
+    neighbours: np.ndarray,
+    opinions: np.ndarray,
 ) -> None:
-    """Gives each word's first occurrence the kind that scores best over the word's text."""
+    """Gives each word's first occurrence the kind that scores best over the word's text.
+
+    The weights come one by one, since numba is slow to take a named tuple from Python.
+    """
     scores, uses = np.zeros((len(occurrences), SCORES), np.int32), np.zeros(len(occurrences))
     for own in occurrences:
         start, end = starts[own.text] + own.start, starts[own.text] + own.end
-        add_neighbours(weights.neighbours, codes, start, end, scores[own.first])
+        add_neighbours(neighbours, codes, start, end, scores[own.first])
         uses[own.first] += 1
     rows, alone = np.empty(SPELLING_FEATURES, np.int32), np.empty(SCORES, np.int32)
     for number, own in enumerate(occurrences):
@@ -120,9 +128,9 @@ def revise_kinds(
         if own.first != number or is_pinned or own.end - own.start < 2:
             continue
         for score in range(SCORES):
-            alone[score] = weights.opinions[own.kind, score]
+            alone[score] = opinions[own.kind, score]
         start, end = starts[own.text] + own.start, starts[own.text] + own.end
-        add_spelling(weights.spelling, codes, start, end, rows, alone)
+        add_spelling(spelling, codes, start, end, rows, alone)
         best = -np.inf
         for kind in range(JUNK):
             total = alone[kind] + scores[number, kind] / uses[number]
