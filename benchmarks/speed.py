@@ -40,8 +40,9 @@ def compare(texts):
     }
     programs |= load_peers("jieba", "rjieba", "wapic")
     spent = dict.fromkeys([BATCHED, *programs], 0.0)
+    # One short text may not reach every kernel, and compiling must stay out of the times.
     for function in programs.values():
-        function(texts[0])
+        seconds(function, texts[:TURN])
     for first in range(0, len(texts), TURN):
         for name, function in programs.items():
             spent[name] += seconds(function, texts[first : first + TURN])
