@@ -1,5 +1,6 @@
 """People's decisions beside the judge: acceptance knows of them, and they never stop it."""
 
+import json
 import threading
 
 import pytest
@@ -24,7 +25,7 @@ def verdicts(monkeypatch):
     outcomes, run = Outcomes(), Store.run
 
     def watched(store, script, request, *more, **options):
-        if script != "entries" or "judged" not in request:
+        if script != "entries" or "judged" not in json.loads(request):
             return run(store, script, request, *more, **options)
         outcomes.before()
         reply = run(store, script, request, *more, **options)
