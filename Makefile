@@ -18,8 +18,9 @@ install: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	@$(MAKE) --no-print-directory --jobs 2 test-plain $(if $(TESTS),,test-bounds)
 
+# Each of the two processes starts its own servers. A file's tests share fixtures, so stay together.
 test-plain: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest $(TESTS)
+	$(BIN)/python -m pytest $(or $(TESTS),--numprocesses 2 --dist loadfile)
 
 # It mostly compiles, so it runs beside the other tests, and speaks when it is done.
 test-bounds: $(VENV)/.installed-dev
