@@ -9,6 +9,7 @@ from extractor.training.sources import jieba_words, peoples_daily
 
 _TAG = re.compile(r"/[A-Za-z]+")
 _SPLIT_NAME = re.compile(r"(?<!\S)(\S|欧阳|司徒|诸葛|令狐)/nr +(\w{1,2}/nr)")
+_SHORT_WORD = 3
 
 
 def known_words() -> set[str]:
@@ -25,8 +26,10 @@ def current_words(clones: Clones) -> Iterator[str]:
     text = clones["zispace/hanzi-words"].read("words/《咬文嚼字》年度十大流行语.txt")
     for entry in re.findall(r"(?m)^[一二三四五六七八九十]\t(.*)", text):
         if not re.search("×|／", entry):  # Those are patterns.
-            # A comma stands inside a saying, in all entries but one.
-            yield from re.split("[、，]", entry) if re.search("、|^碳达峰", entry) else [entry]
+            # A comma may part short words, but between longer pieces it is inside a saying.
+            pieces = re.split("[、，]", entry)
+            is_list = "、" in entry or max(map(len, pieces)) <= _SHORT_WORD
+            yield from pieces if is_list else [entry]
 
 
 def other_dictionaries(clones: Clones) -> Iterator[str]:
