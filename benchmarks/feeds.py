@@ -141,7 +141,7 @@ def main():
         show(name, rows[name])
     show("mean", {key: mean(row[key] for row in rows.values()) for key in rows[name]})
     for key, outcomes in sorted(POOLED.items()):
-        print(f"{key:18} {percent(outcomes):.1f}  ({sum(outcomes)} of {len(outcomes)})")
+        real_words.show(key, outcomes)
     if options.sample:
         real_words.score(SAMPLE, options.sample)
 

@@ -21,6 +21,11 @@ def draw(feed, entries):
     return [(feed, word, quarters[word], entries[word].kind) for word in drawn[:FROM_EACH_FEED]]
 
 
+def show(name, outcomes):
+    if outcomes:
+        print(f"{name:18} {100 * mean(outcomes):.1f}  ({sum(outcomes)} of {len(outcomes)})")
+
+
 def score(sample, path):
     lines = path.read_text(encoding="utf-8").splitlines()[1:] if path.exists() else []
     labels = {(feed, word): label for feed, word, *_, label in (row.split("\t") for row in lines)}
@@ -33,10 +38,6 @@ def score(sample, path):
     if unlabelled := sum(label == "?" for *_, label in rows):
         print(f"{path}: label {unlabelled} entries, and run this again")
         return
-
-    def show(name, outcomes):
-        if outcomes:
-            print(f"{name:18} {100 * mean(outcomes):.1f}  ({sum(outcomes)} of {len(outcomes)})")
 
     show("real", [label != "junk" for *_, label in rows])
     show("real, last quarter", [label != "junk" for *_, at, _, label in rows if at == "4"])

@@ -29,9 +29,9 @@ from extractor.training.corpus import SegmentedDocument, Word, joined_names
 from extractor.training.sources import Listed
 
 # A label is a set of bits, since a source may leave several kinds open.
-WORD, PERSON, PLACE, ORGANIZATION, NAME, JUNK = (1 << n for n in range(len(SCORED)))
-LABELS = dict(zip(SCORED, (WORD, PERSON, PLACE, ORGANIZATION, NAME, JUNK), strict=True))
-LABELS |= {"term": WORD, REJECTED: JUNK}
+LABELS = {name: 1 << number for number, name in enumerate(SCORED)}
+WORD, PERSON, PLACE, ORGANIZATION, NAME = (LABELS[kind] for kind in KINDS[:-1])
+LABELS |= {"term": WORD, REJECTED: LABELS["junk"]}
 _TAG_LABELS = {"nr": PERSON, "ns": PLACE, "nt": ORGANIZATION, "nz": ORGANIZATION | NAME}
 
 # Of each string in a source of raw text: the uses that it must have, and those that are taken.
@@ -173,8 +173,14 @@ def _opinions(reports: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.n
     return np.array([kinds.get(span, MISSING) for span in spans], int)
 
 
-def _uses(codes: np.ndarray, *columns: np.ndarray) -> Uses:
-    starts, ends, opinions, labels, weights = columns
+def _uses(
+    codes: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+    opinions: np.ndarray,
+    labels: np.ndarray,
+    weights: np.ndarray,
+) -> Uses:
     spelling = np.full((len(starts), SPELLING_FEATURES), MISSING, np.int32)
     neighbours = np.empty((len(starts), NEIGHBOUR_FEATURES), np.int32)
     _describe(codes, starts.astype(np.int64), ends.astype(np.int64), spelling, neighbours)
