@@ -22,11 +22,16 @@ from extractor.documents import (
     model,
     read_documents,
 )
-from extractor.documents.files import STANDARD_INPUT, display_name, find_files, passed_over
-from extractor.documents.ids import to_be_counted
+from extractor.documents.containers.files import (
+    STANDARD_INPUT,
+    display_name,
+    find_files,
+    passed_over,
+)
+from extractor.documents.containers.plain_text import ONE_DOCUMENT
+from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.model import Note
-from extractor.documents.plain_text import ONE_DOCUMENT
-from extractor.documents.spacing import is_segmented
+from extractor.documents.prose.spacing import is_segmented
 from extractor.documents.summary import Summary
 from extractor.errors import NewwordsError
 

@@ -11,7 +11,7 @@ from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOpt
 from extractor.cli.output import print_rows, say
 from extractor.cli.queries import open_lexicon
 from extractor.documents import Refusal, read_dictionary
-from extractor.documents.files import display_name
+from extractor.documents.containers.files import display_name
 from extractor.errors import NewwordsError
 from extractor.results import KINDS
 

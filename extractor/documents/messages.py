@@ -3,10 +3,10 @@
 import json
 from dataclasses import replace
 
-from extractor.documents.files import text_chunks
+from extractor.documents.containers.files import text_chunks
+from extractor.documents.fields.records import PLAIN_TEXT
 from extractor.documents.model import CHINESE, Document, InputError, InputSettings, Refusal
 from extractor.documents.reading import read_text
-from extractor.documents.records import PLAIN_TEXT
 
 
 def encode_message(document: Document) -> bytes:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Annotated, Literal, NamedTuple, Self
 
-from extractor.documents.microblogs import Spans, blank_marks, find_marks, restore_marks
-from extractor.documents.radicals import without_radicals
-from extractor.documents.spacing import JOINER, join_spaced_characters, join_wrapped_lines
+from extractor.documents.prose.microblogs import Spans, blank_marks, find_marks, restore_marks
+from extractor.documents.prose.radicals import without_radicals
+from extractor.documents.prose.spacing import JOINER, join_spaced_characters, join_wrapped_lines
 from extractor.encoding_detection import is_encoding
 from extractor.errors import NewwordsError
 from extractor.folding import HAN

@@ -4,18 +4,23 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from extractor.documents import files
-from extractor.documents.archives import Archive, seekable
-from extractor.documents.books import is_book, is_word_file, read_book, read_word_file
-from extractor.documents.charsets import (
+from extractor.documents.containers import files
+from extractor.documents.containers.archives import Archive, seekable
+from extractor.documents.containers.books import is_book, is_word_file, read_book, read_word_file
+from extractor.documents.containers.charsets import (
     UNDECODED_IN_MARKUP,
     UNDECODED_REASON,
     decode_chunks,
     without_cut_characters,
 )
-from extractor.documents.frames import read_parquet
-from extractor.documents.json_files import read_json, without_notes
-from extractor.documents.markup import is_page, read_page
+from extractor.documents.containers.frames import read_parquet
+from extractor.documents.containers.json_files import read_json, without_notes
+from extractor.documents.containers.plain_text import read_plain
+from extractor.documents.containers.syndication import is_feed, read_feed
+from extractor.documents.containers.tables import is_table, read_table
+from extractor.documents.containers.workbooks import read_workbook
+from extractor.documents.containers.xml_records import is_corpus, read_corpus
+from extractor.documents.fields.records import to_document
 from extractor.documents.model import (
     SUFFIXES,
     Document,
@@ -28,12 +33,7 @@ from extractor.documents.model import (
     Unreadable,
     log_note,
 )
-from extractor.documents.plain_text import read_plain
-from extractor.documents.records import to_document
-from extractor.documents.syndication import is_feed, read_feed
-from extractor.documents.tables import is_table, read_table
-from extractor.documents.workbooks import read_workbook
-from extractor.documents.xml_records import is_corpus, read_corpus
+from extractor.documents.prose.markup import is_page, read_page
 from extractor.encoding_detection import UNDECODED
 
 _HEAD_LENGTH = 16_384

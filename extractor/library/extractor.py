@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 from extractor.analysis import Analyzer
 from extractor.config import Config, PathLike, Settings
-from extractor.documents.frames import as_json, rows_of
-from extractor.documents.radicals import without_radicals
+from extractor.documents.containers.frames import as_json, rows_of
+from extractor.documents.prose.radicals import without_radicals
 from extractor.pipeline.known_words import SettingsWithWords, with_files_read
 from extractor.pipeline.loading import analysis_settings, load_analyzer
 from extractor.results import Feedback, NewWord

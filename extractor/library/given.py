@@ -7,14 +7,14 @@ from itertools import groupby
 from typing import Any
 
 from extractor.documents import Document, InputSettings, Refusal, read_documents
-from extractor.documents.columns import SAMPLE_RECORDS
-from extractor.documents.files import suffix
-from extractor.documents.frames import as_json, as_record, read_rows, rows_of
-from extractor.documents.guessing import read_records
-from extractor.documents.ids import to_be_counted
+from extractor.documents.containers.files import suffix
+from extractor.documents.containers.frames import as_json, as_record, read_rows, rows_of
+from extractor.documents.containers.plain_text import read_plain
+from extractor.documents.fields.columns import SAMPLE_RECORDS
+from extractor.documents.fields.guessing import read_records
+from extractor.documents.fields.ids import to_be_counted
+from extractor.documents.fields.records import to_document
 from extractor.documents.model import SUFFIXES, Note, Tell, Unreadable
-from extractor.documents.plain_text import read_plain
-from extractor.documents.records import to_document
 from extractor.documents.summary import NO_CHINESE, Summary
 from extractor.pipeline.deliveries import Item, log_refusal
 

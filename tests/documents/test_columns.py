@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from extractor.documents import InputSettings, decode_message, encode_message, read_documents
-from extractor.documents.ids import to_be_counted
+from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.reading import read_text
 from extractor.lexicon.storage.identities import identify
 from tests.documents.test_tables import parquet, workbook

@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from extractor.documents import InputSettings
-from extractor.documents.dates import parse_date
+from extractor.documents.fields.dates import parse_date
 
 EVENING = [
     "2024-03-05T19:30:00+08:00",

@@ -5,7 +5,7 @@ import pytest
 
 from extractor.config import Settings
 from extractor.documents import InputError, InputSettings, read_documents
-from extractor.documents.files import split_lines
+from extractor.documents.containers.files import split_lines
 
 FIRST, SECOND = "夜校开学了", "木工课, 最热门"
 LINE_1, LINE_2 = (json.dumps({"text": text}, ensure_ascii=False) for text in (FIRST, SECOND))

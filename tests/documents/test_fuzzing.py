@@ -18,8 +18,8 @@ from extractor.documents import (
     encode_message,
     read_dictionary,
 )
-from extractor.documents.dates import parse_date
-from extractor.documents.files import text_chunks
+from extractor.documents.containers.files import text_chunks
+from extractor.documents.fields.dates import parse_date
 from extractor.documents.model import Unreadable
 from extractor.documents.reading import read_text
 from tests.documents.test_dates import EVENING, MIDNIGHT

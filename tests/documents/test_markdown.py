@@ -1,7 +1,7 @@
 import pytest
 
 from extractor.documents import InputSettings
-from extractor.documents.markup import to_text
+from extractor.documents.prose.markup import to_text
 
 
 @pytest.mark.parametrize(

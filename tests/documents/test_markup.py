@@ -3,7 +3,7 @@ import random
 import pytest
 
 from extractor.documents import InputSettings
-from extractor.documents.markup import parse_to_text, to_text
+from extractor.documents.prose.markup import parse_to_text, to_text
 
 
 @pytest.mark.parametrize(

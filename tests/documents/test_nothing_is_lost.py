@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 from extractor.documents import Document, InputSettings
-from extractor.documents.files import text_chunks
+from extractor.documents.containers.files import text_chunks
 from extractor.documents.model import CHINESE
 from extractor.documents.reading import read_text
 from tests.documents.test_fuzzing import ROUNDS

@@ -10,7 +10,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from extractor.documents import archives
+from extractor.documents.containers import archives
 
 FIRST, SECOND = "夜校开学了", "木工课\n最热门"
 WHEN = datetime(2024, 3, 5, 19, 30)

@@ -11,7 +11,8 @@ from itertools import islice, repeat
 import pytest
 
 from extractor import Lexicon, NewwordsError, discover
-from extractor.documents import Document, InputSettings, plain_text, read_documents
+from extractor.documents import Document, InputSettings, read_documents
+from extractor.documents.containers import plain_text
 from extractor.documents.model import LongTextSettings
 from extractor.library.given import read_given
 from extractor.pipeline import analysing, loop

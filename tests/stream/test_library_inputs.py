@@ -10,7 +10,8 @@ from typer.testing import CliRunner
 
 from extractor import Lexicon, discover
 from extractor.cli import app, inputs, options
-from extractor.documents import InputSettings, plain_text, read_documents
+from extractor.documents import InputSettings, read_documents
+from extractor.documents.containers import plain_text
 from extractor.documents.model import LongTextSettings
 from extractor.library.given import read_given
 from extractor.library.options import Options

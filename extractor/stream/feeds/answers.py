@@ -8,7 +8,7 @@ from typing import NamedTuple
 import httpx
 
 from extractor.documents import InputSettings
-from extractor.documents.files import GZIP_MAGIC, gunzip
+from extractor.documents.containers.files import GZIP_MAGIC, gunzip
 from extractor.documents.model import Unreadable
 from extractor.stream.feeds.settings import FeedSettings
 

@@ -9,10 +9,14 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.documents.charsets import UNDECODED_REASON, decode_chunks, without_cut_characters
+from extractor.documents.containers.charsets import (
+    UNDECODED_REASON,
+    decode_chunks,
+    without_cut_characters,
+)
+from extractor.documents.containers.syndication import is_feed, read_feed
+from extractor.documents.fields.records import documents_in, host_of, unwrap
 from extractor.documents.model import Unreadable
-from extractor.documents.records import documents_in, host_of, unwrap
-from extractor.documents.syndication import is_feed, read_feed
 from extractor.encoding_detection import UNDECODED
 from extractor.lexicon.storage.identities import CHANGED_ID
 from extractor.pipeline.deliveries import Item

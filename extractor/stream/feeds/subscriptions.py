@@ -8,7 +8,7 @@ import httpx
 from selectolax.lexbor import LexborHTMLParser
 
 from extractor.documents import InputError, Refusal, read_lines
-from extractor.documents.syndication import is_feed
+from extractor.documents.containers.syndication import is_feed
 
 _LOGIN = re.compile(r"(?<=://)[^/]*@")
 _SECRET_PARAMETER = re.compile(

@@ -14,7 +14,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from extractor.documents.charsets import decode_chunks
+from extractor.documents.containers.charsets import decode_chunks
 from extractor.documents.model import SUFFIXES, InputError, InputSettings, Unreadable
 
 PathName = str | os.PathLike[str]

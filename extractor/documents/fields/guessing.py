@@ -6,18 +6,9 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from extractor.documents.columns import SAMPLE_RECORDS, Choice, choose_date, choose_text
-from extractor.documents.fields import find_fields
-from extractor.documents.model import (
-    CHINESE,
-    Document,
-    InputSettings,
-    Note,
-    Refusal,
-    Tell,
-    Unreadable,
-)
-from extractor.documents.records import (
+from extractor.documents.fields.columns import SAMPLE_RECORDS, Choice, choose_date, choose_text
+from extractor.documents.fields.names import find_fields
+from extractor.documents.fields.records import (
     Found,
     Record,
     has_field,
@@ -26,6 +17,15 @@ from extractor.documents.records import (
     named_text,
     records_in,
     to_document,
+)
+from extractor.documents.model import (
+    CHINESE,
+    Document,
+    InputSettings,
+    Note,
+    Refusal,
+    Tell,
+    Unreadable,
 )
 
 T = TypeVar("T")

@@ -7,12 +7,12 @@ from contextlib import closing
 from itertools import chain, islice
 from typing import Any
 
-from extractor.documents.archives import Archive, linked, read_by
-from extractor.documents.columns import SAMPLE_RECORDS
-from extractor.documents.fields import find_fields
-from extractor.documents.guessing import Placed, no_text_column, read_records
-from extractor.documents.headers import Header, Row, find_header, text_columns
-from extractor.documents.ids import without_rounded_ids
+from extractor.documents.containers.archives import Archive, linked, read_by
+from extractor.documents.fields.columns import SAMPLE_RECORDS
+from extractor.documents.fields.guessing import Placed, no_text_column, read_records
+from extractor.documents.fields.headers import Header, Row, find_header, text_columns
+from extractor.documents.fields.ids import without_rounded_ids
+from extractor.documents.fields.names import find_fields
 from extractor.documents.model import CHINESE, Document, InputSettings, Refusal, Tell, Unreadable
 
 # By row and column, where each merged cell begins, and the last row that it spans.

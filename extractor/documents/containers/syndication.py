@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from extractor.documents.charsets import (
+from extractor.documents.containers.charsets import (
     UNDECODED_IN_MARKUP,
     UNDECODED_REASON,
     without_cut_characters,
 )
-from extractor.documents.markup import to_text
+from extractor.documents.fields.records import Record, to_document
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import Record, to_document
+from extractor.documents.prose.markup import to_text
 from extractor.encoding_detection import UNDECODED
 
 _FEED = re.compile(r"<(?:(?:([\w.-]+):)?(?:rss|feed)|[\w.-]+:RDF)[\s>]")

@@ -10,7 +10,7 @@ from typing import IO
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from extractor.documents.files import CHUNK_BYTES, Expansion
+from extractor.documents.containers.files import CHUNK_BYTES, Expansion
 from extractor.documents.model import Unreadable
 from extractor.encoding_detection import detect_encoding
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator
 
-from extractor.documents.archives import Archive, linked
-from extractor.documents.charsets import UNDECODED_IN_MARKUP, decode_chunks
-from extractor.documents.files import read_up_to
-from extractor.documents.markup import parse_to_text
+from extractor.documents.containers.archives import Archive, linked
+from extractor.documents.containers.charsets import UNDECODED_IN_MARKUP, decode_chunks
+from extractor.documents.containers.files import read_up_to
+from extractor.documents.containers.plain_text import read_plain
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.plain_text import read_plain
+from extractor.documents.prose.markup import parse_to_text
 from extractor.encoding_detection import UNDECODED
 
 _WORD_PARTS = re.compile(r"word/(document\d*|footnotes|endnotes)\.xml")

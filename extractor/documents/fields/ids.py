@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
-from extractor.documents.guessing import look_ahead
+from extractor.documents.fields.guessing import look_ahead
+from extractor.documents.fields.records import ROUNDED_ID
 from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell
-from extractor.documents.records import ROUNDED_ID
 
 Items = Iterable[Document | Refusal]
 

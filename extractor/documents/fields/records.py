@@ -7,10 +7,10 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from extractor.documents.dates import parse_date
-from extractor.documents.fields import Fields, find_fields, plain_name
-from extractor.documents.markup import to_text
+from extractor.documents.fields.dates import parse_date
+from extractor.documents.fields.names import Fields, find_fields, plain_name
 from extractor.documents.model import CHINESE, Document, InputSettings, Markup, Refusal, Unreadable
+from extractor.documents.prose.markup import to_text
 
 Record = dict[str, Any]
 

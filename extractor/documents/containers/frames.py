@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import IO, Any
 from uuid import UUID
 
-from extractor.documents.archives import read_by
-from extractor.documents.guessing import read_records
+from extractor.documents.containers.archives import read_by
+from extractor.documents.fields.guessing import read_records
+from extractor.documents.fields.records import Record
 from extractor.documents.model import Document, InputSettings, Refusal, Tell
-from extractor.documents.records import Record
 
 _ROWS_AT_A_TIME = 256
 

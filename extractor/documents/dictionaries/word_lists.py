@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import dropwhile, takewhile
 
-from extractor.documents import files, input_methods
-from extractor.documents.charsets import UNDECODED_REASON
-from extractor.documents.fields import plain_name
+from extractor.documents.containers import files
+from extractor.documents.containers.charsets import UNDECODED_REASON
+from extractor.documents.dictionaries import input_methods
+from extractor.documents.fields.names import plain_name
 from extractor.documents.model import CHINESE, InputError, InputSettings, Refusal, Unreadable
 from extractor.documents.reading import read_head, without_flags
 from extractor.encoding_detection import UNDECODED

@@ -10,11 +10,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from extractor.documents.charsets import UNDECODED_REASON, without_cut_characters
-from extractor.documents.columns import prose_in
-from extractor.documents.fields import find_fields, plain_name
-from extractor.documents.guessing import Placed, read_records
-from extractor.documents.markup import is_html
+from extractor.documents.containers.charsets import UNDECODED_REASON, without_cut_characters
+from extractor.documents.fields.columns import prose_in
+from extractor.documents.fields.guessing import Placed, read_records
+from extractor.documents.fields.names import find_fields, plain_name
+from extractor.documents.fields.records import Record
 from extractor.documents.model import (
     CHINESE,
     Document,
@@ -23,7 +23,7 @@ from extractor.documents.model import (
     Tell,
     Unreadable,
 )
-from extractor.documents.records import Record
+from extractor.documents.prose.markup import is_html
 from extractor.encoding_detection import UNDECODED
 
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>)*+", re.S | re.I)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from extractor.documents.charsets import UNDECODED_REASON
-from extractor.documents.columns import SAMPLE_RECORDS
-from extractor.documents.files import split_lines
-from extractor.documents.guessing import Placed, read_records
+from extractor.documents.containers.charsets import UNDECODED_REASON
+from extractor.documents.containers.files import split_lines
+from extractor.documents.fields.columns import SAMPLE_RECORDS
+from extractor.documents.fields.guessing import Placed, read_records
 from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
 from extractor.encoding_detection import UNDECODED
 

@@ -5,8 +5,14 @@ import re
 from html.entities import html5
 from typing import TYPE_CHECKING
 
-from extractor.documents.html_tags import BLOCKS, KNOWN, NEVER_TEXT, escape_prose, opens_with_markup
 from extractor.documents.model import CHINESE, InputSettings, Markup, Unreadable
+from extractor.documents.prose.html_tags import (
+    BLOCKS,
+    KNOWN,
+    NEVER_TEXT,
+    escape_prose,
+    opens_with_markup,
+)
 
 if TYPE_CHECKING:
     from selectolax.lexbor import LexborHTMLParser, LexborNode

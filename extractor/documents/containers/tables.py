@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from extractor.documents.charsets import UNDECODED_REASON
-from extractor.documents.columns import SAMPLE_RECORDS
-from extractor.documents.files import split_lines
-from extractor.documents.guessing import Placed, no_text_column, read_records
-from extractor.documents.headers import (
+from extractor.documents.containers.charsets import UNDECODED_REASON
+from extractor.documents.containers.files import split_lines
+from extractor.documents.fields.columns import SAMPLE_RECORDS
+from extractor.documents.fields.guessing import Placed, no_text_column, read_records
+from extractor.documents.fields.headers import (
     HEADER_WITHIN_ROWS,
     Header,
     Row,
@@ -18,7 +18,7 @@ from extractor.documents.headers import (
     is_prose,
     text_columns,
 )
-from extractor.documents.ids import without_rounded_ids
+from extractor.documents.fields.ids import without_rounded_ids
 from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
 from extractor.encoding_detection import UNDECODED
 

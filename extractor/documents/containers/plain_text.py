@@ -5,12 +5,12 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from extractor.documents.charsets import UNDECODED_REASON
-from extractor.documents.files import read_up_to, split_lines
-from extractor.documents.markdown import reduce_lines
-from extractor.documents.markup import to_text
+from extractor.documents.containers.charsets import UNDECODED_REASON
+from extractor.documents.containers.files import read_up_to, split_lines
+from extractor.documents.fields.records import to_document
 from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
-from extractor.documents.records import to_document
+from extractor.documents.prose.markdown import reduce_lines
+from extractor.documents.prose.markup import to_text
 from extractor.encoding_detection import UNDECODED
 
 ONE_DOCUMENT = (

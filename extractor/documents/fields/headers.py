@@ -4,8 +4,8 @@ import re
 from itertools import zip_longest
 from typing import NamedTuple
 
-from extractor.documents.columns import is_date, prose_in
-from extractor.documents.fields import find_fields, plain_name
+from extractor.documents.fields.columns import is_date, prose_in
+from extractor.documents.fields.names import find_fields, plain_name
 from extractor.documents.model import CHINESE, InputSettings, Unreadable
 
 HEADER_WITHIN_ROWS = 20

@@ -9,10 +9,10 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from extractor.documents.dates import parse_date
-from extractor.documents.fields import find_fields, plain_name
+from extractor.documents.fields.dates import parse_date
+from extractor.documents.fields.names import find_fields, plain_name
+from extractor.documents.fields.records import Record, are_runs, as_text, listed, named_text
 from extractor.documents.model import CHINESE, InputSettings, Unreadable
-from extractor.documents.records import Record, are_runs, as_text, listed, named_text
 
 SAMPLE_RECORDS = 200
 

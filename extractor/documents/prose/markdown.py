@@ -7,9 +7,9 @@ from functools import cache
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from extractor.documents.html_tags import hidden_end
-from extractor.documents.markup import to_text
 from extractor.documents.model import CHINESE, InputSettings
+from extractor.documents.prose.html_tags import hidden_end
+from extractor.documents.prose.markup import to_text
 from extractor.encoding_detection import UNDECODED
 
 if TYPE_CHECKING:
