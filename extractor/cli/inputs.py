@@ -18,7 +18,6 @@ from extractor.documents import (
     Document,
     InputSettings,
     Refusal,
-    dictionaries,
     model,
     read_documents,
 )
@@ -29,6 +28,7 @@ from extractor.documents.containers.files import (
     passed_over,
 )
 from extractor.documents.containers.plain_text import ONE_DOCUMENT
+from extractor.documents.dictionaries import word_lists
 from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.model import Note
 from extractor.documents.prose.spacing import is_segmented
@@ -247,11 +247,11 @@ def reads_documents(
             inputs = Inputs(
                 arguments.pop("input_files", None), given | fixed, stores=stores, analyses=analyses
             )
-            dictionaries.log.addFilter(inputs._take_over)
+            word_lists.log.addFilter(inputs._take_over)
             try:
                 command(inputs=inputs, **arguments)
             finally:
-                dictionaries.log.removeFilter(inputs._take_over)
+                word_lists.log.removeFilter(inputs._take_over)
             inputs._finish()
 
         added = ({"files": FilesArgument} if files else {}) | flags
