@@ -70,11 +70,7 @@ def of_decisions(analysed: AnalysedTexts, labels: Labels) -> Uses:
         for word in {*reported, *labels.decisions, *titled}
         if len(word) > 1 and (word in titled or labels.decision(word))
     )
-    trie = empty_trie(sum(map(len, words)))
-    insert_lines(trie, code_points("".join(f"{word}\n" for word in words)), 0)
-    places = _find_words(codes, analysed.token_starts, trie)
-    places = places[np.random.default_rng(0).permutation(len(places))]
-    starts, ends, owners = places[np.argsort(places[:, 2], kind="stable")].T
+    starts, ends, owners = shuffled_places(words, codes, analysed.token_starts)
     counts = np.bincount(owners, minlength=len(words))
 
     def label(word: str, count: int) -> int:
@@ -87,6 +83,15 @@ def of_decisions(analysed: AnalysedTexts, labels: Labels) -> Uses:
     starts, ends = starts[taken], ends[taken]
     weights = np.minimum(counts[owners[taken]], _MOST_USES) ** -0.5
     return _uses(codes, starts, ends, _opinions(reports, starts, ends), truth[taken], weights)
+
+
+def shuffled_places(words: list[str], codes: np.ndarray, token_starts: np.ndarray) -> np.ndarray:
+    """The starts, ends and numbers of the words where they stand as whole tokens, word by word."""
+    trie = empty_trie(sum(map(len, words)))
+    insert_lines(trie, code_points("".join(f"{word}\n" for word in words)), 0)
+    places = _find_words(codes, token_starts, trie)
+    places = places[np.random.default_rng(0).permutation(len(places))]
+    return places[np.argsort(places[:, 2], kind="stable")].T
 
 
 def read_sentences(path: Path, split: str) -> list[dict[str, Any]]:
