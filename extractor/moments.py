@@ -1,5 +1,7 @@
 """A day or a time as users give it to a filter."""
 
+from calendar import monthrange
+from contextlib import suppress
 from datetime import date, datetime, timedelta, tzinfo
 
 from extractor.errors import NewwordsError
@@ -16,12 +18,31 @@ def parse_moment(text: str) -> datetime:
         ) from None
 
 
+def parse_last_moment(text: str) -> date:
+    """For the end of a period. A month gives its last day, and a day stays a whole day."""
+    moment = parse_moment(text)
+    if len(text) == len("2024-03") and not text.endswith("d"):
+        return moment.date().replace(day=monthrange(moment.year, moment.month)[1])
+    with suppress(ValueError):
+        return date.fromisoformat(text)
+    return moment
+
+
 def instant_in(zone: tzinfo, when: date) -> datetime:
     """A day's beginning, or a time without a zone, is taken in `zone`."""
     if not isinstance(when, date):
-        raise NewwordsError(f"since and as_of must be a date or a datetime, not {when!r}")
+        raise NewwordsError(f"since, until and as_of must be a date or a datetime, not {when!r}")
     moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
     return moment.replace(tzinfo=moment.tzinfo or zone)
+
+
+def end_in(zone: tzinfo, last: date) -> datetime:
+    """The first instant after a period whose last day or time is `last`."""
+    moment = instant_in(zone, last)
+    try:
+        return moment + (timedelta.resolution if isinstance(last, datetime) else timedelta(days=1))
+    except OverflowError:
+        return moment
 
 
 def day_in(zone: tzinfo, when: date | None) -> date | None:

@@ -107,6 +107,7 @@ class Inputs:
     def __init__(
         self, files: list[str] | None, flags: dict[str, Any], *, stores: bool, analyses: bool
     ) -> None:
+        self.named = files or []
         self._paths = files or [STANDARD_INPUT]
         self._flags = flags
         self._stores, self._analyses = stores, analyses
@@ -127,17 +128,24 @@ class Inputs:
         return settings.section("input", InputSettings, **self._flags)
 
     def read(
-        self, settings: Settings, options: InputSettings | None = None
+        self,
+        settings: Settings,
+        options: InputSettings | None = None,
+        paths: list[str] | None = None,
     ) -> Iterator[Document | Refusal]:
-        """Documents, and refusals once reported. A missing file or bad flag fails at the call."""
+        """Documents, and refusals once reported. A missing file or bad flag fails at the call.
+
+        `paths` are read in place of the command's files.
+        """
         options = options or self.options(settings)
+        self._paths = paths or self.named or [STANDARD_INPUT]
         files, others = find_files(self._paths)
         if not files:
             cause = passed_over(others) if others else "no files are in the folder"
             raise NewwordsError(f"no document was read: {cause}")
         if STANDARD_INPUT in files and sys.stdin.isatty():
             say("Reading standard input; end it with Ctrl-D.")
-        return self._read(files, options)
+        return self._read(self._paths, files, options)
 
     def documents(self, settings: Settings) -> Iterator[Document]:
         """As `read`, without the refusals."""
@@ -165,12 +173,14 @@ class Inputs:
         is_early = not self._progress or self._progress.items < _DOCUMENTS_LOOKED_AT
         return _SEGMENTED if is_early and is_segmented(document.content) else None
 
-    def _read(self, files: list[str], options: InputSettings) -> Iterator[Document | Refusal]:
+    def _read(
+        self, paths: list[str], files: list[str], options: InputSettings
+    ) -> Iterator[Document | Refusal]:
         self._progress = progress = _Progress(files)
-        self._summary = summary = Summary(
+        self._summary = summary = self._summary or Summary(
             analyses=self._analyses, drops_repeats=self._stores and options.repeats == "drop"
         )
-        items = read_documents(self._paths, options, progress=progress.add_bytes, tell=self._tell)
+        items = read_documents(paths, options, progress=progress.add_bytes, tell=self._tell)
         try:
             for item in to_be_counted(items, options, self._tell) if self._stores else items:
                 if isinstance(item, Document):
@@ -230,15 +240,21 @@ def exit_if_refused(count: int) -> None:
 
 
 def reads_documents(
-    *, stores: bool, files: bool = True, analyses: bool = True
+    *,
+    stores: bool,
+    files: bool = True,
+    analyses: bool = True,
+    storing_flags: tuple[str, ...] | None = None,
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Gives a command FILE... and the input flags, which reach it as `inputs: Inputs`.
 
     If the command returns after any refusal, the exit status is 3. A command that `stores`
     nothing has no use for dates or sources, and answers an empty text with an empty row.
+    `storing_flags` names those that it takes, if that is neither all nor none.
     """
-    flags = _READING_FLAGS | _STORING_FLAGS if stores else _READING_FLAGS
-    fixed = {} if stores else {"dates": "ignore", "keep_empty": True}
+    names = storing_flags or (_STORING_FLAGS if stores else ())
+    flags = _READING_FLAGS | {name: _STORING_FLAGS[name] for name in names}
+    fixed = {} if "dates" in flags else {"dates": "ignore", "keep_empty": True}
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)

@@ -27,8 +27,11 @@ Texts = One | Iterable[Any] | Any
 _MAX_FILE_NAME = 1000
 
 
-def read_given(texts: Texts, options: InputSettings) -> Iterator[Item]:
-    """The documents. What a command would say of them is logged, and refusals are given too."""
+def read_given(texts: Texts, options: InputSettings, *, counts: bool = True) -> Iterator[Item]:
+    """The documents. What a command would say of them is logged, and refusals are given too.
+
+    A caller that `counts` nothing analyses none and drops no copies, so nothing is said of that.
+    """
     told: set[str] = set()
 
     def tell(note: Note) -> None:
@@ -36,8 +39,9 @@ def read_given(texts: Texts, options: InputSettings) -> Iterator[Item]:
             told.add(note.message)
             log.warning("%s", note)
 
-    summary = Summary(analyses=True, drops_repeats=options.repeats == "drop")
-    for item in to_be_counted(_items(texts, options, tell), options, tell):
+    summary = Summary(analyses=counts, drops_repeats=counts and options.repeats == "drop")
+    items = _items(texts, options, tell)
+    for item in to_be_counted(items, options, tell) if counts else items:
         if isinstance(item, Document):
             summary.add(item)
             for message in filter(None, (item.warning, item.note)):

@@ -6,13 +6,13 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime
 from operator import methodcaller
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from extractor.folding import HAN
 from extractor.lexicon.rows import EmergingEntry, Entry
 from extractor.results import Kind
+from extractor.spreadsheets import as_cell
 
 Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"]
 
@@ -40,7 +40,6 @@ _IK_MATCHES = re.compile(
 # jieba cuts the text at any other character before it looks anything up.
 _JIEBA_MATCHES = re.compile(r"[\u4e00-\u9fd5a-zA-Z0-9+#&._%-]+")
 _RIME_CAN_SPELL = re.compile(f"[{HAN}]+")
-_FORMULA_SIGNS = tuple("=+-@＝＋－＠\t\r")
 
 
 class Export(NamedTuple):
@@ -141,21 +140,9 @@ def _csv(entries: Sequence[Entry]) -> Export:
     is_emerging = bool(entries) and isinstance(entries[0], EmergingEntry)
     columns = (*_COLUMNS, *_EMERGING_COLUMNS) if is_emerging else _COLUMNS
     writer.writerow(columns)
-    writer.writerows([_cell(getattr(entry, name)) for name in columns] for entry in entries)
+    writer.writerows([as_cell(getattr(entry, name)) for name in columns] for entry in entries)
     # Without the byte-order mark, Excel reads the file in the system's code page.
     return Export(table.getvalue().encode("utf-8-sig"), len(entries))
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M:%S}"
-    if isinstance(value, tuple):
-        value = " ".join(value)
-    if not isinstance(value, str):
-        return value
-    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
-    pieces = value.split(";")
-    return ";".join("'" * piece.lstrip('"').startswith(_FORMULA_SIGNS) + piece for piece in pieces)
 
 
 def _jsonl(entries: Sequence[Entry]) -> Export:
