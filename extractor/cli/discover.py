@@ -5,7 +5,14 @@ from typing import Annotated, Any
 
 import typer
 
-from extractor.cli.export import OutOption, Target, write_export
+from extractor.cli.export import (
+    DoubtfulOption,
+    OutOption,
+    ReadingsOption,
+    Target,
+    load_readings,
+    write_export,
+)
 from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_text
@@ -61,6 +68,8 @@ def discover(
         Target | None, typer.Option(help="Write the words for this tool, as `export` does.")
     ] = None,
     out: OutOption = None,
+    readings: ReadingsOption = None,
+    doubtful: DoubtfulOption = None,
     jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
@@ -74,6 +83,7 @@ def discover(
         raise typer.BadParameter("--out needs --to, such as --to csv")
     if out and not out.parent.is_dir():
         raise typer.BadParameter(f"there is no folder {out.parent} for --out")
+    own_readings = load_readings(to, readings, doubtful)
     settings, started = accepting_from(min_documents, Settings(config)), time.monotonic()
     query = Query.of(
         settings,
@@ -95,7 +105,7 @@ def discover(
         limit = PAGE
     entries = found[: limit or None]
     if to:
-        write_export(entries, to, out)
+        write_export(entries, to, out, own_readings, doubtful)
     elif candidates and is_table:
         print_rows(map(vars, candidates[: limit or None]), form, columns_for(sort, Status.all))
     else:

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 ANALYSIS = "Analysis"
+RESEARCH = "Research"
 
 
 class Format(StrEnum):
@@ -41,7 +42,7 @@ MethodOption = Annotated[
         "--method",
         metavar="NAME",
         help="full, rules, hmm, miim, lhmm or maxent. The default is the model's own.",
-        rich_help_panel=ANALYSIS,
+        rich_help_panel=RESEARCH,
     ),
 ]
 DictionaryOption = Annotated[
@@ -77,7 +78,7 @@ RulesOption = Annotated[
         "--rules",
         metavar="DIR",
         help="Edited copies of any of the files in rules/.",
-        rich_help_panel=ANALYSIS,
+        rich_help_panel=RESEARCH,
     ),
 ]
 PriorityOption = Annotated[
@@ -86,7 +87,7 @@ PriorityOption = Annotated[
         "--priority",
         metavar="NAME",
         help="Which pair merges first: co-occurrence, mi, vmi or t-score.",
-        rich_help_panel=ANALYSIS,
+        rich_help_panel=RESEARCH,
     ),
 ]
 MinConfidenceOption = Annotated[

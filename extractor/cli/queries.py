@@ -182,7 +182,7 @@ def show(
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
-    """Show one word: its counts over time, example sentences, and why it has its status."""
+    """Show one word: example sentences, its counts over time, and why it has its status."""
     with open_lexicon(lexicon, config) as opened:
         details = opened.show(word)
     if details is None:
@@ -208,6 +208,13 @@ def _print_details(details: "Details") -> None:
             f"Seen from {entry.first_seen:%Y-%m-%d} to {entry.last_seen:%Y-%m-%d}."
         )
     print(printable("\n".join([*lines, details.reason])))
+    for example in details.examples:
+        text, start, end = example.text, example.start, example.end
+        origin = (f"{example.time:%Y-%m-%d}", example.source, example.url or example.title)
+        print(printable(f"\n{text[:start]}【{text[start:end]}】{text[end:]}"))
+        print(printable("  " + "  ".join(" ".join(part.split()) for part in origin if part)))
+    if details.history:
+        print("\n" + charts.history({count.day: count.documents for count in details.history}))
     if details.checks:
         print()
         checks = [
@@ -220,13 +227,6 @@ def _print_details(details: "Details") -> None:
             for check in details.checks
         ]
         print_rows(checks, Format.table)
-    if details.history:
-        print("\n" + charts.history({count.day: count.documents for count in details.history}))
-    for example in details.examples:
-        text, start, end = example.text, example.start, example.end
-        origin = (f"{example.time:%Y-%m-%d}", example.source, example.url or example.title)
-        print(printable(f"\n{text[:start]}【{text[start:end]}】{text[end:]}"))
-        print(printable("  " + "  ".join(" ".join(part.split()) for part in origin if part)))
 
 
 def growth(

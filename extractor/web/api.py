@@ -20,6 +20,7 @@ router = APIRouter(prefix="/api", route_class=WarningRoute)
 _TEXT = "text/plain; charset=utf-8"
 _DOWNLOADS = {
     "rime": ("newwords.dict.yaml", _TEXT),
+    "sogou": ("newwords.sogou.txt", "text/plain; charset=gbk"),
     "csv": ("newwords.csv", "text/csv; charset=utf-8"),
     "jsonl": ("newwords.jsonl", "application/jsonl"),
 }

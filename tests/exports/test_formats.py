@@ -4,6 +4,7 @@ import json
 import os
 import stat
 from dataclasses import replace
+from typing import get_args
 
 import jieba
 import pytest
@@ -11,7 +12,7 @@ import yaml
 
 from extractor import NewwordsError
 from extractor.documents import read_dictionary
-from extractor.lexicon.queries.exports import render
+from extractor.lexicon.queries.exports import Target, render
 from extractor.lexicon.storage.atomic_file import replacing
 
 
@@ -44,14 +45,18 @@ def test_the_lines_of_each_dictionary(export):
     assert text("jieba") == "祁砚青 nr\n"
     assert text("hanlp") == "祁砚青 nr 1\n"
     assert text("ik") == text("pkuseg") == "祁砚青\n"
+    assert text("fcitx5") == "祁砚青 qi'yan'qing 0\n"
+    assert export("sogou", "--kind", "person").stdout_bytes == "'qi'yan'qing 祁砚青\r\n".encode(
+        "gbk"
+    )
     header, body = text("rime").split("\n...\n")
-    assert body == "祁砚青\t\t1\n"
+    assert body == "祁砚青\tqi yan qing\n"
     header = yaml.safe_load(header)
     assert (header["name"], header["import_tables"]) == ("newwords", ["luna_pinyin"])
     assert isinstance(header["version"], str)
 
 
-@pytest.mark.parametrize("target", ["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"])
+@pytest.mark.parametrize("target", get_args(Target))
 def test_an_export_can_be_read_back_as_a_dictionary(export, lexicon, sentences, tmp_path, target):
     lexicon.reject("头表示")
     result = export(target, "--out", tmp_path / "words")
@@ -100,10 +105,10 @@ def test_ik_counts_the_words_that_it_cannot_match(export, lexicon):
 def test_words_that_a_tool_cannot_use_are_named(export, lexicon):
     assert export("jieba").stderr == export("rime").stderr == ""
     lexicon.accept("米娅·索恩")
-    for target, is_written in (("jieba", True), ("rime", False)):
+    for target, is_written in (("jieba", True), ("sogou", False)):
         result = export(target)
         assert "米娅·索恩" in result.stderr
-        assert ("米娅·索恩" in result.stdout) is is_written
+        assert (result.stdout_bytes.count(b"\n") == 7) is is_written
 
 
 def test_rime_is_named_after_its_file_and_versioned_by_its_words(export, lexicon, tmp_path):

@@ -7,14 +7,18 @@ import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from operator import methodcaller
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from extractor.folding import HAN
 from extractor.lexicon.rows import EmergingEntry, Entry
 from extractor.results import Kind
 from extractor.spreadsheets import as_cell
 
-Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "csv", "jsonl"]
+if TYPE_CHECKING:
+    from extractor.pinyin.reading import OwnReadings
+
+Target = Literal["jieba", "ik", "hanlp", "pkuseg", "rime", "fcitx5", "sogou", "csv", "jsonl"]
+INPUT_METHODS: tuple[Target, ...] = ("rime", "fcitx5", "sogou")
 
 # People's Daily tags, which jieba and HanLP share. A common word's part of speech is not known.
 _TAGS: dict[Kind, str] = {
@@ -39,7 +43,7 @@ _IK_MATCHES = re.compile(
 )
 # jieba cuts the text at any other character before it looks anything up.
 _JIEBA_MATCHES = re.compile(r"[\u4e00-\u9fd5a-zA-Z0-9+#&._%-]+")
-_RIME_CAN_SPELL = re.compile(f"[{HAN}]+")
+_CHINESE_ONLY = re.compile(f"[{HAN}]+")
 
 
 class Export(NamedTuple):
@@ -47,12 +51,20 @@ class Export(NamedTuple):
     words: int
     """How many entries it holds. An entry may take a line for each of its spellings."""
     warning: str | None = None
+    doubtful: Sequence[str] = ()
+    """The words whose pinyin is in doubt, as lines for `--readings`."""
 
 
-def render(entries: Sequence[Entry], target: Target, *, file_name: str = "") -> Export:
+def render(
+    entries: Sequence[Entry],
+    target: Target,
+    *,
+    file_name: str = "",
+    readings: "OwnReadings | None" = None,
+) -> Export:
     """The whole file. Only Rime's header depends on `file_name`."""
-    if target == "rime":
-        return _rime(entries, file_name)
+    if target in INPUT_METHODS:
+        return _for_input_method(entries, target, file_name, readings or {})
     return _WRITERS[target](entries)
 
 
@@ -113,10 +125,42 @@ def _pkuseg(entries: Sequence[Entry]) -> Export:
     return Export(_text(_spellings(entries)), len(entries))
 
 
-def _rime(entries: Sequence[Entry], file_name: str) -> Export:
-    # The code column is empty: Rime derives the pinyin from the table that the header imports.
-    typed = [entry for entry in entries if _RIME_CAN_SPELL.fullmatch(entry.word)]
-    body = _text(f"{entry.word}\t\t{max(entry.occurrences, 1)}" for entry in typed)
+def _for_input_method(
+    entries: Sequence[Entry], target: Target, file_name: str, own: "OwnReadings"
+) -> Export:
+    from extractor.pinyin.reading import read
+
+    codes, doubtful, left_out = list[tuple[str, Sequence[str]]](), [], []
+    for entry in entries:
+        readings = read(entry.word, entry.kind, own)
+        if not readings or (target == "sogou" and not _sogou_holds(entry.word)):
+            left_out.append(entry.word)
+            continue
+        codes += [(entry.word, reading.syllables) for reading in readings]
+        if not readings[0].is_sure:
+            doubtful.append(f"{entry.word} {' '.join(readings[0].syllables)}")
+    if target == "rime":
+        # Without a weight, a word that Rime knows keeps its own, and a new one displaces none.
+        body = _text(f"{word}\t{' '.join(code)}" for word, code in codes)
+        content = _rime_header(body, file_name) + body
+    elif target == "fcitx5":
+        content = _text(word + " " + "'".join(code) + " 0" for word, code in codes)
+    else:
+        lines = ("'" + "'".join(code) + f" {word}\r\n" for word, code in codes)
+        content = "".join(lines).encode("gbk")
+    cause = "a letter, digit, sign or character " + (
+        "outside GBK" if target == "sogou" else "without pinyin"
+    )
+    warning = _about(left_out, f"left out {len(left_out):,} word(s) with {cause}")
+    return Export(content, len(entries) - len(left_out), warning, doubtful)
+
+
+def _sogou_holds(word: str) -> bool:
+    return bool(_CHINESE_ONLY.fullmatch(word)) and b"?" not in word.encode("gbk", "replace")
+
+
+def _rime_header(body: bytes, file_name: str) -> bytes:
+    # Rime finds the words only if the name is the file's.
     named = re.fullmatch(r"(.+)\.dict\.yaml", file_name)
     header = [
         "# Rime dictionary, written by newwords.",
@@ -129,9 +173,7 @@ def _rime(entries: Sequence[Entry], file_name: str) -> Export:
         "  - luna_pinyin",
         "...",
     ]
-    left_out = [entry.word for entry in entries if not _RIME_CAN_SPELL.fullmatch(entry.word)]
-    warning = _about(left_out, "left out, since Rime finds pinyin only for Chinese characters")
-    return Export(_text(header) + body, len(typed), warning)
+    return _text(header)
 
 
 def _csv(entries: Sequence[Entry]) -> Export:

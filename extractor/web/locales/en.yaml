@@ -128,6 +128,8 @@ target:
   hanlp: HanLP
   pkuseg: pkuseg
   rime: Rime
+  fcitx5: Fcitx5
+  sogou: Sogou
   csv: CSV for Excel
   jsonl: JSON Lines
 word:

@@ -123,6 +123,8 @@ target:
   hanlp: HanLP
   pkuseg: pkuseg
   rime: Rime 输入法
+  fcitx5: Fcitx5 输入法
+  sogou: 搜狗输入法
   csv: CSV（Excel）
   jsonl: JSON Lines
 word:
