@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out kinds acceptance constraints
+.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out kinds acceptance background constraints
 
 demo: install
 	rm -rf build/demo
@@ -64,6 +64,11 @@ WORDS ?= $(wildcard $(TEXT)/*/attested.tsv)
 acceptance: $(VENV)/.installed-train
 	$(BIN)/newwords train-acceptance $(TEXT) $(addprefix --words ,$(WORDS)) \
 		--decisions training/decisions.txt --held-out build/held-out --out extractor/models/default
+
+# So many strings keep the file under 4 MB.
+background: install
+	$(BIN)/newwords background $(TEXT)/*/documents.jsonl.gz --max-strings 1220000 \
+		--out extractor/models/default/background.npz
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints:

@@ -8,6 +8,7 @@ import typer
 
 from extractor.cli import (
     analysis,
+    background,
     backup,
     discover,
     export,
@@ -51,6 +52,7 @@ app.command(rich_help_panel="Operate")(stream.dead_letters)
 app.command(rich_help_panel="Operate")(stream.relay)
 app.command(rich_help_panel="Models")(training.train)
 app.command(rich_help_panel="Models")(train_acceptance.train_acceptance)
+app.command(rich_help_panel="Models")(background.background)
 app.command(rich_help_panel="Models")(training.evaluate)
 app.command(rich_help_panel="Models")(training.discriminators)
 
