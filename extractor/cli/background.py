@@ -10,9 +10,9 @@ import typer
 from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.options import ConfigOption
 from extractor.cli.output import counted, say
-from extractor.moments import parse_moment
 from extractor.config import Settings
 from extractor.errors import NewwordsError
+from extractor.moments import parse_moment
 
 
 @reads_documents(stores=True, analyses=False)
@@ -43,7 +43,7 @@ def background(
             if not (moment := document.published or undated):
                 raise NewwordsError(
                     f"{document.place}: the document has no date. Name its field with "
-                    "--date-field, or give such documents one with --undated, as in --undated 2020-12"
+                    "--date-field, or give such documents one, as in --undated 2020-12"
                 )
             days.append(moment.date())
             yield moment.date(), document.content
