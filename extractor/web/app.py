@@ -9,13 +9,15 @@ from fastapi.responses import JSONResponse
 from fastapi.staticfiles import StaticFiles
 from redis import RedisError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.web import api, login, pages, polled
 from extractor.web.guard import Guard, wants_page
-from extractor.web.rendering import render
+from extractor.web.language import language_of
+from extractor.web.rendering import render_error
 from extractor.web.services import Services
 
 
@@ -32,6 +34,7 @@ def create_app(services: Services) -> ASGIApp:
             HTTPException: _explain,
             RequestValidationError: _explain,
             NewwordsError: _explain,
+            ClientDisconnect: _answer_nobody,
         },
     )
     app.state.services = services
@@ -39,7 +42,7 @@ def create_app(services: Services) -> ASGIApp:
         app.include_router(module.router)
     app.mount("/static", StaticFiles(packages=[("extractor.web", "static")]))
     _describe_guard_and_errors(app.openapi())
-    return Guard(app, services.secrets)
+    return Guard(app, services)
 
 
 def _describe_guard_and_errors(schema: dict[str, Any]) -> None:
@@ -53,19 +56,26 @@ def _describe_guard_and_errors(schema: dict[str, Any]) -> None:
 
 async def _explain(request: Request, error: Exception) -> Response:
     """Every error is a status and one sentence, as a page or as `{"detail": ...}`."""
-    headers = None
+    headers, t, cause = None, language_of(request), None
     if isinstance(error, HTTPException):
         status, detail, headers = error.status_code, error.detail, error.headers
     elif isinstance(error, RequestValidationError):
         problems = (f"{_field(each['loc'])}: {each['msg']}" for each in error.errors())
         status, detail = 422, "; ".join(problems)
+        names = dict.fromkeys(_field(each["loc"]) for each in error.errors())
+        cause = t("error.parameter", names=", ".join(names))
     else:
         ours = isinstance(error, LexiconUnavailable) or isinstance(error.__cause__, RedisError)
         status, detail = 503 if ours else 422, str(error)
     detail = detail.encode(errors="backslashreplace").decode()
     if wants_page(request):
-        return render(request, "error", status, code=status, detail=detail)
+        return render_error(request, status, cause, detail)
     return JSONResponse({"detail": detail}, status, headers)
+
+
+async def _answer_nobody(request: Request, error: Exception) -> Response:
+    """The client hung up in the middle of its request."""
+    return Response(status_code=400)
 
 
 def _field(place: tuple[str | int, ...]) -> str:

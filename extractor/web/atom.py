@@ -18,16 +18,26 @@ _NEVER = datetime.fromtimestamp(0, UTC)
 
 
 def render_feed(
-    arrivals: Sequence[Arrival], *, lexicon: str, home: str, path: str, note: str, t: Language
+    arrivals: Sequence[Arrival],
+    *,
+    lexicon: str,
+    home: str,
+    address: str,
+    path: str,
+    note: str,
+    t: Language,
 ) -> bytes:
-    """`lexicon` is a name that lasts. The ids come from it, so they outlive an address."""
+    """`address` fetches this feed again, below `home`.
+
+    The ids come from `lexicon` and `path`, which last when the address changes.
+    """
     feed = Element("feed", {"xmlns": "http://www.w3.org/2005/Atom", "xml:lang": t("html_language")})
     _add(feed, "id", _identity(lexicon, path))
     _add(feed, "title", f"{t('emerging.title')} · newwords")
     _add(feed, "subtitle", note)
     _add(feed, "updated", max(map(_listed_at, arrivals), default=_NEVER).isoformat())
     _add(SubElement(feed, "author"), "name", "newwords")
-    _add(feed, "link", rel="self", href=home + path)
+    _add(feed, "link", rel="self", href=home + address)
     _add(feed, "link", rel="alternate", href=home + "/")
     for arrival in arrivals:
         _fill(SubElement(feed, "entry"), arrival, lexicon, home, t)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from itertools import accumulate
+from itertools import accumulate, groupby
 from typing import Literal, NamedTuple
 
 from extractor.lexicon.queries.trends import PERIOD_STARTS
@@ -71,6 +71,17 @@ def fitting_period(counts: Sequence[DayCount | Period], last: date) -> By:
     return "day" if days < 92 else "week" if days < 7 * 105 else "month"
 
 
+def summed(days: Iterable[Period], by: By) -> list[Period]:
+    """The periods that these days make up."""
+    periods = []
+    for start, grouped in groupby(days, lambda day: PERIOD_STARTS[by](day.period)):
+        within = list(grouped)
+        names = ("documents", "candidates", "accepted")
+        sums = {name: sum(getattr(day, name) for day in within) for name in names}
+        periods.append(replace(within[-1], period=start, **sums))
+    return periods
+
+
 def growth_periods(periods: Sequence[Period], by: By) -> list[Period]:
     """The latest periods up to the last with documents, the empty ones between them included."""
     known = {period.period: period for period in periods}
@@ -86,11 +97,17 @@ def growth_periods(periods: Sequence[Period], by: By) -> list[Period]:
 
 
 def curve(history: Iterable[DayCount], last: date, by: By) -> dict[date, int]:
-    """A word's documents in each period from its first sighting to `last`."""
+    """A word's documents in each period from its first sighting to `last`.
+
+    If the chart could not reach back from there to any of them, it ends with the last sighting.
+    """
     counts: Counter[date] = Counter()
     for count in history:
         counts[PERIOD_STARTS[by](count.day)] += count.documents
-    return {start: counts[start] for start in _starts(counts, PERIOD_STARTS[by](last), by)}
+    starts = _starts(counts, PERIOD_STARTS[by](last), by)
+    if counts and max(counts) < starts[0]:
+        starts = _starts(counts, max(counts), by)
+    return {start: counts[start] for start in starts}
 
 
 def recent_weeks(history: Iterable[DayCount], last: date, weeks: int = 12) -> list[int]:

@@ -66,6 +66,12 @@ class OverviewChoices(_Query):
     as_of: Moment | None = None
 
 
+class ReviewChoices(_Query):
+    status: Literal["candidate", "accepted"] = "candidate"
+    kind: Kinds = Field([])
+    offset: int = Field(0, ge=0, le=MAX_OFFSET)
+
+
 class FeedFilters(_Query):
     kind: Kinds = Field([])
     as_of: Moment | None = Field(None, description="The day to look back from.")

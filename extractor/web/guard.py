@@ -1,21 +1,23 @@
 """Who may ask what. Every request passes here before it reaches a route."""
 
-import hmac
 import ipaddress
 import re
-import time
 from urllib.parse import urlencode, urlsplit
 
+from fastapi import FastAPI
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import JSONResponse, RedirectResponse, Response
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import Message, Receive, Scope, Send
 
-from extractor.web.settings import Secrets
+from extractor.web.language import language, language_of
+from extractor.web.rendering import render_error
+from extractor.web.services import Services
+from extractor.web.sessions import SESSION_COOKIE
+from extractor.web.settings import is_secret
 
 MAX_BODY_BYTES = 1_000_000
-SESSION_COOKIE = "newwords_session"
-SESSION_SECONDS = 30 * 24 * 3600
 
 _POLLED = ("/dict/ik.txt", "/emerging.atom", "/metrics")
 _OPEN = ("/healthz", "/login")
@@ -34,58 +36,50 @@ _HEADERS = {
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, secrets: Secrets) -> None:
+    def __init__(self, app: FastAPI, services: Services) -> None:
         self._app = app
-        self._secrets = secrets
+        self._secrets, self._sessions = services.secrets, services.sessions
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
-        await (self._refusal(Request(scope)) or self._app)(scope, receive, send_with_headers)
+        scope["app"] = self._app
+        answer = await self._refusal(Request(scope)) or self._app
+        await answer(scope, receive, send_with_headers)
 
-    def _refusal(self, request: Request) -> Response | None:
+    async def _refusal(self, request: Request) -> Response | None:
         token = self._secrets.token
         # Another site can point its own name at 127.0.0.1. With a token that gains it nothing.
         if not token and not _names_this_machine(request.headers.get("host", "")):
-            return _error(
-                403,
-                "without a token, only localhost and loopback addresses are served; "
-                "set NEWWORDS_WEB_TOKEN to use another name",
-            )
+            return _error(request, 403, "other_name")
         if _is_from_another_site(request):
-            return _error(403, "requests from other sites are refused")
-        if token and not self._is_admitted(request, token):
+            return _error(request, 403, "other_site")
+        if token and not await self._is_admitted(request, token):
             return _ask_for_credentials(request)
         if "transfer-encoding" in request.headers:
-            return _error(411, "send a Content-Length")
+            return _error(request, 411, "no_length")
         if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
-            return _error(413, f"the request is larger than {MAX_BODY_BYTES:,} bytes")
+            return _error(request, 413, "too_large", most=MAX_BODY_BYTES)
         return None
 
-    def _is_admitted(self, request: Request, token: str) -> bool:
+    async def _is_admitted(self, request: Request, token: str) -> bool:
         path = request.scope["path"]
         scheme, _, bearer = request.headers.get("authorization", "").partition(" ")
-        key = request.query_params.get("key", "")
+        # No key has a space, so one stands for a + that was not encoded.
+        key = request.query_params.get("key", "").replace(" ", "+")
+        cookie = request.cookies.get(SESSION_COOKIE, "")
         return (
             path in _OPEN
             or path.startswith("/static/")
             or (scheme.lower() == "bearer" and is_secret(bearer.strip(), token))
             or (path in _POLLED and is_secret(key, self._secrets.poll_key))
-            or _is_session(request.cookies.get(SESSION_COOKIE, ""), token)
+            or await run_in_threadpool(self._sessions.is_valid, cookie)
         )
-
-
-def is_secret(given: str, secret: str | None) -> bool:
-    return secret is not None and hmac.compare_digest(given.encode(), secret.encode())
-
-
-def new_session(token: str, expires: int | None = None) -> str:
-    """A cookie that proves that its holder knew the token, and does not reveal it."""
-    expires = expires or int(time.time()) + SESSION_SECONDS
-    return f"{expires}.{hmac.new(token.encode(), b'session %d' % expires, 'sha256').hexdigest()}"
 
 
 def wants_page(request: Request) -> bool:
@@ -98,13 +92,6 @@ def is_loopback(address: str) -> bool:
         return ipaddress.ip_address(address).is_loopback
     except ValueError:
         return False
-
-
-def _is_session(cookie: str, token: str) -> bool:
-    expires = re.match(r"[0-9]{1,12}(?=\.)", cookie)
-    if not expires or int(expires[0]) < time.time():
-        return False
-    return is_secret(cookie, new_session(token, int(expires[0])))
 
 
 def _names_this_machine(host: str) -> bool:
@@ -129,14 +116,21 @@ def _is_from_another_site(request: Request) -> bool:
 
 
 def _ask_for_credentials(request: Request) -> Response:
-    if wants_page(request) and "text/html" in request.headers.get("accept", ""):
+    if _is_browsing(request):
         wanted = b"?".join(filter(None, (request.scope["raw_path"], request.scope["query_string"])))
         return RedirectResponse(f"/login?{urlencode({'next': wanted})}", 303)
     how = "send the header `Authorization: Bearer` with the value of NEWWORDS_WEB_TOKEN"
     if request.scope["path"] in _POLLED:
-        how += ", or add ?key= with the value of NEWWORDS_WEB_POLL_KEY"
+        how += ", or add ?key= with the value of NEWWORDS_WEB_POLL_KEY, URL-encoded"
     return JSONResponse({"detail": how}, 401, {"WWW-Authenticate": "Bearer"})
 
 
-def _error(status: int, detail: str) -> Response:
-    return JSONResponse({"detail": detail}, status)
+def _is_browsing(request: Request) -> bool:
+    return wants_page(request) and "text/html" in request.headers.get("accept", "")
+
+
+def _error(request: Request, status: int, cause: str, **values: int) -> Response:
+    """`cause` names a phrase of the locales."""
+    if _is_browsing(request):
+        return render_error(request, status, language_of(request)(f"error.{cause}", **values))
+    return JSONResponse({"detail": language("en")(f"error.{cause}", **values)}, status)

@@ -44,6 +44,8 @@ class Language:
 
     def history(self, history: History) -> str:
         """How much stands behind a list of emerging words."""
+        if not history.documents:
+            return self("emerging.no_history")
         key = "emerging.young" if history.is_short else "emerging.history"
         return self(key, n=history.days, documents=self("documents", n=history.documents))
 
@@ -54,6 +56,8 @@ class Language:
     def reason(self, details: Details) -> str:
         """Why a word has its status."""
         name = details.decided_by
+        if name == "evidence" and not all(check.passed for check in details.checks):
+            return self("reason.evidence_kept")
         if name in ("person", "evidence"):
             return self(f"reason.{name}_{details.entry.status}")
         if self.code == "en":

@@ -6,9 +6,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
 from extractor.web.forms import Form
-from extractor.web.guard import SESSION_COOKIE, SESSION_SECONDS, is_secret, new_session
 from extractor.web.rendering import render
 from extractor.web.services import Served
+from extractor.web.sessions import SESSION_COOKIE, SESSION_SECONDS, new_session
+from extractor.web.settings import is_secret
 
 router = APIRouter(include_in_schema=False)
 
@@ -36,7 +37,8 @@ def login(request: Request, services: Served, form: Form, next: str = "/") -> Re
 
 
 @router.post("/logout")
-def logout() -> Response:
+def logout(request: Request, services: Served) -> Response:
+    services.sessions.end(request.cookies.get(SESSION_COOKIE, ""))
     response = RedirectResponse("/login", 303)
     response.delete_cookie(SESSION_COOKIE)
     return response

@@ -1,18 +1,23 @@
 """The dashboard's pages."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, get_args
 
 from fastapi import APIRouter, Query, Request, Response
 
+from extractor.errors import NewwordsError
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import DATED_SORTS, Details, Entry, Period
+from extractor.lexicon.storage.review import MAX_WORD_LENGTH, checked_word
 from extractor.library.lexicon import Lexicon
+from extractor.moments import day_in
+from extractor.results import Kind
 from extractor.web import charts
 from extractor.web.articles import MAX_CHARACTERS, Extraction, FoundWord
 from extractor.web.emerging import GROUPS, Arrival, arrivals, emerging_words, without_echoes
-from extractor.web.filters import MAX_OFFSET, OverviewChoices, PageFilters
+from extractor.web.filters import OverviewChoices, PageFilters, ReviewChoices
 from extractor.web.forms import Form
 from extractor.web.rendering import render
 from extractor.web.services import Health, Served
@@ -31,28 +36,23 @@ def overview(
     request: Request, services: Served, choices: Annotated[OverviewChoices, Query()]
 ) -> Response:
     lexicon, health = services.lexicon, services.health()
-    days = lexicon.growth(by="day")
-    if not days:
+    all_days = lexicon.growth(by="day")
+    if not all_days:
         return render(request, "welcome", health=health, state=_state(health))
-    latest = _latest_day(days)
-    by = choices.by or charts.fitting_period(days, latest)
-    trending = _details(lexicon, lexicon.words(sort="trending", limit=_HIGHLIGHTS))
+    as_of = day_in(services.store.zone, choices.as_of)
+    days = [day for day in all_days if not as_of or day.period <= as_of]
     return render(
         request,
         "overview",
         health=health,
         state=_state(health),
         show=choices.show,
-        as_of=choices.as_of,
-        history=lexicon.history(as_of=choices.as_of),
+        as_of=as_of,
+        history=lexicon.history(as_of=as_of),
         emerging=_emerging_by_group(lexicon, choices),
         groups=GROUPS,
-        latest=latest,
-        week=[day for day in days if 0 <= (latest - day.period).days < 7],
-        by=by,
-        periods=charts.growth_periods(lexicon.growth(by=by), by),
-        trending=[(d.entry, charts.recent_weeks(d.history, latest)) for d in trending],
-        newly_accepted=_details(lexicon, lexicon.words(sort="accepted", limit=_HIGHLIGHTS)),
+        **_growth(days, as_of, choices.by),
+        **_highlights(lexicon, all_days, as_of),
     )
 
 
@@ -75,10 +75,17 @@ def words(request: Request, services: Served, filters: Annotated[PageFilters, Qu
 
 
 @router.get("/words/{word:path}")
-def word(request: Request, services: Served, word: str, by: charts.By | None = None) -> Response:
+def word(
+    request: Request,
+    services: Served,
+    word: str,
+    by: charts.By | None = None,
+    kind: Kind | None = None,
+) -> Response:
     details = services.lexicon.show(word)
     if details is None:
-        return render(request, "unknown_word", 404, word=word)
+        context = {"offered": kind, "is_possible": _can_be_a_word(word), "most": MAX_WORD_LENGTH}
+        return render(request, "unknown_word", 404, word=word, **context)
     curve = None
     if history := details.history:
         latest = max(_latest_day(services.lexicon.growth(by="day")), history[-1].day)
@@ -89,16 +96,13 @@ def word(request: Request, services: Served, word: str, by: charts.By | None = N
 
 @router.get("/review")
 def review(
-    request: Request,
-    services: Served,
-    status: Literal["candidate", "accepted"] = "candidate",
-    offset: Annotated[int, Query(ge=0, le=MAX_OFFSET)] = 0,
+    request: Request, services: Served, choices: Annotated[ReviewChoices, Query()]
 ) -> Response:
     lexicon = services.lexicon
-    sort: Any = "score" if status == "candidate" else "accepted"
-    entries = lexicon.words(status=status, sort=sort, limit=_REVIEW_BATCH, offset=offset)
+    sort: Any = "score" if choices.status == "candidate" else "accepted"
+    entries = lexicon.words(**choices.model_dump(), sort=sort, limit=_REVIEW_BATCH)
     queue = _details(lexicon, entries)
-    return render(request, "review", queue=queue, showing=status)
+    return render(request, "review", queue=queue, showing=choices.status, kinds=choices.kind)
 
 
 @router.get("/extract")
@@ -138,6 +142,50 @@ def _emerging_by_group(lexicon: Lexicon, choices: OverviewChoices) -> dict[str, 
         name: arrivals(lexicon, [each for each in entries if each.kind in GROUPS[name]][:rows])
         for name in shown
     }
+
+
+def _growth(days: list[Period], as_of: date | None, by: charts.By | None) -> dict[str, Any]:
+    """For the tiles and the chart. `days` end with the day that is looked back from."""
+    if not days:
+        return {"periods": []}
+    latest = as_of or _latest_day(days)
+    by = by or charts.fitting_period(days, latest)
+    return {
+        "days": days,
+        "latest": latest,
+        "week": [day for day in days if 0 <= (latest - day.period).days < 7],
+        "by": by,
+        "periods": charts.growth_periods(charts.summed(days, by), by),
+    }
+
+
+def _highlights(lexicon: Lexicon, days: list[Period], as_of: date | None) -> dict[str, Any]:
+    """The trending and the newly accepted words, with nothing from after `as_of`."""
+    latest = as_of or _latest_day(days)
+    trending = []
+    for each in _details(lexicon, lexicon.words(sort="trending", as_of=as_of, limit=_HIGHLIGHTS)):
+        later = sum(count.documents for count in each.history if count.day > latest)
+        weeks = charts.recent_weeks(each.history, latest)
+        trending.append((each.entry, weeks, each.entry.documents - later))
+    accepted_later = sum(day.accepted for day in days if as_of and day.period > as_of)
+    accepted = lexicon.words(sort="accepted", offset=accepted_later, limit=_HIGHLIGHTS)
+    newly_accepted = [
+        replace(each, examples=tuple(e for e in each.examples if e.time.date() <= latest))
+        for each in _details(lexicon, accepted)
+    ]
+    return {
+        "trending": trending,
+        "newly_accepted": newly_accepted,
+        "accepted_later": accepted_later,
+    }
+
+
+def _can_be_a_word(text: str) -> bool:
+    try:
+        checked_word(text)
+    except NewwordsError:
+        return False
+    return True
 
 
 def _details(lexicon: Lexicon, entries: Iterable[Entry]) -> list[Details]:

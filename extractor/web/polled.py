@@ -1,5 +1,6 @@
 """The addresses that IK, feed readers, Prometheus and health checks poll."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -13,9 +14,11 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.queries.health import judging_progress, memory_ratio
 from extractor.web import atom
 from extractor.web.emerging import arrivals, emerging_words
+from extractor.web.etags import etag_of, has_etag
 from extractor.web.filters import FeedFilters
 from extractor.web.language import language_of
 from extractor.web.parameters import WarningRoute
+from extractor.web.rendering import polled_url
 from extractor.web.services import Served, Services
 
 router = APIRouter(route_class=WarningRoute)
@@ -47,15 +50,20 @@ def emerging(
     """The most striking of the emerging words, as an Atom feed with one entry for each."""
     lexicon, language = services.lexicon, language_of(request)
     entries = emerging_words(lexicon, filters.as_of, filters.kind, filters.limit)
+    chosen = {name: request.query_params.get(name) for name in ("as_of", "limit", "lang")}
     feed = atom.render_feed(
         arrivals(lexicon, entries),
         lexicon=services.store.keys.prefix,
-        home=str(request.base_url).rstrip("/"),
+        home=_home(request),
+        address=polled_url(request, "/emerging.atom", kind=",".join(filters.kind), **chosen),
         path="/emerging.atom" + (f"?kind={','.join(filters.kind)}" if filters.kind else ""),
         note=language.history(lexicon.history(as_of=filters.as_of)),
         t=language,
     )
-    return Response(feed, media_type=atom.MEDIA_TYPE)
+    headers = {"ETag": etag_of(feed)}
+    if has_etag(request.headers, headers["ETag"]):
+        return Response(status_code=304, headers=headers)
+    return Response(feed, headers=headers, media_type=atom.MEDIA_TYPE)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
@@ -75,6 +83,18 @@ def healthz(services: Served) -> dict[str, str]:
         # Anyone may ask, so the answer names no server.
         raise HTTPException(503, "the lexicon does not answer") from None
     return {"status": "ok"}
+
+
+def _home(request: Request) -> str:
+    """The server's address as the client knows it, which may be a proxy's that ends TLS.
+
+    Anyone may claim that, since it changes only the links in their own answer.
+    """
+    headers = request.headers
+    standard = re.match(r'[^,]*\bproto="?(\w+)', headers.get("forwarded", ""), re.IGNORECASE)
+    scheme = standard[1] if standard else headers.get("x-forwarded-proto", "").partition(",")[0]
+    url = request.base_url
+    return str(url.replace(scheme="https") if scheme.lower() == "https" else url).rstrip("/")
 
 
 class _LexiconCollector(Collector):

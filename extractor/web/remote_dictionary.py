@@ -1,6 +1,5 @@
 """The list that IK polls. IK drops its words if a fetch fails, so a list is kept ready."""
 
-import hashlib
 import logging
 from collections.abc import Mapping
 from email.utils import formatdate, mktime_tz, parsedate_tz
@@ -16,6 +15,7 @@ from extractor.lexicon.rows import Entry
 from extractor.lexicon.storage.store import Store
 from extractor.library.lexicon import Lexicon
 from extractor.library.selection import select
+from extractor.web.etags import etag_of, has_etag
 
 _log = logging.getLogger(__name__)
 
@@ -34,8 +34,8 @@ class Edition(NamedTuple):
 
     def is_known(self, headers: Mapping[str, str]) -> bool:
         """Whether a request with these headers comes from someone who has this edition."""
-        if tags := headers.get("if-none-match"):
-            return any(t.strip().removeprefix("W/") in (self.etag, "*") for t in tags.split(","))
+        if headers.get("if-none-match"):
+            return has_etag(headers, self.etag)
         try:
             since = parsedate_tz(headers.get("if-modified-since"))
             return since is not None and self.modified <= mktime_tz(since)
@@ -89,7 +89,7 @@ class RemoteDictionary:
         if last and content == last.content:
             return last
         changed = int(version.changed.timestamp()) if version.changed else 0
-        etag = f'"{hashlib.sha256(content).hexdigest()[:32]}"'
+        etag = etag_of(content)
         # A restored backup is older than the list that it replaces, and must not seem so.
         return Edition(content, etag, max(changed, last.modified + 1) if last else changed)
 

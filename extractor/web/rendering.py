@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import partial
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -15,6 +16,7 @@ from extractor.web.charts import plot
 from extractor.web.language import LANGUAGE_COOKIE, language_of
 
 _YEAR_SECONDS = 365 * 24 * 3600
+_ERROR_HEADINGS = {404: "missing", 503: "away"}
 
 
 def word_url(word: str) -> str:
@@ -24,6 +26,14 @@ def word_url(word: str) -> str:
 def web_url(url: str | None) -> str | None:
     """A document's address if it is safe to link to: `javascript:` and its like are not."""
     return url if url and re.match(r"https?://", url, re.IGNORECASE | re.ASCII) else None
+
+
+def polled_url(request: Request, path: str, **parameters: Any) -> str:
+    """The link to an address that programs poll, with the key that opens it to them."""
+    secrets = request.app.state.services.secrets
+    parameters["key"] = secrets.token and secrets.poll_key
+    query = urlencode({name: value for name, value in parameters.items() if value}, safe=",")
+    return f"{path}?{query}" if query else path
 
 
 def day(moment: date | None) -> str:
@@ -60,15 +70,26 @@ def render(request: Request, template: str, status: int = 200, **context: Any) -
         kept = [(k, v) for k, v in request.query_params.multi_items() if v and k not in changes]
         return "?" + urlencode(kept + [(k, v) for k, v in changes.items() if v is not None])
 
-    language = language_of(request)
+    language, secrets = language_of(request), request.app.state.services.secrets
     page = _templates.get_template(f"{template}.html").render(
         t=language,
         query=query,
         page=template,
-        has_token=request.app.state.services.secrets.token is not None,
+        polled_url=partial(polled_url, request),
+        has_token=secrets.token is not None,
+        has_poll_key=secrets.poll_key is not None,
         **context,
     )
-    response = HTMLResponse(page, status)
+    # Back shows a stored page without asking, and so with decisions that no longer hold.
+    response = HTMLResponse(page, status, {"Cache-Control": "no-store"})
     if request.query_params.get("lang") == language.code:
         response.set_cookie(LANGUAGE_COOKIE, language.code, _YEAR_SECONDS, httponly=True)
     return response
+
+
+def render_error(
+    request: Request, status: int, cause: str | None, detail: str | None = None
+) -> HTMLResponse:
+    """`cause` is in the page's language, and `detail` is the error's own text, in English."""
+    heading = _ERROR_HEADINGS.get(status, "other")
+    return render(request, "error", status, heading=heading, cause=cause, detail=detail)

@@ -14,6 +14,7 @@ from extractor.lexicon.storage.store import Store
 from extractor.library.lexicon import Lexicon
 from extractor.web.articles import ArticleReader
 from extractor.web.remote_dictionary import RemoteDictionary
+from extractor.web.sessions import Sessions
 from extractor.web.settings import Secrets
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Services:
     ) -> None:
         self.store = store
         self.secrets = secrets
+        self.sessions = Sessions(store, secrets.token)
         self.lexicon = Lexicon(store)
         self.articles = ArticleReader(store, open_analyzer)
         self.ik = {terms: RemoteDictionary(store, terms=terms) for terms in (True, False)}

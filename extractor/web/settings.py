@@ -1,5 +1,6 @@
 """The section `web` of the settings, and its secrets."""
 
+import hmac
 import os
 import re
 from dataclasses import dataclass, field
@@ -33,6 +34,10 @@ class Secrets:
                 "it is part of a URL, which other programs write to their logs"
             )
         return cls(token, poll_key)
+
+
+def is_secret(given: str, secret: str | None) -> bool:
+    return secret is not None and hmac.compare_digest(given.encode(), secret.encode())
 
 
 def _secret(variable: str) -> str | None:

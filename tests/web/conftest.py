@@ -4,12 +4,14 @@ from datetime import datetime
 import httpx
 import pytest
 import redis
+from playwright.sync_api import expect
 
 from extractor import Lexicon
 from extractor.documents import Document, Refusal
 from extractor.lexicon.storage.connection import connect
 from extractor.web.settings import Secrets
 from tests.lexicon.desk import Desk
+from tests.servers.support import PATIENCE_SECONDS, unavailable
 from tests.servers.valkey import RedisServer
 from tests.web import harness
 
@@ -81,3 +83,33 @@ def site(serve, lexicon, redis_url):
 @pytest.fixture
 def guarded_site(serve, lexicon, redis_url):
     return serve(redis_url, Secrets(harness.TOKEN, harness.POLL_KEY))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not harness.find_chromium():
+        unavailable("no Chromium is installed")
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with harness.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def visit(browser):
+    troubles = []
+
+    def open_page(site, path, **options):
+        home = str(site.base_url)
+        context = browser.new_context(base_url=home, **{"locale": "en-US"} | options)
+        page = stack.enter_context(context).new_page()
+        page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        page.on("pageerror", troubles.append)
+        page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
+        page.on("console", lambda line: "Security Policy" in line.text and troubles.append(line))
+        page.on("request", lambda sent: sent.url.startswith(home) or troubles.append(sent.url))
+        page.goto(path)
+        return page
+
+    with ExitStack() as stack:
+        yield open_page
+    assert troubles == []

@@ -2,21 +2,16 @@
 
 import json
 import threading
-from contextlib import ExitStack
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
-import pytest
 from playwright.sync_api import expect
 
 from extractor.config import Settings
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.layout import Keys
-from tests.servers.support import PATIENCE_SECONDS, unavailable
-from tests.web.harness import CANDIDATES, MARKUP, TOKEN, chromium, find_chromium
-
-expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+from tests.web.harness import CANDIDATES, MARKUP, TOKEN
 
 PAGES = [
     "/",
@@ -28,35 +23,6 @@ PAGES = [
     "/extract",
     "/api",
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        unavailable("no Chromium is installed")
-    with chromium() as launched:
-        yield launched
-
-
-@pytest.fixture
-def visit(browser):
-    troubles = []
-
-    def open_page(site, path, **options):
-        home = str(site.base_url)
-        context = browser.new_context(base_url=home, **{"locale": "en-US"} | options)
-        page = stack.enter_context(context).new_page()
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
-        page.on("pageerror", troubles.append)
-        page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
-        page.on("console", lambda line: "Security Policy" in line.text and troubles.append(line))
-        page.on("request", lambda sent: sent.url.startswith(home) or troubles.append(sent.url))
-        page.goto(path)
-        return page
-
-    with ExitStack() as stack:
-        yield open_page
-    assert troubles == []
 
 
 def test_from_the_overview_to_a_words_evidence(site, visit):
@@ -269,8 +235,8 @@ def test_chinese_on_a_dark_phone(site, visit, lexicon):
         expect(page.locator(".top nav a").first).to_have_text("概览")
         assert page.evaluate("document.documentElement.scrollWidth") == phone["width"], path
     expect(page.locator("body")).to_have_css("background-color", "rgb(19, 22, 25)")
-    with page.expect_navigation():
-        page.get_by_role("link", name="English").click()
+    page.get_by_role("link", name="English").click()
+    expect(page.locator("html")).to_have_attribute("lang", "en")
     for path in PAGES:
         page.goto(path)
         assert page.evaluate("document.documentElement.scrollWidth") == phone["width"], path

@@ -1,12 +1,14 @@
 from datetime import timedelta
 
 import feedparser
+import httpx
 import pytest
 
 from extractor.lexicon.storage.connection import connect
+from extractor.web.settings import Secrets
 from tests.lexicon.desk import Desk
 from tests.lexicon.newsroom import START, Newsroom
-from tests.web.harness import MARKUP, POLL_KEY, analyzer
+from tests.web.harness import MARKUP, POLL_KEY, TOKEN, analyzer
 
 
 def read_feed(site, **query):
@@ -48,10 +50,32 @@ def test_users_text_stays_text_in_the_feed(site, add, lexicon):
     assert [link.rel for link in entry.links] == ["alternate"]
 
 
-def test_the_poll_key_opens_the_feed_and_is_not_in_it(guarded_site):
-    assert guarded_site.get("/emerging.atom").status_code == 401
-    assert len(read_feed(guarded_site, key=POLL_KEY).entries) == 2
-    assert POLL_KEY not in guarded_site.get(f"/emerging.atom?key={POLL_KEY}").text
+def test_the_feeds_own_link_fetches_the_same_feed(serve, lexicon, redis_url):
+    site = serve(redis_url, Secrets(TOKEN, "a+key/with+pluses=="))
+    assert site.get("/emerging.atom").status_code == 401
+    first = site.get("/emerging.atom?key=a+key/with+pluses==&lang=zh&limit=1&as_of=2025-03-12")
+    own = next(link for link in feedparser.parse(first.content).feed.links if link.rel == "self")
+    assert site.get(own.href).content == first.content
+    assert all(part in own.href for part in ("lang=zh", "limit=1", "as_of=2025-03-12"))
+
+
+def test_an_unchanged_feed_is_not_sent_again(site, add):
+    known = {"If-None-Match": site.get("/emerging.atom").headers["etag"]}
+    assert site.get("/emerging.atom", headers=known).status_code == 304
+    add("[星槎号]", 1)
+    assert site.get("/emerging.atom", headers=known).status_code == 200
+
+
+@pytest.mark.parametrize(
+    "told", [{"X-Forwarded-Proto": "https"}, {"Forwarded": "for=192.0.2.1;proto=https"}]
+)
+def test_behind_a_proxy_on_another_host_the_links_are_https(guarded_site, told):
+    headers = told | {"Host": "words.example"}
+    with httpx.Client(transport=httpx.HTTPTransport(local_address="127.0.0.2")) as proxy:
+        url = guarded_site.base_url.join(f"/emerging.atom?key={POLL_KEY}")
+        feed = feedparser.parse(proxy.get(url, headers=headers).content)
+    links = [link.href for link in feed.feed.links] + [entry.link for entry in feed.entries]
+    assert len(links) == 4 and all(link.startswith("https://words.example/") for link in links)
 
 
 def test_an_empty_lexicon_has_an_empty_feed(serve, redis_url):

@@ -8,9 +8,9 @@ import pytest
 
 from extractor import NewwordsError
 from extractor.web import server
-from extractor.web.guard import SESSION_COOKIE, new_session
+from extractor.web.sessions import SESSION_COOKIE, new_session
 from extractor.web.settings import Secrets, WebSettings
-from tests.web.harness import NEWWORDS, POLL_KEY, TOKEN
+from tests.web.harness import NEWWORDS, POLL_KEY, TOKEN, serving
 
 REJECTION = {"words": ["星槎号"], "decision": "reject"}
 PRIVATE = ["/", "/words", "/api", "/api/words", "/openapi.json", "/metrics", "/dict/ik.txt"]
@@ -88,6 +88,41 @@ def test_signing_in_leads_only_to_our_own_pages(guarded_site):
         assert answer.headers["location"] == led_to
     assert "HttpOnly" in answer.headers["set-cookie"]
     assert TOKEN not in answer.headers["set-cookie"]
+
+
+def test_a_cookie_that_was_signed_out_opens_no_server(guarded_site, serve, redis_url):
+    def status(site, cookie):
+        return site.get("/api/stats", headers={"Cookie": f"{SESSION_COOKIE}={cookie}"}).status_code
+
+    kept, ended = (
+        guarded_site.post("/login", data={"token": TOKEN}).cookies[SESSION_COOKIE] for _ in "12"
+    )
+    guarded_site.post("/logout")
+    for site in (guarded_site, serve(redis_url, Secrets(TOKEN))):
+        assert (status(site, kept), status(site, ended)) == (200, 401)
+
+
+def test_signing_out_needs_no_redis(serve, start_redis, caplog):
+    redis = start_redis()
+    site = serve(redis.url, Secrets(TOKEN))
+    cookie = site.post("/login", data={"token": TOKEN}).cookies[SESSION_COOKIE]
+    redis.kill()
+    assert site.get("/api/stats").status_code == 503
+    site.post("/logout")
+    site.cookies[SESSION_COOKIE] = cookie
+    assert site.get("/api/stats").status_code == 401
+    assert "only until this server restarts" in caplog.text
+
+
+@pytest.mark.parametrize("path", ["/extract", "/api/extract"])
+def test_a_client_that_hangs_up_within_its_request_leaves_no_traceback(path, redis_url, caplog):
+    with serving(redis_url) as url:
+        with socket.create_connection(("127.0.0.1", httpx.URL(url).port)) as client:
+            head = "Host: localhost\r\nContent-Length: 99\r\nExpect: 100-continue"
+            client.sendall(f"POST {path} HTTP/1.1\r\n{head}\r\n\r\n".encode())
+            assert b"100 Continue" in client.recv(99)  # The route waits for the body.
+        assert httpx.get(f"{url}/healthz", trust_env=False).status_code == 200
+    assert [record for record in caplog.records if record.exc_info] == []
 
 
 def test_an_address_beyond_loopback_needs_a_token(monkeypatch):

@@ -74,9 +74,13 @@ emerging:
   first: "{n:,} documents since {day}, none before"
   rise: "{n:,} documents since {day}, {before:,} before"
   none: None has come into use in this time.
+  no_history: There was no document by then.
   look_back: Look back
   feed: Subscribe (Atom)
+  feed_needs_key: To subscribe, start the server with NEWWORDS_WEB_POLL_KEY.
 overview:
+  as_of: "Looking back from {day}"
+  to_latest: Back to the latest
   accepted: Accepted words
   candidates: Candidates
   documents: Documents
@@ -142,6 +146,7 @@ word:
   passed: passed
   failed: failed
   unknown: It has no entry. Either the dictionary knows it already, or no document had it as a new word.
+  impossible: It cannot be a word. A word has 1 to {most} printable characters, with spaces only beside Latin letters.
 decide:
   accept: Accept
   confirm: Confirm
@@ -152,6 +157,7 @@ reason:
   person_accepted: A person accepted it.
   person_rejected: A person rejected it.
   evidence_accepted: The evidence passed every check.
+  evidence_kept: It once passed every check, and has not fallen far since.
   failed: "Not accepted: {failure}."
 review:
   skip: Skip
@@ -166,7 +172,7 @@ extract:
   go: Find new words
   busy: Reading… the first time takes longer
   note: Nothing is stored.
-  too_long: "The text has {n:,} characters, and the box takes {most:,}. The command newwords extract takes more."
+  too_long: "The text has {n} characters, and the box takes {most:,}. The command newwords extract takes more."
   found: "{n} new word|{n} new words"
   none: The dictionary knows every word of this text.
   how: How the words were formed
@@ -203,3 +209,14 @@ error:
   away: The lexicon does not answer
   other: That did not work
   offline: The server does not answer.
+  advice:
+    away: Try again in a moment. If it lasts, check Redis, or the lexicon's folder.
+    other: The server could not do what was asked.
+  detail: Technical details
+  parameter: "The address has a wrong value for: {names}"
+  other_name: >-
+    without a token, only localhost and loopback addresses are served; set NEWWORDS_WEB_TOKEN to
+    use another name
+  other_site: requests from other sites are refused
+  no_length: send a Content-Length
+  too_large: "the request is larger than {most:,} bytes"

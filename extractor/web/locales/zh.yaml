@@ -69,9 +69,13 @@ emerging:
   first: "{day} 以来 {n:,} 篇，此前未见"
   rise: "{day} 以来 {n:,} 篇，此前 {before:,} 篇"
   none: 这段时间没有新出现的词。
+  no_history: 当时还没有文档。
   look_back: 回看
   feed: 订阅（Atom）
+  feed_needs_key: 如需订阅，请在启动服务时设置 NEWWORDS_WEB_POLL_KEY。
 overview:
+  as_of: "正在回看 {day}"
+  to_latest: 回到最新
   accepted: 已收录词语
   candidates: 候选词
   documents: 文档
@@ -137,6 +141,7 @@ word:
   passed: 通过
   failed: 未通过
   unknown: 词库里没有这个词：它可能已在基础词典中，也可能从未作为新词出现过。
+  impossible: 这不能作为词语：词语由 1 到 {most} 个可见字符组成，空格只能出现在拉丁字母旁。
 decide:
   accept: 收录
   confirm: 确认
@@ -147,6 +152,7 @@ reason:
   person_accepted: 已人工收录。
   person_rejected: 已人工排除。
   evidence_accepted: 各项证据均已达标。
+  evidence_kept: 各项证据曾经全部达标，此后也没有明显下降。
   failed: "暂未收录：{failure}。"
 review:
   skip: 跳过
@@ -161,7 +167,7 @@ extract:
   go: 查找新词
   busy: 正在分析……首次较慢
   note: 内容不会被保存。
-  too_long: "文章有 {n:,} 字，这里最多 {most:,} 字。更长的文章请用 newwords extract 命令。"
+  too_long: "文章有 {n} 字，这里最多 {most:,} 字。更长的文章请用 newwords extract 命令。"
   found: "{n} 个新词"
   none: 文中的词语都已在词典里。
   how: 成词过程
@@ -194,3 +200,12 @@ error:
   away: 无法连接词库
   other: 操作未能完成
   offline: 服务器没有响应。
+  advice:
+    away: 请稍后再试。如果一直如此，请检查 Redis 或词库所在的文件夹。
+    other: 服务器无法完成这个请求。
+  detail: 技术细节（英文）
+  parameter: "网址中这些参数的值有误：{names}"
+  other_name: 未设置令牌时，只能通过 localhost 或回环地址访问。如需使用其他名称，请设置 NEWWORDS_WEB_TOKEN。
+  other_site: 不接受来自其他网站的请求。
+  no_length: 请求缺少 Content-Length。
+  too_large: "请求超过了 {most:,} 字节。"

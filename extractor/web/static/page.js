@@ -1,6 +1,7 @@
 // The small conveniences of every page.
 
 import { attempt, decide, fetchPage, isShortcut } from "./server.js";
+import { restoreTyped } from "./typed.js";
 
 const REFRESH_MILLISECONDS = 30_000;
 
@@ -8,8 +9,6 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "/" && isShortcut(event)) {
     event.preventDefault();
     document.getElementById("search")?.focus();
-  } else if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
-    event.target.closest(".paste")?.requestSubmit();
   }
 });
 
@@ -24,17 +23,33 @@ document.addEventListener("submit", (event) => {
     const decision = event.submitter.value;
     const kind = decision === "accept" ? form.elements.kind.value : undefined;
     attempt(() => decide(form.dataset.word, decision, kind).then(() => location.reload()));
-  } else if (form.matches(".paste")) {
-    showBusy(form.querySelector("button"));
   }
 });
 
-function showBusy(button) {
-  const label = [...button.childNodes];
-  button.textContent = button.dataset.busy;
-  // The Back button shows the page as it was left.
-  addEventListener("pagehide", () => button.replaceChildren(...label), { once: true });
+// A double click is one decision. Its second click would hit the next word, or another button.
+document.addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !event.target.closest(".decide button, [data-decides]")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  { capture: true },
+);
+
+// Back may bring a page from the browser's memory, with decisions that no longer hold.
+addEventListener("pageshow", (event) => {
+  if (event.persisted) location.reload();
+});
+
+// A cookie has the language now. Left in the address, Back would choose it again.
+const address = new URL(location);
+if (address.searchParams.has("lang")) {
+  address.searchParams.delete("lang");
+  history.replaceState(history.state, "", address);
 }
+
+restoreTyped();
 
 // Pointing at a chart reads out that period. Pointing at a found word picks out its occurrences.
 document.addEventListener("pointerover", ({ target }) => {
@@ -55,8 +70,8 @@ async function refresh() {
   if (document.hidden || inUse || !getSelection().isCollapsed) return;
   await attempt(async () => {
     const fresh = (await fetchPage(location.href)).querySelector("main");
-    if (!fresh) throw new Error(document.body.dataset.offline);
     document.querySelector("main").replaceWith(fresh);
+    restoreTyped();
   });
 }
 

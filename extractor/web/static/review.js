@@ -1,6 +1,7 @@
 // The review queue. Each item of the list carries its word's card in a <template>.
 
 import { attempt, decide, fetchPage, isShortcut } from "./server.js";
+import { keep } from "./typed.js";
 
 const KEYS = {
   a: "accept",
@@ -24,6 +25,7 @@ let waiting = [];
 function show(item) {
   current?.removeAttribute("aria-current");
   current = item;
+  keep({ reviewing: item?.dataset.word });
   current?.setAttribute("aria-current", "true");
   current?.scrollIntoView({ block: "nearest" });
   const card = current?.querySelector("template") ?? document.getElementById("done");
@@ -41,9 +43,9 @@ async function loadMore() {
   const known = new Set([...queue.children].map((item) => item.dataset.word));
   let offset = [...queue.children].filter((item) => item.dataset.status === status).length;
   for (;;) {
-    const page = await fetchPage(`/review?status=${status}&offset=${offset}`);
-    const items = page.getElementById("queue")?.children;
-    if (!items) throw new Error(page.querySelector("h1")?.textContent);
+    const address = new URL(location);
+    address.searchParams.set("offset", offset);
+    const items = (await fetchPage(address)).getElementById("queue").children;
     const unseen = [...items].filter((item) => !known.has(item.dataset.word));
     if (unseen.length || !items.length) return queue.append(...unseen);
     offset += items.length;
@@ -106,4 +108,5 @@ review.addEventListener("click", ({ target }) => {
   if (item) perform(() => show(item));
 });
 
-show(queue.firstElementChild);
+const left = [...queue.children].find((item) => item.dataset.word === history.state?.reviewing);
+show(left ?? queue.firstElementChild);

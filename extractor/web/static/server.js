@@ -17,14 +17,23 @@ export async function decide(word, decision, kind) {
     body: JSON.stringify({ words: [word], decision, kind }),
   });
   const answer = await response.json().catch(() => ({ detail: response.statusText }));
-  if (!response.ok) throw new Error(answer.detail);
+  if (!response.ok) {
+    // The API speaks only English.
+    const { away, failed } = document.body.dataset;
+    if (document.documentElement.lang === "en") throw new Error(answer.detail);
+    throw new Error(response.status === 503 ? away : failed, { cause: answer.detail });
+  }
   return answer[0].status;
 }
 
-/** Another of our pages, as a document. It may be the page of an error. */
-export async function fetchPage(url) {
-  const response = await ask(url);
-  return new DOMParser().parseFromString(await response.text(), "text/html");
+/** Another of our pages, as a document. The page of an error is thrown, by its text. */
+export async function fetchPage(url, options) {
+  const response = await ask(url, options);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  if (response.ok) return page;
+  const lines = [...page.querySelectorAll("#error h1, #cause")].map((line) => line.textContent);
+  const cause = page.querySelector("#error details p")?.textContent;
+  throw new Error(lines.join(" · ") || document.body.dataset.offline, { cause });
 }
 
 /** Runs `work`, shows its error if it has one, and says whether it succeeded. */
@@ -35,6 +44,7 @@ export async function attempt(work) {
     problem.hidden = true;
   } catch (error) {
     problem.textContent = error.message;
+    problem.title = error.cause ?? "";
     problem.hidden = false;
   }
   return problem.hidden;
