@@ -24,7 +24,7 @@ REPORT = np.dtype(
 
 class AnalysedTexts(NamedTuple):
     text: str
-    """The texts without their invisible characters, each with a line end after it."""
+    """The texts as `folding.closed_up` gives them, each with a line end after it."""
     starts: np.ndarray
     """Where each text begins, and then where the last one ends."""
     token_starts: np.ndarray

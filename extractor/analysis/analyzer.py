@@ -1,16 +1,17 @@
 """Runs a method over a text, with the user's dictionary and the lexicon's words."""
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from extractor.analysed import NO_TEXTS, AnalysedTexts, moved
 from extractor.analysis.explain import explain_clauses
+from extractor.analysis.joined_texts import JoinedTexts, join_texts, restore_offsets
 from extractor.analysis.kinds import KindWeights, revise_kinds
 from extractor.analysis.method import MergingMethod, Method
-from extractor.analysis.normalize import fold_codes, keep_emoji_whole, normalize
+from extractor.analysis.normalize import fold_codes, keep_emoji_whole
 from extractor.analysis.portions import find_portions, portion_of
 from extractor.analysis.tokens import (
     INSIDE_TOKEN,
@@ -31,7 +32,7 @@ from extractor.analysis.vocabulary import (
     Vocabulary,
 )
 from extractor.errors import NewwordsError
-from extractor.folding import INVISIBLE, visible, visible_offsets
+from extractor.folding import SPACING, closed_up, visible, visible_offsets
 from extractor.results import KINDS, Feedback, NewWord
 
 _SHORT_TERM, _HINT_RANK = 3, 3
@@ -120,30 +121,35 @@ class Analyzer:
 
     def words(self, text: str) -> list[NewWord]:
         """The new words of a text, in the order of their first occurrence."""
-        shown = visible(text)
-        [words] = self._gather([shown], self._find_with_kinds(shown, [0, len(shown) + 1]))
-        return words if len(shown) == len(text) else _with_invisible(words, text)
+        return self.words_of_all([text])[0]
 
     def words_of_all(self, texts: Sequence[str]) -> list[list[NewWord]]:
         """What `words` gives for each. With the method `full`, one kernel call does them all."""
         if not texts:
             return []
-        shown, starts = _visible_texts(texts)
-        found = self._gather(shown, self._find_with_kinds("\n".join(shown), starts))
-        return found if shown is texts else list(map(_with_invisible, found, texts))
+        joined = join_texts(texts)
+        occurrences = self._find_with_kinds(joined)
+        if not len(joined.skipped):
+            return self._gather(texts, occurrences)
+        widened = restore_offsets(occurrences, joined)
+        found = self._gather(texts, occurrences)
+        for number in widened:
+            for word in found[number]:
+                word.word = closed_up(word.word)
+        return found
 
     def analyze_all(self, texts: Sequence[str]) -> AnalysedTexts:
         """All that acceptance needs. Pinned words are reported, but their tokens stay apart."""
         if not texts:
             return NO_TEXTS
-        shown, starts = _visible_texts(texts)
-        text, offsets = "\n".join(shown), np.array(starts)
+        text, starts, _ = join_texts(texts)
         marks, occurrences = self._find(text, starts)
-        reports = moved(occurrences, offsets[occurrences["text"]])
-        return AnalysedTexts(text + "\n", offsets, marks != INSIDE_TOKEN, reports)
+        reports = moved(occurrences, starts[occurrences["text"]])
+        return AnalysedTexts(text + "\n", starts, marks != INSIDE_TOKEN, reports)
 
     def tokens(self, text: str) -> list[str]:
         """The final segmentation. An invisible character stays with the token before it."""
+        text = SPACING.sub("", text)
         shown = visible(text)
         bounds = self._final_bounds(shown).tolist()
         if len(shown) < len(text):
@@ -161,28 +167,28 @@ class Analyzer:
         method = self.method
         if not isinstance(method, MergingMethod):
             raise NewwordsError("only the methods full and rules have merges to explain")
-        text, clauses = visible(text), []
-        whole = normalize(text)
+        text, clauses = closed_up(text), []
+        whole = method.read(text, self.vocabulary.entries)
         for start, end in find_portions(whole, np.array([0, len(text) + 1])).tolist():
             original, portion = text[start:end], portion_of(whole, start, end)
             steps = method.propose(portion), self._final_bounds(original), method.rule_names
             clauses += explain_clauses(original, portion, *steps, self.vocabulary.tag_names)
         return clauses
 
-    def _find(self, texts: str, starts: list[int]) -> Findings:
+    def _find(self, texts: str, starts: np.ndarray) -> Findings:
         """`texts` are joined by line ends. `starts` has where each begins, and one more would."""
-        words = self.vocabulary.entries
-        return self.method.analyze(texts, np.array(starts), words, self._filed_kinds)
+        return self.method.analyze(texts, starts, self.vocabulary.entries, self._filed_kinds)
 
-    def _find_with_kinds(self, texts: str, starts: list[int]) -> np.ndarray:
+    def _find_with_kinds(self, joined: JoinedTexts) -> np.ndarray:
         """The occurrences. Acceptance does without this step, since it weighs all the documents."""
+        texts, starts, _ = joined
         occurrences = self._find(texts, starts)[1]
         if self._kind_weights and len(occurrences):
-            revise_kinds(occurrences, fold_codes(texts), np.array(starts), *self._kind_weights)
+            revise_kinds(occurrences, fold_codes(texts), starts, *self._kind_weights)
         return occurrences
 
     def _final_bounds(self, text: str) -> np.ndarray:
-        return np.flatnonzero(self._find(text, [0, len(text) + 1])[0] == NEW_TOKEN)
+        return np.flatnonzero(self._find(text, np.array([0, len(text) + 1]))[0] == NEW_TOKEN)
 
     def _gather(self, texts: Sequence[str], occurrences: np.ndarray) -> list[list[NewWord]]:
         """The words of each text, without the doubtful ones."""
@@ -210,19 +216,3 @@ class Analyzer:
                 by_first_row[first] = word
                 found[text].append(word)
         return found
-
-
-def _visible_texts(texts: Sequence[str]) -> tuple[Sequence[str], list[int]]:
-    """The texts without invisible characters, and their starts once line ends join them."""
-    if INVISIBLE.search("".join(texts)):
-        texts = list(map(visible, texts))
-    return texts, [0, *accumulate([len(text) + 1 for text in texts])]
-
-
-def _with_invisible(words: list[NewWord], text: str) -> list[NewWord]:
-    """Makes their spans refer to `text` as it is, invisible characters included."""
-    if words and INVISIBLE.search(text):
-        offsets = visible_offsets(text)
-        for word in words:
-            word.spans = [(offsets[start], offsets[end - 1] + 1) for start, end in word.spans]
-    return words

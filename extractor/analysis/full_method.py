@@ -18,6 +18,7 @@ from extractor.analysis.proposals import Proposals, RuleModel, propose
 from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.scorer import Perceptron, Scorer, keep_whole, label_tokens, score
 from extractor.analysis.segment import entries_by_matches
+from extractor.analysis.shapes import glue_labels
 from extractor.analysis.tokens import Findings, find_new_words
 from extractor.analysis.vocabulary import ACCEPTED, TRAINED, Entries, Vocabulary, WordTable
 from extractor.kernels.by_address import ByAddress, by_address
@@ -39,12 +40,13 @@ class LoadedModel(NamedTuple):
     rule_model: RuleModel
     chunker: Chunker
     scorer: Scorer
+    shapes: np.ndarray
 
 
 @kernel
 def _cut(text: FoldedText, model: LoadedModel, threshold: float) -> tuple[np.ndarray, ...]:
     """The bounds, confidences, kinds and entries of the tokens of one portion."""
-    _, words, rule_model, chunker, scorer = model
+    _, words, rule_model, chunker, scorer, _ = model
     proposals = propose(text, words, USABLE, rule_model)
     reading = read(text, proposals, words, chunker)
     candidates = find_candidates(text, proposals, reading, words.flags)
@@ -69,6 +71,7 @@ def _analyze(
     folded, class_of = model.character_tables
     codes, classes, gaps = normalize_codes(original, folded, class_of)
     text = FoldedText(codes, classes, gaps)
+    glue_labels(model.shapes, text, model.words)
     size, portions = len(original), find_portions(text, starts)
     bounds, entries = np.empty(size + 1, np.int32), np.empty(size, np.int32)
     confidences, kinds = np.empty(size, np.float32), np.empty(size, np.uint8)
@@ -89,7 +92,14 @@ def _analyze(
                 count += 1
     tokens = Tokens(bounds[: count + 1], confidences[:count], kinds[:count], kinds[:0])
     return find_new_words(
-        text, starts, tokens, entries[:count], model.words, filed_kinds, min_confidence
+        text,
+        starts,
+        tokens,
+        entries[:count],
+        model.words,
+        model.shapes,
+        filed_kinds,
+        min_confidence,
     )
 
 
@@ -97,6 +107,7 @@ class FullMethod(MergingMethod):
     """One kernel does all steps, which saves the trips to Python between them."""
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         is_taught = model.get("vocabulary", WordTable).modern.any()
         self._default_confidence = TAUGHT_CONFIDENCE if is_taught else DEFAULT_CONFIDENCE
         self.min_confidence = self._default_confidence
@@ -115,8 +126,8 @@ class FullMethod(MergingMethod):
     ) -> Findings:
         model = self._model
         if model is None or model[0].words is not words:  # The vocabulary has grown.
-            learned = self._rule_model, self._chunker, self._scorer
-            model = self._model = by_address(LoadedModel(character_tables(), words, *learned))
+            steps = self._rule_model, self._chunker, self._scorer, self.shapes
+            model = self._model = by_address(LoadedModel(character_tables(), words, *steps))
         # Asking for surer words shortens the list, and leaves the segmentation as it is.
         least = float(self.min_confidence)
         threshold = min(least, self._default_confidence)

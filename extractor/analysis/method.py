@@ -7,6 +7,8 @@ import numpy as np
 from extractor.analysis.normalize import FoldedText, normalize
 from extractor.analysis.portions import Tokens, cut_each_portion
 from extractor.analysis.proposals import Proposals
+from extractor.analysis.rulebook import Rulebook
+from extractor.analysis.shapes import compile_shapes, glue_labels
 from extractor.analysis.tokens import Findings, find_new_words, look_up
 from extractor.analysis.vocabulary import Entries
 
@@ -17,11 +19,20 @@ class Method(ABC):
     min_confidence: float
     """Words less sure than this are not reported. A user's setting replaces the method's own."""
 
+    def __init__(self, book: Rulebook) -> None:
+        self.shapes = compile_shapes(book.shapes)
+
+    def read(self, texts: str, words: Entries) -> FoldedText:
+        """The texts as they are cut: normalized, and with their labels glued."""
+        text = normalize(texts)
+        glue_labels(self.shapes, text, words)
+        return text
+
     @abstractmethod
     def analyze(
         self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
     ) -> Findings:
-        """Normalizes the texts, cuts each portion, and calls `find_new_words`."""
+        """Reads the texts, cuts each portion, and calls `find_new_words`."""
 
 
 class CuttingMethod(Method):
@@ -34,11 +45,11 @@ class CuttingMethod(Method):
     def analyze(
         self, texts: str, starts: np.ndarray, words: Entries, filed_kinds: np.ndarray
     ) -> Findings:
-        text = normalize(texts)
+        text = self.read(texts, words)
         tokens = cut_each_portion(self.cut, text, starts)
         entries = look_up(text.codes, tokens.bounds, words.trie)
         least = float(self.min_confidence)
-        return find_new_words(text, starts, tokens, entries, words, filed_kinds, least)
+        return find_new_words(text, starts, tokens, entries, words, self.shapes, filed_kinds, least)
 
 
 class MergingMethod(Method):

@@ -11,6 +11,7 @@ from extractor.folding import folding_table
 from extractor.kernels.compiled import helper, kernel
 
 # Character classes. Those up to HAN_MEASURE are Han, and that one may stand in a number or date.
+# DOT is that of a middle dot between Han characters, and of the initials between two such dots.
 HAN, HAN_NUMERAL, HAN_MEASURE, DOT, DIGIT, LETTER, PUNCTUATION, SPACE = range(8)
 NUMERALS = "〇零一二两三四五六七八九十廿百千万亿几"
 MEASURES = "第数上分之点多余年月日时成"
@@ -37,6 +38,7 @@ _INSIDE_LATIN = tuple(map(ord, ".-_'&@"))
 _DOUBLED = tuple(map(ord, "—…"))
 _ENDS_URL = tuple(map(ord, '"<>'))
 _HTTP, _HTTPS, _WWW = (code_points(start) for start in ("http://", "https://", "www."))
+_FULL_STOP, _MIDDLE_DOT, _A, _Z = map(ord, ".·az")
 _COMMA, _ASCII_SPACE, _ASCII_END = ord(","), ord(" "), 127
 
 
@@ -54,15 +56,43 @@ def normalize(text: str) -> FoldedText:
 
 def fold_codes(text: str) -> np.ndarray:
     """The folded code points alone; quicker than `folding.fold` for long texts."""
-    codes, folded = code_points(text), character_tables()[0]
-    _fold_in_place(codes, folded)
+    codes = code_points(text)
+    _fold_in_place(codes, *character_tables())
     return codes
 
 
 @kernel
-def _fold_in_place(codes: np.ndarray, folded: np.ndarray) -> None:
+def _fold_in_place(codes: np.ndarray, folded: np.ndarray, class_of: np.ndarray) -> None:
     for at, code in enumerate(codes):
         codes[at] = folded[code] if code < _TABLE_SIZE else code
+    for at, code in enumerate(codes):
+        if code in (_FULL_STOP, _MIDDLE_DOT):
+            _fold_name_dots(codes, class_of, at)
+
+
+@helper
+def _fold_name_dots(codes: np.ndarray, class_of: np.ndarray, start: int) -> int:
+    """Folds the dot at `start`, or dots around initials (·J.), if Han stands on both sides.
+
+    Gives their end, or else `start`.
+    """
+    end = start + 1
+    while (
+        end + 1 < len(codes)
+        and _A <= codes[end] <= _Z
+        and codes[end + 1] in (_FULL_STOP, _MIDDLE_DOT)
+    ):
+        end += 2
+    if not (_is_han(codes, class_of, start - 1) and _is_han(codes, class_of, end)):
+        return start
+    for dot in range(start, end, 2):
+        codes[dot] = _MIDDLE_DOT
+    return end
+
+
+@helper
+def _is_han(codes: np.ndarray, class_of: np.ndarray, at: int) -> bool:
+    return 0 <= at < len(codes) and codes[at] < _TABLE_SIZE and class_of[codes[at]] <= HAN_MEASURE
 
 
 _PICTURE = "[\u2190-\u2bff\U0001f000-\U0001faff]"
@@ -91,13 +121,13 @@ def character_tables() -> tuple[np.ndarray, np.ndarray]:
     classes = np.full(_TABLE_SIZE, PUNCTUATION, np.uint8)
     classes[np.strings.isalpha(characters)] = LETTER
     classes[0x300:0x370] = LETTER  # Combining accents.
+    classes[0x2160:0x217C] = LETTER  # Roman numerals, some of which fold to I, V and X.
     classes[np.strings.isspace(characters)] = SPACE
     classes[ord("0") : ord("9") + 1] = DIGIT
     for start, end in _HAN_BLOCKS:
         classes[start:end] = HAN
     classes[code_points(NUMERALS)] = HAN_NUMERAL
     classes[code_points(MEASURES)] = HAN_MEASURE
-    classes[ord("·")] = DOT
     folded[list(folding_table())] = list(folding_table().values())
     return folded, classes
 
@@ -115,11 +145,6 @@ def normalize_codes(
     start, after_word = 0, False
     while start < size:
         end = start + 1
-        if classes[start] == DOT:
-            between_han = (
-                0 < start < size - 1 and max(classes[start - 1], classes[end]) <= HAN_MEASURE
-            )
-            classes[start] = DOT if between_han else PUNCTUATION
         if classes[start] in (DIGIT, LETTER):
             end = _url_end(original, codes, start)
             if end == start:
@@ -127,6 +152,9 @@ def normalize_codes(
             else:
                 for inside in range(start, end):
                     classes[inside] = PUNCTUATION
+        elif classes[start] == PUNCTUATION and codes[start] in (_FULL_STOP, _MIDDLE_DOT):
+            for inside in range(start, _fold_name_dots(codes, class_of, start)):
+                classes[inside], end = DOT, inside + 1
         elif classes[start] == PUNCTUATION and codes[start] in _DOUBLED:
             while end < size and codes[end] == codes[start]:
                 end += 1

@@ -134,6 +134,20 @@ class Terms:
 
 
 @dataclass(frozen=True)
+class Shapes:
+    """Each is words with spaces between them. `analysis/shapes.py` relies on their order."""
+
+    masks: str
+    short_masks: str
+    before_numbers: str
+    text_parts: str
+    counters: str
+    speech_verbs: str
+    label_endings: str
+    heads: str
+
+
+@dataclass(frozen=True)
 class Rulebook:
     """A field for each file."""
 
@@ -142,3 +156,4 @@ class Rulebook:
     discriminators: Detection
     tags: Tags
     terms: Terms
+    shapes: Shapes

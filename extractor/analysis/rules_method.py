@@ -65,6 +65,7 @@ class RulesMethod(CuttingMethod, MergingMethod):
     min_confidence = 0.0
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         self.rule_names = rule_names(book)
         self._vocabulary = vocabulary
         self._rule_model = RuleModel.of(model, book, vocabulary.tag_names)

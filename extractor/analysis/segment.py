@@ -7,6 +7,7 @@ import numpy as np
 from extractor.analysis.normalize import (
     CUT,
     DIGIT,
+    DOT,
     GLUED,
     HAN_NUMERAL,
     LETTER,
@@ -38,6 +39,7 @@ NUMERALS_COST = 11.5
 _DATE_ENDINGS = tuple(map(ord, "月日时"))
 _YEAR, _YEAR_DIGITS = ord("年"), 4
 _LONGEST_NUMBER = 24
+_MIDDLE_DOT = ord("·")
 
 
 class Atoms(NamedTuple):
@@ -133,6 +135,8 @@ def characters_of(text: FoldedText, alphabet: np.ndarray) -> np.ndarray:
             entry = NUMBER
         elif classes[at] == LETTER:
             entry = LATIN
+        elif classes[at] == DOT:
+            entry = alphabet[_MIDDLE_DOT]
         elif classes[at] == SPACE:
             entry = EDGE
         elif classes[at] == PUNCTUATION and entry == OTHER_CHARACTER:

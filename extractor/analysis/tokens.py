@@ -6,6 +6,7 @@ from extractor.analysis.normalize import FoldedText, could_be_word
 from extractor.analysis.occurrences import OCCURRENCE, link_occurrences
 from extractor.analysis.portions import Tokens, portion_of
 from extractor.analysis.segment import segment
+from extractor.analysis.shapes import is_no_word, is_speech_tag
 from extractor.analysis.vocabulary import ACCEPTED, KNOWN, MODERN, PINNED, REJECTED, Entries
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
@@ -83,6 +84,7 @@ def find_new_words(
     tokens: Tokens,
     entries: np.ndarray,
     words: Entries,
+    shapes: np.ndarray,
     filed_kinds: np.ndarray,
     min_confidence: float,
 ) -> Findings:
@@ -103,8 +105,13 @@ def find_new_words(
                 entry = entry if pinned == MISSING else pinned
             flag = 0 if entry == MISSING else flags[entry]
             start, end, source = bounds[token], bounds[following], sources[token]
-            is_open = not flag & (KNOWN | REJECTED)
-            if is_open and (flag & (PINNED | MODERN) or could_be_word(classes, start, end)):
+            is_new = not flag & (KNOWN | REJECTED)
+            if is_new and not flag & PINNED:
+                is_new = flag & MODERN > 0 or could_be_word(classes, start, end)
+                if is_new and is_speech_tag(shapes, text, start, end):
+                    marks[end - 1], is_new = NEW_TOKEN, False
+                is_new = is_new and not is_no_word(shapes, codes, classes, start, end)
+            if is_new:
                 own, found, is_one_token = occurrences[found], found + 1, following == token + 1
                 own.text, own.start, own.end = number, start - offset, end - offset
                 own.confidence, own.kind = tokens.confidences[source], tokens.kinds[source]

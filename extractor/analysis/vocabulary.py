@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.analysis.normalize import code_points, fold_codes, spell
-from extractor.folding import visible
+from extractor.folding import closed_up
 from extractor.kernels.tables import MISSING, NEWLINE, empty_trie, entry_of, insert_lines
 
 # The first entries stand for whole classes of token, and so do the first tags.
@@ -99,7 +99,7 @@ class Vocabulary:
         return list(dict.fromkeys(spell(np.concatenate(self._lines)).split("\n")[:-1]))
 
     def find(self, word: str) -> int:
-        codes = fold_codes(visible(word))
+        codes = fold_codes(closed_up(word))
         return entry_of(self.entries.trie, codes, 0, len(codes))
 
     def has(self, word: str, flag: int) -> bool:
@@ -108,7 +108,7 @@ class Vocabulary:
 
     def add(self, words: Iterable[str]) -> np.ndarray:
         """The entries of `words`, which are one line each and not empty. New ones have no flags."""
-        codes = fold_codes(visible("".join(f"{word}\n" for word in words)))
+        codes = fold_codes(closed_up("".join(f"{word}\n" for word in words)))
         if np.any((codes == NEWLINE) & (np.roll(codes, 1) == NEWLINE)):
             raise ValueError("a word is empty")
         if 4 * (self._nodes + len(codes)) > 3 * len(self.entries.trie):

@@ -102,7 +102,7 @@ class Extractor:
     def segment(self, text: str) -> list[str]:
         """The tokens of `text`, which spell it except for white space."""
         tokens = self._analyzer.tokens(read := _checked(text))
-        return tokens if read is text else _respelled(tokens, read, text)
+        return tokens if read is text else _respelled(tokens, text)
 
     def explain(self, text: str) -> list[dict[str, Any]]:
         """For each clause in which any happened: its `atoms`, `merges` and final `tokens`."""
@@ -134,10 +134,7 @@ def _text_of_cell(cell: Any) -> str:
     return "" if isinstance(cell, int | float | None) else _checked(cell)
 
 
-def _respelled(tokens: list[str], read: str, written: str) -> list[str]:
-    """The tokens of `read` as they stand in `written`, which has the same length."""
-    spelled, end = [], 0
-    for token in tokens:
-        end = read.index(token, end) + len(token)
-        spelled.append(written[end - len(token) : end])
-    return spelled
+def _respelled(tokens: list[str], written: str) -> list[str]:
+    """The tokens with the characters of `written`, which has one for each but white space."""
+    characters = iter("".join(written.split()))
+    return ["".join(c if c.isspace() else next(characters) for c in token) for token in tokens]

@@ -45,6 +45,7 @@ class HmmMethod(CuttingMethod):
     calibration = Calibration(slope=0.51, intercept=-1.45, long_word=-1.47)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         self._vocabulary = vocabulary
         self._formation = model.get("formation", Formation)
         self._transitions = Transitions.of(model)

@@ -44,6 +44,7 @@ class LhmmMethod(CuttingMethod):
     calibration = Calibration(slope=0.28, intercept=-1.39, long_word=-1.86)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         self._vocabulary = vocabulary
         self._recipe = model.description["recipe"]
         self._tagger = model.get("lhmm", Tagger)

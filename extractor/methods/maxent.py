@@ -94,6 +94,7 @@ class MaxentMethod(CuttingMethod):
     calibration = Calibration(slope=0.69, intercept=-2.17, long_word=-0.65)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         self._alphabet = vocabulary.entries.alphabet
         recipe = model.description["recipe"]
         self._classified = recipe["unit_classes"]

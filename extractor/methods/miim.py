@@ -38,6 +38,7 @@ class MiimMethod(CuttingMethod):
     calibration = Calibration(slope=0.48, intercept=-0.88, long_word=-1.3)
 
     def __init__(self, model: Model, vocabulary: Vocabulary, book: Rulebook) -> None:
+        super().__init__(book)
         self._vocabulary = vocabulary
         self._formation = model.get("formation", Formation)
         self._transitions = Transitions.of(model)
