@@ -31,10 +31,10 @@ test-bounds: $(VENV)/.installed-dev
 test-benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest tests/smoke_benchmarks.py
 
-# Needs Java, Maven, a C compiler, librime and LibreOffice: see docs/development.md.
+# Needs Java, Maven, a C compiler, librime, libime and LibreOffice: see docs/development.md.
 test-exports: $(VENV)/.installed-dev
 	$(INSTALL) spacy-pkuseg==1.0.2 pyspark==4.3.0
-	$(BIN)/python -m pytest tests/exports/in_real_tools.py
+	$(BIN)/python -m pytest -rP tests/exports/in_*.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -171,6 +171,12 @@ def test_reading(run, tmp_path):
     assert "4 words" in run("--dictionary", words, write_documents(tmp_path))
 
 
+def test_readings(run, tmp_path):
+    (cedict := tmp_path / "cedict").write_text("鷺汀 鹭汀 [Lu4 ting1] /invented/\n", "utf-8")
+    (words := tmp_path / "words.jsonl").write_text('{"word": "鹭汀", "kind": "place"}', "utf-8")
+    assert "1 in CC-CEDICT: 100.0% right" in run(cedict, words)
+
+
 def test_scale(run):
     output = run(NEWS, COPIES=2, ROUNDS=1, CONSUMERS=(2,), PROBES=3, PROBE_SECONDS=1)
     assert output.count("All copies over the first") == 2

@@ -10,9 +10,11 @@ from extractor.pinyin.tables import phrases, readings_of
 
 EDGE = " "
 """The neighbour of a word's first or last character."""
+ANOTHER_WORD = "?"
+"""A neighbour that says nothing of the reading."""
 
 _ANY = ""
-_DEFAULT_VOTE = 0.2
+_DEFAULT_VOTE = 0.25
 # A context's vote is weight * count / (total + damping), so that a few phrases count for little.
 _NEIGHBOUR_WEIGHT, _NEIGHBOUR_DAMPING = 2, 1
 _GENERAL_WEIGHT, _GENERAL_DAMPING = 1, 8

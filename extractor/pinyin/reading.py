@@ -1,10 +1,11 @@
 """A word's pinyin: from the user's readings, surnames, listed phrases, then single characters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from extractor.folding import fold, word_key
 from extractor.pinyin import polyphones
+from extractor.pinyin.cutting import cost_as_phrase, cost_as_word, cut
 from extractor.pinyin.surnames import surname_of
 from extractor.pinyin.tables import Syllables, has_several_readings, phrases, readings_of
 from extractor.results import Kind
@@ -16,7 +17,7 @@ SILENT = "·•‧・"
 """The dots between the parts of a name, which are not typed."""
 
 _SURE_SHARE = 0.8
-_LONGEST_PHRASE = 16
+_OWN_BONUS = 1000
 
 
 class Reading(NamedTuple):
@@ -63,35 +64,42 @@ def _own_start(text: str, own: OwnReadings) -> int:
 
 
 def _read_text(text: str, own: OwnReadings) -> Reading | None:
-    syllables, is_sure, start = list[str](), True, 0
-    padded = polyphones.EDGE + "".join(polyphones.EDGE if c in SILENT else c for c in text)
-    padded += polyphones.EDGE
-    for piece in _pieces(text, own):
-        if given := own.get(fold(piece)):
-            syllables += given[0]
-        elif len(piece) > 1:
-            syllables += phrases()[piece]
-            is_sure &= not has_several_readings(piece)
+    def cost(piece: str) -> float | None:
+        """The user's words come before all others, and a long one before its parts."""
+        return -_OWN_BONUS * len(piece) ** 2 if fold(piece) in own else cost_as_word(piece)
+
+    parts: list[Reading | None] = []
+    words = cut(text, cost)
+    for place, word in enumerate(words):
+        if given := own.get(fold(word)):
+            parts.append(Reading(given[0], True))
+        elif word not in SILENT:
+            before = _neighbour(word, words[place - 1] if place else None)
+            after = _neighbour(word, words[place + 1] if place + 1 < len(words) else None)
+            parts += _read_word(before + word + after)
+    found = [part for part in parts if part]
+    if len(found) < len(parts):
+        return None
+    syllables = tuple(syllable for part in found for syllable in part.syllables)
+    return Reading(syllables, all(part.is_sure for part in found))
+
+
+def _neighbour(word: str, beside: str | None) -> str:
+    """Only two single characters may belong together, and so bear on each other's reading."""
+    if beside is None or beside in SILENT:
+        return polyphones.EDGE
+    return beside if len(word) == len(beside) == 1 else polyphones.ANOTHER_WORD
+
+
+def _read_word(padded: str) -> Iterator[Reading | None]:
+    """The readings of the phrases and characters of a word, given between its two neighbours."""
+    start = 1
+    for piece in cut(padded[1:-1], cost_as_phrase):
+        if len(piece) > 1:
+            yield Reading(phrases()[piece], not has_several_readings(piece))
         elif readings_of(piece):
-            syllable, share = polyphones.choose(padded[start], piece, padded[start + 2])
-            syllables.append(syllable)
-            is_sure &= share >= _SURE_SHARE
-        elif piece not in SILENT:
-            return None
+            syllable, share = polyphones.choose(padded[start - 1], piece, padded[start + 1])
+            yield Reading((syllable,), share >= _SURE_SHARE)
+        else:
+            yield None
         start += len(piece)
-    return Reading(tuple(syllables), is_sure)
-
-
-def _pieces(text: str, own: OwnReadings) -> list[str]:
-    """Cuts into words, phrases and characters: the most in the user's words, then the fewest."""
-    folded = fold(text)
-    best: list[tuple[int, int, list[str]]] = [(0, 0, [])]
-    for end in range(1, len(text) + 1):
-        ways = []
-        for start in range(max(0, end - _LONGEST_PHRASE), end):
-            piece, is_own = text[start:end], folded[start:end] in own
-            if is_own or len(piece) == 1 or piece in phrases():
-                not_own, count, pieces = best[start]
-                ways.append((not_own + len(piece) * (not is_own), count + 1, [*pieces, piece]))
-        best.append(min(ways, key=lambda way: way[:2]))
-    return best[-1][2]

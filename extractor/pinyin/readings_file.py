@@ -13,10 +13,11 @@ from extractor.documents.reading import without_flags
 from extractor.encoding_detection import UNDECODED
 from extractor.folding import HAN, visible, word_key
 from extractor.pinyin.reading import SILENT
-from extractor.pinyin.tables import Syllables, all_syllables, as_typed
+from extractor.pinyin.tables import Syllables, all_syllables, as_typed, readings_of
 
-_LONGEST_LINE = 1000
+_LONGEST_LINE = 400
 _LONGEST_SYLLABLE = len("zhuang")
+_MOST_SPLITS = 100
 _SEPARATORS = ' \t\u3000\xa0,;|:=，；："“”'
 _LINE = re.compile(f"([^{_SEPARATORS}]+)[{_SEPARATORS}]*(.*)")
 _COMMENT = re.compile(r"(?:^|\s)#.*")
@@ -61,9 +62,10 @@ def _syllables(word: str, pinyin: str) -> Syllables:
     spoken = [character for character in word if character not in SILENT]
     # A word with letters or digits may have any number of syllables.
     count = len(spoken) if all(map(_CHINESE.match, spoken)) else len(runs)
-    ways = list(islice(_splits(tuple(runs), count), 2))
+    ways = list(islice(_splits(tuple(runs), count), _MOST_SPLITS))
+    ways = [way for way in ways if _fits(way, spoken)] or ways
     if len(ways) > 1:
-        both = " or ".join(repr(" ".join(way)) for way in ways)
+        both = " or ".join(repr(" ".join(way)) for way in ways[:2])
         raise Unreadable(f"{pinyin!r} can be {both}; put spaces between the syllables")
     if not ways and len(runs) == count:
         wrong = next(run for run in runs if not _is_syllable(run))
@@ -71,6 +73,11 @@ def _syllables(word: str, pinyin: str) -> Syllables:
     if not ways:
         raise Unreadable(f"{word} needs {count} syllables of pinyin, which {pinyin!r} is not")
     return ways[0]
+
+
+def _fits(syllables: Syllables, characters: list[str]) -> bool:
+    pairs = zip(syllables, characters, strict=False)
+    return all(syllable in readings_of(character) for syllable, character in pairs)
 
 
 def _is_syllable(letters: str) -> bool:
@@ -86,7 +93,6 @@ def _splits(runs: tuple[str, ...], count: int) -> Iterator[Syllables]:
     run, *later = runs
     for end in range(min(len(run), _LONGEST_SYLLABLE), 0, -1):
         head, tail = run[:end], run[end:]
-        # Pinyin puts an apostrophe before a syllable that begins with a vowel.
-        if _is_syllable(head) and not tail.startswith(("a", "e", "o")):
+        if _is_syllable(head):
             for rest in _splits((tail, *later) if tail else tuple(later), count - 1):
                 yield (as_typed(head), *rest)

@@ -12,14 +12,6 @@ from extractor import Extractor
 HERE = Path(__file__).parent
 HANLP = "com.hankcs:hanlp:portable-1.8.6"
 IK = "com.github.magese:ik-analyzer:8.5.0"
-PINYIN = {
-    "云渡票": "yundupiao",
-    "祁砚青": "qiyanqing",
-    "鹭汀岛": "lutingdao",
-    "海风研究社": "haifengyanjiushe",
-    "星槎号": "xingchahao",
-    "潮汐经济": "chaoxijingji",
-}
 
 
 def run(*command):
@@ -121,22 +113,6 @@ def test_hanlp(export, lexicon, sentences, tmp_path):
     assert "words.txt.bin" in export("hanlp", "--out", tmp_path / "words.txt").stderr
     (tmp_path / "words.txt.bin").unlink()
     assert set(sentences) - set(whole(tmp_path / "words.txt")) == {"星槎号"}
-
-
-def test_rime(export, tmp_path):
-    run("cc", HERE / "type_in_rime.c", "-lrime", "-o", typist := tmp_path / "type")
-    (user := tmp_path / "user").mkdir()
-    (user / "default.custom.yaml").write_text("patch: {schema_list: [{schema: luna_pinyin_simp}]}")
-
-    def first_candidates():
-        return run(typist, "/usr/share/rime-data", user, *PINYIN.values(), "zhongguo")
-
-    *before, ordinary = first_candidates()
-    assert ordinary == "中国"
-    assert {"云渡票", "祁砚青", "鹭汀岛", "星槎号"}.isdisjoint(before)
-    export("rime", "--out", user / "newwords.dict.yaml")
-    (user / "luna_pinyin_simp.custom.yaml").write_text("patch: {translator/dictionary: newwords}")
-    assert first_candidates() == [*PINYIN, "中国"]
 
 
 def test_a_spreadsheet_computes_nothing(export, lexicon, tmp_path):

@@ -1,6 +1,10 @@
-/* Deploys a Rime folder, and prints the first candidate for each input: SHARED USER KEYS... */
+/* Deploys a Rime folder, and prints the first candidates for each line of keys on standard input.
+   Its arguments are the shared folder and the user's. */
 #include <rime_api.h>
 #include <stdio.h>
+#include <string.h>
+
+#define CANDIDATES 100
 
 int main(int count, char **arguments) {
   RimeApi *rime = rime_get_api();
@@ -11,12 +15,17 @@ int main(int count, char **arguments) {
   rime->initialize(NULL);
   if (rime->start_maintenance(True)) rime->join_maintenance_thread();
   RimeSessionId session = rime->create_session();
-  for (int n = 3; n < count; n++) {
-    RIME_STRUCT(RimeContext, context);
-    rime->simulate_key_sequence(session, arguments[n]);
-    if (!rime->get_context(session, &context)) return 1;
-    puts(context.menu.num_candidates ? context.menu.candidates[0].text : "");
-    rime->free_context(&context);
+  char keys[1000];
+  while (fgets(keys, sizeof keys, stdin)) {
+    keys[strcspn(keys, "\n")] = 0;
+    rime->simulate_key_sequence(session, keys);
+    RimeCandidateListIterator list = {0};
+    if (rime->candidate_list_begin(session, &list)) {
+      for (int n = 0; n < CANDIDATES && rime->candidate_list_next(&list); n++)
+        printf("%s ", list.candidate.text);
+      rime->candidate_list_end(&list);
+    }
+    puts("");
     rime->clear_composition(session);
   }
   rime->finalize();
