@@ -9,6 +9,13 @@ groups:
         annotations:
           summary: A worker or the dashboard has ended, or cannot start. Its last log line says why.
 
+      - alert: NewwordsNoWorkers
+        # Leave this out if the lexicon is filled only now and then, as by cron.
+        expr: newwords_workers == 0
+        for: 10m
+        annotations:
+          summary: No worker writes to the dashboard's lexicon. Check their --lexicon and namespace.
+
       - alert: NewwordsRedisDown
         expr: newwords_up == 0
         for: 2m
@@ -37,9 +44,11 @@ groups:
 
       - alert: NewwordsNoDocuments
         # Shorten this for a busy stream.
-        expr: time() - newwords_last_document_timestamp_seconds > 6 * 3600
+        expr: >
+          time() - newwords_last_document_timestamp_seconds > 6 * 3600
+          or (newwords_documents_total == 0 and newwords_documents_total offset 1h == 0)
         annotations:
-          summary: No document has been counted for six hours.
+          summary: No document has been counted for six hours, or none at all. Check the topic's name.
 
       - alert: NewwordsFeedsStuck
         expr: newwords_worker_failing_feeds > 0 or newwords_worker_waiting_items > 0

@@ -20,3 +20,9 @@ connections_per_host: 2
 remembered_items: 2000
 # Take each new item's text from the page that it links to. Needs the extra `full-text`.
 full_text: false
+# Links and redirects lead only to public addresses, and to these ranges. Clash and Surge give
+# every name an address in 198.18.0.0/15, so with them write [198.18.0.0/15].
+allowed_ranges: []
+# Ask the proxy for pages whose names this machine cannot look up, and so cannot check.
+# The proxy must then refuse private addresses itself.
+trust_proxy: false

@@ -20,6 +20,7 @@ from extractor.cli import (
     train_acceptance,
     training,
 )
+from extractor.cli.output import checked_output
 from extractor.errors import NewwordsError
 
 app = typer.Typer(
@@ -63,7 +64,8 @@ def main() -> None:
         if isinstance(output, io.TextIOWrapper):
             output.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        app(prog_name="newwords")
+        with checked_output():
+            app(prog_name="newwords")
     except NewwordsError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(1)

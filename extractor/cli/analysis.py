@@ -107,16 +107,19 @@ def segment(
 def _informed_analyzer(
     settings: Settings, flags: dict[str, Any], place: str | None, no_terms: bool
 ) -> "Analyzer":
-    analyzer = open_analyzer(settings, **flags)
+    model, feedback = flags.get("model"), None
     if place is not None:
         from extractor.lexicon.storage.connection import NoLexiconError
-        from extractor.library.lexicon import feedback_of
+        from extractor.library.extractor import model_and_feedback
 
         try:
-            analyzer.learn(feedback_of(place, settings), join_terms=not no_terms)
+            model, feedback = model_and_feedback(place, settings, model)
         except NoLexiconError as error:
             # The name may be mistyped, or the first ingest may be still to come.
             say(f"warning: {error}")
+    analyzer = open_analyzer(settings, **flags | {"model": model})
+    if feedback is not None:
+        analyzer.learn(feedback, join_terms=not no_terms)
     return analyzer
 
 

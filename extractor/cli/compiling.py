@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
@@ -43,9 +44,9 @@ def compiling_acceptance_meanwhile() -> Iterator[None]:
         if not processes and cache_folder():
             command = [sys.executable, "-P", "-m", __name__]
             environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-            quiet = subprocess.DEVNULL
+            pipe, quiet = subprocess.PIPE, subprocess.DEVNULL
             processes.append(
-                subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+                subprocess.Popen(command, env=environment, stdin=pipe, stdout=quiet, stderr=quiet)
             )
 
     try:
@@ -55,8 +56,8 @@ def compiling_acceptance_meanwhile() -> Iterator[None]:
             process.wait()
     finally:
         for process in processes:
-            process.kill()
-            process.wait()
+            with process:
+                process.kill()
 
 
 @contextmanager
@@ -84,5 +85,12 @@ def _compile_acceptance() -> None:
     load_acceptance(load_analyzer(analysis), analysis, Settings(None))
 
 
+def _end_with_parent() -> None:
+    """Standard input is a pipe from the parent, which closes however that ends."""
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     _compile_acceptance()

@@ -1,18 +1,55 @@
 """Data goes to standard output, everything else to standard error."""
 
+import io
 import json
+import os
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from datetime import date
 from typing import Any
 
 from extractor.cli.options import Format
+from extractor.errors import NewwordsError
 
 Row = Mapping[str, Any]
 
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _UNLIMITED_WIDTH = 10_000
+
+
+class _StandardOutput(io.FileIO):
+    def write(self, data: Any, /) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            # What is still buffered must not fail once more at the exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+            if isinstance(error, BrokenPipeError):
+                raise
+            raise NewwordsError(f"cannot write to standard output: {error.strerror}") from error
+
+
+@contextmanager
+def checked_output() -> Iterator[None]:
+    """Makes a failure to write standard output, as on a full disk, an error like any other."""
+    plain = sys.__stdout__
+    if plain is None or plain is not sys.stdout or plain.isatty():
+        yield
+        return
+    checked = sys.stdout = io.TextIOWrapper(
+        io.BufferedWriter(_StandardOutput(plain.fileno(), "w", closefd=False)),
+        plain.encoding,
+        plain.errors,
+        line_buffering=bool(plain.write_through),
+    )
+    try:
+        yield
+    finally:
+        sys.stdout = plain
+        with suppress(BrokenPipeError):
+            checked.flush()
 
 
 def printable(text: str) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 from importlib.util import find_spec
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,10 @@ from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, LexiconOption, analyses_text
 from extractor.config import Settings
 from extractor.errors import NewwordsError
+
+if TYPE_CHECKING:
+    from extractor.analysis import Analyzer
+    from extractor.lexicon.storage.store import Store
 
 _log = logging.getLogger(__name__)
 
@@ -51,6 +55,13 @@ def serve(
         logging_to_stderr(settings.section("worker", WorkerSettings).log_format, service=False),
     ):
         store = Store(connection, settings)
-        app = create_app(Services(store, secrets, lambda: open_analyzer(settings, **analysis)))
+        app = create_app(Services(store, secrets, lambda: _analyzer(store, settings, analysis)))
         _log.info("serving %s at %s", connection.name, url_of(listener))
         serve_until_stopped(app, listener)
+
+
+def _analyzer(store: "Store", settings: Settings, flags: dict[str, Any]) -> "Analyzer":
+    from extractor.pipeline.loading import model_for_queries
+
+    model = model_for_queries(store, settings, flags.get("model"))
+    return open_analyzer(settings, **flags | {"model": model})

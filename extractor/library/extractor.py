@@ -13,7 +13,7 @@ from extractor.config import Config, PathLike, Settings
 from extractor.documents.containers.frames import as_json, rows_of
 from extractor.documents.prose.radicals import without_radicals
 from extractor.pipeline.known_words import SettingsWithWords, with_files_read
-from extractor.pipeline.loading import analysis_settings, load_analyzer
+from extractor.pipeline.loading import analysis_settings, load_analyzer, model_for_queries
 from extractor.results import Feedback, NewWord
 
 if TYPE_CHECKING:
@@ -46,8 +46,11 @@ class Extractor:
         known: str | None = None,
         no_terms: bool = False,
     ) -> None:
+        all_settings, feedback = Settings(config), None
+        if lexicon is not None:
+            model, feedback = model_and_feedback(lexicon, all_settings, model)
         settings = analysis_settings(
-            Settings(config),
+            all_settings,
             model=model,
             method=method,
             dictionary=dictionary,
@@ -57,11 +60,6 @@ class Extractor:
             min_confidence=min_confidence,
             known=known,
         )
-        feedback = None
-        if lexicon is not None:
-            from extractor.library.lexicon import feedback_of
-
-            feedback = feedback_of(lexicon, config)
         settings = with_files_read(settings)
         self._analyzer = _load(settings, feedback, no_terms)
         # Another process may work in another folder.
@@ -107,6 +105,19 @@ class Extractor:
     def explain(self, text: str) -> list[dict[str, Any]]:
         """For each clause in which any happened: its `atoms`, `merges` and final `tokens`."""
         return self._analyzer.explain(_checked(text))
+
+
+def model_and_feedback(
+    lexicon: "Lexicon | PathLike", settings: Settings, named_model: PathLike | None
+) -> tuple[PathLike | None, Feedback]:
+    """What an analysis takes from a lexicon, which is open or named by its place."""
+    from extractor.library.lexicon import Lexicon, feedback_of
+
+    if isinstance(lexicon, Lexicon):
+        model = model_for_queries(lexicon._store, settings, named_model)
+        return model, feedback_of(lexicon, settings)
+    with Lexicon.open(lexicon, config=settings, create=False) as opened:
+        return model_and_feedback(opened, settings, named_model)
 
 
 def _load(settings: SettingsWithWords, feedback: Feedback | None, no_terms: bool) -> Analyzer:

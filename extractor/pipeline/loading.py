@@ -11,8 +11,8 @@ from extractor.analysis import AnalysisSettings, Analyzer
 from extractor.analysis.model import ModelError
 from extractor.analysis.rulebook import Terms
 from extractor.analysis.vocabulary import Vocabulary, WordTable
-from extractor.config import Settings
-from extractor.lexicon.storage.recorded_settings import MODEL
+from extractor.config import PathLike, Settings
+from extractor.lexicon.storage.recorded_settings import MODEL, recorded_in
 from extractor.models import load_model, load_rules
 from extractor.models.kind_weights import load_kind_weights, own_kind_weights
 from extractor.pipeline.known_words import files_and_words, with_files_read, with_words
@@ -111,3 +111,21 @@ def analysis_for(store: "Store", **flags: Any) -> AnalysisSettings:
             "to nothing for the shipped model"
         )
     return settings
+
+
+def model_for_queries(
+    store: "Store", settings: Settings, named: PathLike | None
+) -> PathLike | None:
+    """The model of a command that only reads a lexicon: unless it names one, the lexicon's."""
+    if named or "model" in settings.named("analysis"):
+        return named
+    recorded = recorded_in(store.read_settings()).get(MODEL)
+    if recorded and not Path(recorded).is_dir():
+        log.warning(
+            "%s: the lexicon is filled with the model %s, which is not here, so the shipped one "
+            "is used; --model names another",
+            store.connection.name,
+            recorded,
+        )
+        return None
+    return recorded

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp
 
 from extractor.errors import NewwordsError
-from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.connection import FolderLost, LexiconUnavailable
 from extractor.web import api, login, pages, polled
 from extractor.web.guard import Guard, wants_page
 from extractor.web.language import language_of
@@ -65,7 +65,8 @@ async def _explain(request: Request, error: Exception) -> Response:
         names = dict.fromkeys(_field(each["loc"]) for each in error.errors())
         cause = t("error.parameter", names=", ".join(names))
     else:
-        ours = isinstance(error, LexiconUnavailable) or isinstance(error.__cause__, RedisError)
+        is_away = isinstance(error, LexiconUnavailable | FolderLost)
+        ours = is_away or isinstance(error.__cause__, RedisError)
         status, detail = 503 if ours else 422, str(error)
     detail = detail.encode(errors="backslashreplace").decode()
     if wants_page(request):

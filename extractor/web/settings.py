@@ -1,6 +1,7 @@
 """The section `web` of the settings, and its secrets."""
 
 import hmac
+import logging
 import os
 import re
 from dataclasses import dataclass, field
@@ -8,6 +9,8 @@ from typing import Annotated, Self
 
 from extractor.errors import ConfigError
 from extractor.schema import Condition
+
+log = logging.getLogger(__name__)
 
 HOW_TO_MAKE_A_SECRET = "`openssl rand -hex 16` makes one"
 
@@ -33,6 +36,8 @@ class Secrets:
                 "NEWWORDS_WEB_POLL_KEY must differ from NEWWORDS_WEB_TOKEN: "
                 "it is part of a URL, which other programs write to their logs"
             )
+        if poll_key and not token:
+            log.warning("NEWWORDS_WEB_POLL_KEY guards nothing without NEWWORDS_WEB_TOKEN")
         return cls(token, poll_key)
 
 

@@ -1,6 +1,8 @@
 """`extract`, `segment` and `discriminators`. All texts are invented."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 
@@ -9,6 +11,9 @@ from typer.testing import CliRunner
 
 from extractor import Extractor, Lexicon, NewwordsError
 from extractor.cli import app
+from extractor.cli.serve import _analyzer
+from extractor.config import Settings
+from tests.fixtures.make_lexicon import FIXTURES
 
 RECORD = {"id": "a", "title": "陈志铎获奖", "text": "记者陈志铎报道。\n他很高兴。"}
 
@@ -65,6 +70,39 @@ def test_the_library_takes_a_lexicon_by_its_place_as_the_flag_does(tmp_path):
         lexicon.accept("茶园电池")
     assert Extractor(lexicon=tmp_path / "lexicon").segment("茶园电池") == ["茶园电池"]
     assert Extractor().segment("茶园电池") == ["茶园", "电池"]
+
+
+def test_whoever_reads_with_a_lexicon_takes_its_model(tmp_path, monkeypatch, caplog):
+    model = shutil.copytree(FIXTURES / "format-2" / "models" / "full", tmp_path / "model")
+    place, text = str(tmp_path / "lexicon"), RECORD["text"]
+    own, shipped = (Extractor(model=each).extract(text) for each in (model, None))
+    assert own != shipped
+    with Lexicon.open(place) as lexicon:
+        lexicon._store.record_settings(model=model)
+        assert Extractor(lexicon=lexicon).extract(text) == own
+        assert _analyzer(lexicon._store, Settings(), {}).words(text) == own
+        assert rows("extract", "--lexicon", place) == rows("extract", "--model", str(model))
+        with monkeypatch.context() as patch:
+            patch.setenv("NEWWORDS_ANALYSIS_MODEL", "")
+            assert Extractor(lexicon=place).extract(text) == shipped
+        shutil.rmtree(model)
+        assert Extractor(lexicon=place).extract(text) == shipped
+    assert f"the model {model}, which is not here, so the shipped one is used" in caplog.text
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+def test_standard_output_on_a_full_disk_is_an_error_and_a_closed_pipe_is_none(tmp_path):
+    def stats(output):
+        command = [sys.executable, "-m", "extractor", "stats", "--lexicon", tmp_path]
+        done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True)
+        os.close(output)
+        return done.returncode, done.stderr
+
+    error = "error: cannot write to standard output: No space left on device\n"
+    assert stats(os.open("/dev/full", os.O_WRONLY)) == (1, error)
+    reading, writing = os.pipe()
+    os.close(reading)
+    assert stats(writing)[1] == ""
 
 
 def test_flags_beat_variables_which_beat_the_file(tmp_path, monkeypatch):

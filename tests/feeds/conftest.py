@@ -3,7 +3,6 @@
 import os
 import socket
 import threading
-import time
 from contextlib import closing, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import islice
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import pytest
 
 from extractor.documents import InputSettings
+from extractor.stream.feeds import answers, feed, polling, sites
 from extractor.stream.feeds.memory import FolderMemory
 from extractor.stream.feeds.polling import Poller
 from tests.feeds.samples import feed_settings
@@ -20,12 +20,11 @@ from tests.feeds.samples import feed_settings
 class Request(NamedTuple):
     path: str
     headers: dict
-    time: float
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
-        self.server.requests.append(Request(self.path, dict(self.headers), time.monotonic()))
+        self.server.requests.append(Request(self.path, dict(self.headers)))
         with suppress(ConnectionError):
             self.server.routes.get(self.path, lambda _: self.answer(status=404))(self)
 
@@ -69,17 +68,17 @@ class Site(ThreadingHTTPServer):
 
 @pytest.fixture
 def start_site():
-    sites = []
+    started = []
 
     def start(address="127.0.0.1", tls=None):
-        sites.append(site := Site(address))
+        started.append(site := Site(address))
         if tls:
             site.socket = tls.wrap_socket(site.socket, server_side=True)
         threading.Thread(target=site.serve_forever, args=(0.01,), daemon=True).start()
         return site
 
     yield start
-    for site in sites:
+    for site in started:
         site.closing.set()
         site.shutdown()
         site.server_close()
@@ -88,6 +87,29 @@ def start_site():
 @pytest.fixture
 def site(start_site):
     return start_site()
+
+
+class Clock:
+    """Stands in for the module `time`, and moves only when someone sleeps."""
+
+    now = 0.0
+
+    def monotonic(self):
+        return self.now
+
+    def time(self):
+        return 1_750_000_000 + self.now
+
+    def sleep(self, seconds):
+        self.now += seconds
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = Clock()
+    for module in (answers, feed, polling, sites):
+        monkeypatch.setattr(module, "time", clock)
+    return clock
 
 
 @pytest.fixture

@@ -5,13 +5,13 @@ import ssl
 import string
 import time
 from functools import partial
-from itertools import pairwise
+from types import SimpleNamespace
 from urllib.parse import quote
 
 import pytest
 import trustme
 
-from extractor.stream.feeds import guard
+from extractor.stream.feeds import guard, sites
 from tests.feeds.samples import STORIES, article, page, summaries
 
 # Stands in for a public address.
@@ -140,7 +140,12 @@ def test_a_refresh_takes_no_article_away_and_does_not_go_round_for_ever(site, te
 
 
 @pytest.mark.parametrize("agent", ["*", "newwords"])
-def test_robots_txt_is_obeyed_also_after_a_redirect(site, texts, agent):
+def test_robots_txt_is_obeyed_also_after_a_redirect(site, texts, agent, clock, monkeypatch):
+    async def sleep(seconds):
+        pauses.append(seconds)
+
+    pauses = []
+    monkeypatch.setattr(sites, "asyncio", SimpleNamespace(sleep=sleep))
     site.serve("/robots.txt", f"User-agent: {agent}\nDisallow: /*.members$\nCrawl-delay: 0.2")
     closed = site.serve("/1.members", page(1))
     moved = site.serve("/moved", status=302, headers={"Location": closed})
@@ -148,8 +153,7 @@ def test_robots_txt_is_obeyed_also_after_a_redirect(site, texts, agent):
     site.serve("/2", page(2))
     assert sorted(texts(*feeds)) == ["摘要", "摘要", article(2)]
     assert sorted(site.paths[2:]) == ["/2", "/moved", "/robots.txt"]
-    robots, _, last = site.requests[2:]
-    assert last.time - robots.time >= 0.2
+    assert pauses == [0, 0.2]
 
 
 @pytest.mark.parametrize("status", [200, 204, 403, 404])
@@ -160,13 +164,15 @@ def test_an_empty_or_missing_robots_txt_allows_all(site, texts, status):
 
 def test_feeds_that_link_to_one_host_share_its_connections(start_site, public_site, texts):
     def slowly(request):
+        events.append("asked")
         time.sleep(0.1)
+        events.append("answered")
         request.answer(page(1))
 
-    pages = public_site()
+    pages, events = public_site(), []
     feeds = [start_site().serve("/feed", summaries(pages.handle("/1", slowly))) for _ in range(3)]
     assert texts(*feeds, connections_per_host=1) == [article(1)] * 3
-    assert all(b.time - a.time >= 0.1 for a, b in pairwise(pages.requests[1:]))
+    assert events == ["asked", "answered"] * 3
 
 
 def test_pages_get_neither_the_login_nor_the_cookies_of_the_feed(site, texts):

@@ -1,5 +1,4 @@
 import gzip
-import time
 from email.utils import formatdate
 from itertools import pairwise
 
@@ -178,32 +177,40 @@ def test_secrets_stay_out_of_the_log_and_away_from_other_servers(start_site, pol
     assert "403" in logged and "cannot connect" in logged and "hush" not in logged
 
 
-def test_failures_back_off_and_the_feed_recovers(site, poll):
-    answers = iter([("", 500), ("", 500), ("", 500), (rss(1), 200), (rss(2, 1), 200)])
-    url = site.handle("/feed", lambda request: request.answer(*next(answers)))
-    assert stories(poll(url, count=2, interval=0.05)) == [1, 2]
-    gaps = [later.time - earlier.time for earlier, later in pairwise(site.requests)]
-    assert all(gap >= least for gap, least in zip(gaps, [0.05, 0.1, 0.2, 0.05], strict=True))
+def in_turn(clock, *answers):
+    """A route that gives these answers, and the list of the times at which it was asked."""
+    times = []
+
+    def route(request):
+        times.append(clock.now)
+        request.answer(*answers[len(times) - 1])
+
+    return route, times
+
+
+def test_failures_back_off_and_the_feed_recovers(site, poll, clock):
+    route, times = in_turn(clock, *[("", 500)] * 3, (rss(1),), (rss(2, 1),))
+    assert stories(poll(site.handle("/feed", route), count=2, interval=1)) == [1, 2]
+    assert [later - earlier for earlier, later in pairwise(times)] == pytest.approx([1, 2, 4, 1])
     assert [backoff(n, feed_settings()) for n in (1, 2, 3, 10_000)] == [60, 120, 240, 21_600]
 
 
-def test_retry_after_is_obeyed_within_a_run(site, poll):
-    answers = iter([("", 429, {"Retry-After": "1"}), (rss(1),)])
-    url = site.handle("/feed", lambda request: request.answer(*next(answers)))
-    assert stories(poll(url, count=1, interval=0.01)) == [1]
-    assert site.requests[1].time - site.requests[0].time >= 1
+def test_retry_after_is_obeyed_within_a_run(site, poll, clock):
+    route, times = in_turn(clock, ("", 429, {"Retry-After": "9"}), (rss(1),))
+    assert stories(poll(site.handle("/feed", route), count=1, interval=1)) == [1]
+    assert times[1] - times[0] == pytest.approx(9)
 
 
-def test_retry_after_outlasts_a_restart_within_its_limit(site, poll, memory):
+def test_retry_after_outlasts_a_restart_within_its_limit(site, poll, memory, clock):
     url = site.serve("/feed", status=503, headers={"Retry-After": "9" * 400})
     poll(url)
     poll(url)
     assert len(site.requests) == 1
-    assert memory.load(url).not_before <= time.time() + 86_400
+    assert memory.load(url).not_before == clock.time() + 86_400
 
 
-def test_retry_after_as_a_date():
-    assert 3000 < retry_after(formatdate(time.time() + 3600, usegmt=True)) <= 3600
+def test_retry_after_as_a_date(clock):
+    assert retry_after(formatdate(clock.time() + 3600, usegmt=True)) == 3600
     assert retry_after("Tue, 05 Mar 2024 08:00:00 GMT") == retry_after("soon") == 0
 
 

@@ -54,3 +54,11 @@ def test_the_second_process_ends_when_the_first_fails(started):
     with pytest.raises(ZeroDivisionError), compiling_acceptance_meanwhile():
         numba.njit(lambda number: 1 // number)(0)
     assert [process.returncode < 0 for process in started] == [True]
+
+
+def test_the_second_process_ends_when_the_first_is_killed(started, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))  # So that it has work to do.
+    with compiling_acceptance_meanwhile():
+        numba.njit(lambda: 1)()
+        started[0].stdin.close()  # As the end of this process would.
+    assert started[0].returncode == 1

@@ -182,6 +182,7 @@ def test_a_replica_is_waited_for_on_a_new_connection(start_redis):
         ({"appendonly": "no"}, ["saves nothing"]),
         ({"appendonly": "no", "save": "60 1"}, ["last snapshot"]),
         ({"maxmemory": "1gb", "maxmemory_policy": "allkeys-lru"}, ["may evict"]),
+        ({"maxmemory": "1gb", "maxmemory_policy": "volatile-lru"}, []),
     ],
 )
 def test_risky_settings_are_named(options, risks, start_redis):

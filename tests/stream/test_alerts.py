@@ -16,6 +16,8 @@ RULES = ROOT / "config" / "alerts.yaml"
 SOUND = {
     'up{job="newwords-workers"}': "1x420",
     "newwords_up": "1x420",
+    "newwords_workers": "1x415 0x5",
+    "newwords_documents_total": "0x30 1+9x390",
     'newwords_worker_waiting{service="redis"}': "0x200 1 1 0x220",
     'newwords_worker_waiting{service="judge"}': "0x420",
     "newwords_unjudged_batches": "2x420",
@@ -50,6 +52,11 @@ JAMS = {
         {"newwords_last_document_timestamp_seconds": "0x420"},
         ["NoDocuments"],
     ),
+    "a mistyped topic": (
+        {"newwords_documents_total": "0x420", "newwords_last_document_timestamp_seconds": "_x420"},
+        ["NoDocuments"],
+    ),
+    "workers of another lexicon": ({"newwords_workers": "0x420"}, ["NoWorkers"]),
     "pages that hang": ({'newwords_worker_waiting_items{job="b"}': "12x420"}, ["FeedsStuck"]),
     "too few workers": ({"newwords_worker_lag": "0+100x420"}, ["LagGrowing"]),
     "retention": ({"newwords_gaps_total": "1x390 2x30"}, ["Gap"]),

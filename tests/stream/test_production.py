@@ -14,6 +14,7 @@ from extractor.lexicon.storage.layout import Keys
 from extractor.stream.kafka.cluster import Cluster
 from extractor.stream.kafka.settings import KafkaSettings
 from tests.servers.broker import PASSWORD, USERNAME
+from tests.servers.certificates import verify_as_python_3_13
 from tests.servers.support import free_port
 from tests.stream.harness import SAMPLE_FEED, metrics, send, totals
 
@@ -67,6 +68,7 @@ def test_the_whole_path_behind_tls_and_passwords(
 def test_kafka_by_client_certificate_and_by_plain_login(
     own_broker, certificates, topic, monkeypatch
 ):
+    verify_as_python_3_13(monkeypatch)
     tls = {"tls": True, "ca_file": str(certificates.authority)}
     client = str(certificates.client)
     assert reach(topic, brokers=own_broker.tls_address, cert_file=client, **tls) == {0}
@@ -101,6 +103,7 @@ def test_kafka_refusals_are_explained_without_the_password(
         ({"brokers": "127.0.0.1:1", "topic": "新闻"}, "kafka.topic"),
         ({"brokers": "127.0.0.1:1", "sasl": "PLAIN"}, "NEWWORDS_KAFKA_PASSWORD"),
         ({"brokers": "127.0.0.1:1", "ca_file": "ca.pem"}, "kafka.tls"),
+        ({"brokers": "127.0.0.1:1", "tls": True, "key_file": "key.pem"}, "kafka.cert_file"),
         ({"brokers": "127.0.0.1:1", "tls": True, "ca_file": "absent.pem"}, "absent.pem"),
     ],
 )

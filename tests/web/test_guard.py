@@ -176,3 +176,9 @@ def test_the_command_serves_on_loopback_logs_no_secret_and_stops_cleanly(monkeyp
             served.send_signal(signal.SIGTERM)
         assert served.stderr.read() == ""
     assert served.returncode == 0
+
+
+def test_a_poll_key_without_a_token_is_warned_of(monkeypatch, caplog):
+    monkeypatch.setenv("NEWWORDS_WEB_POLL_KEY", POLL_KEY)
+    Secrets.from_environment()
+    assert "guards nothing without NEWWORDS_WEB_TOKEN" in caplog.text

@@ -7,13 +7,22 @@ from typing import Any
 
 import redis
 
-from extractor.lexicon.storage.connection import Connection, LexiconUnavailable, is_passing
+from extractor.lexicon.storage.connection import (
+    Connection,
+    LexiconUnavailable,
+    is_passing,
+    is_refused_command,
+)
 
 log = logging.getLogger(__name__)
 
 _WAIT_MILLISECONDS = 3000
 _ADVICE = "set appendonly yes and appendfsync always"
 _UNSYNCED = f"a crash of Redis's machine may lose the last writes: {_ADVICE}"
+_WITHOUT = {
+    "WAITAOF": _UNSYNCED,
+    "WAIT": "a failover may lose the last writes: allow that command",
+}
 # INFO has this field only with min-replicas-to-write.
 _GUARDED = "min_slaves_good_slaves"
 
@@ -22,6 +31,7 @@ class Durability:
     def __init__(self, connection: Connection, prefix: str) -> None:
         self._connection = connection
         self._marker = f"{prefix}synced"
+        self._refused: set[str] = set()
         with connection.explained():
             self._survey()
         self._history = _history(self._info)
@@ -38,7 +48,8 @@ class Durability:
         """How the server's settings could lose what it has acknowledged."""
         risks = []
         policy = self._info.get("maxmemory_policy", "noeviction")
-        if self._info.get("maxmemory") and policy != "noeviction":
+        # The `volatile` policies take only keys that expire, and none of those holds data.
+        if self._info.get("maxmemory") and policy.startswith("allkeys"):
             risks.append(
                 f"Redis may evict keys (maxmemory-policy {policy}), which corrupts the lexicon: "
                 "set maxmemory-policy noeviction"
@@ -49,7 +60,7 @@ class Durability:
             risks.append(f"Redis saves nothing, so a restart loses the lexicon: {_ADVICE}")
         elif not self._info["aof_enabled"]:
             risks.append(f"a crash of Redis loses all since its last snapshot, if any: {_ADVICE}")
-        elif not self.immediate and not self._can_wait:
+        elif not self.immediate and not self._can_wait and "WAITAOF" not in self._refused:
             risks.append(_UNSYNCED)
         if self._info.get("connected_slaves") and _GUARDED not in self._info:
             risks.append(
@@ -69,6 +80,7 @@ class Durability:
             self._wait_for_replicas()
             if _history(self._ask_info("server", "replication")) == self._history:
                 return True
+            self._refused.clear()
             self._survey()
             self._history = _history(self._info)
             return False
@@ -76,7 +88,8 @@ class Durability:
     def _wait_for_disk(self, *, warns: bool = True) -> None:
         try:
             on_disk, _ = self._after_all_writes("WAITAOF", 1, 0, _WAIT_MILLISECONDS)
-        except redis.ResponseError:
+        except redis.ResponseError as error:
+            self._note_refusal("WAITAOF", error)
             self._survey()  # Its settings may have changed under us.
             if self._can_wait:
                 raise
@@ -101,8 +114,23 @@ class Durability:
         replicas = (info.get(f"slave{n}", {}) for n in range(info.get("connected_slaves", 0)))
         # A replica that has just left may be the next primary.
         wanted = max(sum(each.get("state") == "online" for each in replicas), int(_GUARDED in info))
-        if wanted and self._after_all_writes("WAIT", wanted, _WAIT_MILLISECONDS) < wanted:
-            raise LexiconUnavailable(f"{self._connection.name}: a replica of Redis is behind")
+        if not wanted or "WAIT" in self._refused:
+            return
+        try:
+            if self._after_all_writes("WAIT", wanted, _WAIT_MILLISECONDS) < wanted:
+                raise LexiconUnavailable(f"{self._connection.name}: a replica of Redis is behind")
+        except redis.ResponseError as error:
+            if not self._note_refusal("WAIT", error):
+                raise
+
+    def _note_refusal(self, command: str, error: redis.ResponseError) -> bool:
+        """Whether the server lacks or forbids the command. Work then goes on without it."""
+        if is_refused := is_refused_command(error) and f"({command} " in str(error):
+            self._refused.add(command)
+            log.warning(
+                "Redis refuses %s, so %s", command, _WITHOUT[command], extra={"event": "risk"}
+            )
+        return is_refused
 
     def _after_all_writes(self, *command: Any) -> Any:
         # These commands wait for their own connection's last write, and so for all before it.
@@ -122,6 +150,7 @@ class Durability:
         self.immediate = logged and policy == "always"
         """Every write is on disk before it is acknowledged."""
         self._can_wait = logged and version >= (7, 2) and policy != "no"
+        self._can_wait &= "WAITAOF" not in self._refused
 
     def _ask_info(self, *sections: str) -> Any:
         with _unless_hidden():

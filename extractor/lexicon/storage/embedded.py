@@ -29,6 +29,10 @@ _SOCKET = "server.sock"
 _LOG = "server.log"
 _USERS_LOCK = "users.lock"
 _SERVER_LOCK = "server.lock"
+# The server's list of its data files, which stand beside it.
+_MANIFEST = Path("appendonlydir", "appendonly.aof.manifest")
+# A server that is killed in its very first start leaves a data file below this size, and no list.
+_EMPTY_DATA_BYTES = 256
 _LONGEST_SOCKET_PATH = 100
 _PATIENCE_SECONDS = 120
 _POLL_SECONDS = 0.003
@@ -60,8 +64,10 @@ _OPTIONS = {
 class EmbeddedServer:
     """One user's hold on the server of a folder."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, timeout: float) -> None:
         self.folder = folder.resolve()
+        self._timeout = timeout
+        self._has_answered = False
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._users: int | None = self._open(_USERS_LOCK)
@@ -74,10 +80,12 @@ class EmbeddedServer:
         """A socket to the server, which is started if it does not run, as after a crash."""
         if self._users is None:
             raise NewwordsError(f"{self.folder}: the lexicon has been closed")
+        if self.has_lost_folder():
+            raise FileNotFoundError(self.folder)
         keeper = None
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while time.monotonic() < deadline:
-            with suppress(FileNotFoundError, ConnectionError):
+            with suppress(FileNotFoundError, BlockingIOError, ConnectionError):
                 return self._loaded_socket()
             if keeper is None:
                 keeper = self._start_if_absent()
@@ -86,6 +94,17 @@ class EmbeddedServer:
                 raise NewwordsError(f"{self.folder}: the embedded server did not start: {cause}")
             time.sleep(_POLL_SECONDS)
         raise NewwordsError(f"{self.folder}: the embedded server does not answer; see {_LOG} there")
+
+    def has_lost_folder(self) -> bool:
+        """Whether the folder, or its list of data files, is no longer the one that was opened."""
+        if (users := self._users) is None:
+            return False
+        try:
+            if self._has_answered:
+                (self.folder / _MANIFEST).stat()
+            return not os.path.samestat(os.fstat(users), (self.folder / _USERS_LOCK).stat())
+        except OSError as error:
+            return isinstance(error, FileNotFoundError | NotADirectoryError)
 
     def disk_trouble(self) -> str | None:
         """Why the server has ended, if it was for its disk. Starting it again would not help."""
@@ -104,7 +123,8 @@ class EmbeddedServer:
         if self._users is None:
             return
         try:
-            if _take(self._users) and self._is_running():
+            # A folder that was made again has another lexicon's server.
+            if not self.has_lost_folder() and _take(self._users) and self._is_running():
                 with suppress(redis.RedisError, NewwordsError):
                     _compact(client)
                 with suppress(OSError):
@@ -134,6 +154,7 @@ class EmbeddedServer:
         try:
             if not _take(lock):
                 return None
+            self._check_manifest()
             script = Path(__file__).with_name("embedded_keeper.py")
             command = [sys.executable, "-I", "-S", str(script), _USERS_LOCK, str(lock)]
             command.append(str(server_binary()))
@@ -156,8 +177,21 @@ class EmbeddedServer:
         reaper.start()
         return reaper
 
+    def _check_manifest(self) -> None:
+        """Without it the server would start empty, and write over the data."""
+        manifest = self.folder / _MANIFEST
+        if manifest.exists():
+            return
+        size = sum(file.stat().st_size for file in manifest.parent.glob("appendonly.aof.*"))
+        if size > _EMPTY_DATA_BYTES:
+            raise NewwordsError(
+                f"{self.folder}: {_MANIFEST} is missing, so the {size:,} bytes of data beside it "
+                "cannot be read; put it back, or restore a backup into another folder"
+            )
+
     def _loaded_socket(self) -> socket.socket:
         line = socket.socket(socket.AF_UNIX)
+        line.settimeout(self._timeout)
         try:
             _connect(line, self.folder)
             line.sendall(b"PING\r\n")
@@ -167,10 +201,12 @@ class EmbeddedServer:
         except BaseException:
             line.close()
             raise
+        self._has_answered = True
         return line
 
     def _stop(self) -> None:
         with socket.socket(socket.AF_UNIX) as line:
+            line.settimeout(self._timeout)
             _connect(line, self.folder)
             line.sendall(b"SHUTDOWN\r\n")
             # The server ends without a word. If it objects, the keeper sees to it.

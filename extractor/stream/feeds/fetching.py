@@ -75,7 +75,7 @@ class Fetcher:
             for _ in range(self._settings.max_redirects + 1):
                 reply = await self._ask(self._feed_client, url, deadline, conditions, addresses)
                 # The user's own servers may lead anywhere, but a stranger's must not lead back in.
-                is_private &= reply.peer is not None and not guard.is_public(reply.peer)
+                is_private &= bool(reply.peer and not guard.is_allowed(reply.peer, self._settings))
                 if is_private and url.host == first.host:
                     private_origins.append(guard.origin_of(url))
                 if (target := reply.redirect) is None:
@@ -100,6 +100,18 @@ class Fetcher:
                 return reply.answer
             url = reply.redirect
         raise too_many_redirects(self._settings)
+
+    async def page_addresses(self, url: httpx.URL, private_origins: list[str]) -> list[str]:
+        """Where a page may be asked for. None is needed if the proxy looks the name up."""
+        try:
+            return await guard.permitted_addresses(url, private_origins, self._settings)
+        except guard.UnknownHost as error:
+            if self._router.proxy_for(url) is None:
+                raise
+            if self._settings.trust_proxy:
+                return []
+            advice = "the setting feeds.trust_proxy leaves such names to the proxy"
+            raise FeedError(f"{error}; {advice}", passing=error.is_passing) from error
 
     def __enter__(self) -> Self:
         return self

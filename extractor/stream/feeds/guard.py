@@ -28,6 +28,12 @@ def is_public(address: str) -> bool:
     return parsed.is_global and not (parsed.is_multicast or parsed.is_reserved)
 
 
+def is_allowed(address: str, settings: FeedSettings) -> bool:
+    """Whether it is public, or the user counts it as such."""
+    ranges = map(ip_network, settings.allowed_ranges)
+    return is_public(address) or any(ip_address(address) in each for each in ranges)
+
+
 def origin_of(url: httpx.URL) -> str:
     return f"{url.host}:{url.port or (443 if url.scheme == 'https' else 80)}"
 
@@ -49,6 +55,10 @@ async def permitted_addresses(
         reason = f"cannot find {url.host}: {str(error) or 'no answer in time'}"
         raise UnknownHost(reason, passing=passing) from error
     addresses = list(dict.fromkeys(str(address[0]) for *_, address in found))
-    if origin_of(url) not in private_origins and not all(map(is_public, addresses)):
-        raise FeedError(f"{origin_of(url)} has no public address, and is not the feed's own")
+    refused = [address for address in addresses if not is_allowed(address, settings)]
+    if refused and origin_of(url) not in private_origins:
+        raise FeedError(
+            f"{origin_of(url)} has no public address, and is not the feed's own; "
+            f"the setting feeds.allowed_ranges can allow {refused[0]}"
+        )
     return addresses

@@ -1,5 +1,6 @@
 """How a request leaves this machine: through the environment's proxy, or directly."""
 
+import os
 from contextlib import suppress
 from ipaddress import ip_address, ip_network
 from urllib.request import getproxies
@@ -7,6 +8,7 @@ from urllib.request import getproxies
 import httpx
 
 from extractor.errors import ConfigError
+from extractor.tls import WAIVED_FOR_NAMED_AUTHORITY
 
 # The extension of a request that names the address to connect to, in place of a look-up.
 PINNED_ADDRESS = "pinned_address"
@@ -28,17 +30,23 @@ class Router(httpx.AsyncBaseTransport):
             certificates = httpx.create_ssl_context()
         except OSError as error:
             raise ConfigError(f"cannot read SSL_CERT_FILE: {error.strerror}") from error
+        has_authority = any(map(os.environ.get, ("SSL_CERT_FILE", "SSL_CERT_DIR")))
+        if has_authority:
+            certificates.verify_flags &= ~WAIVED_FOR_NAMED_AUTHORITY
         self._direct = httpx.AsyncHTTPTransport(certificates, limits=limits)
         self._proxies = {}
         for scheme in ("http", "https", "all"):
             if "*" in self._exceptions or not (proxy := proxies.get(scheme)):
                 continue
             variable = f"{scheme.upper()}_PROXY"
+            of_proxy = certificates if has_authority and proxy.startswith("https:") else None
             try:
                 self._proxies[scheme] = httpx.AsyncHTTPTransport(
                     certificates,
                     limits=limits,
-                    proxy=proxy if "://" in proxy else f"http://{proxy}",
+                    proxy=httpx.Proxy(
+                        proxy if "://" in proxy else f"http://{proxy}", ssl_context=of_proxy
+                    ),
                 )
             except ImportError as error:
                 raise ConfigError(f"{variable}: SOCKS needs `pip install socksio`") from error

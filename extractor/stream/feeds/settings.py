@@ -1,8 +1,21 @@
 """The section `feeds`; `config/defaults/feeds.yaml` explains each setting."""
 
 from dataclasses import dataclass
+from ipaddress import ip_network
+from typing import Annotated
 
-from extractor.schema import Count, Positive, Seconds
+from extractor.schema import Condition, Count, Positive, Seconds
+
+
+def _is_range(text: str) -> bool:
+    try:
+        ip_network(text)
+    except ValueError:
+        return False
+    return True
+
+
+Range = Annotated[str, Condition(_is_range, "an address, or a range such as 198.18.0.0/15")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +31,8 @@ class FeedSettings:
     connections_per_host: Positive
     remembered_items: Count
     full_text: bool
+    allowed_ranges: tuple[Range, ...]
+    trust_proxy: bool
 
 
 def backoff(failures: int, settings: FeedSettings) -> float:

@@ -11,7 +11,6 @@ import httpx
 from protego import Protego
 
 from extractor.documents import InputSettings
-from extractor.stream.feeds import guard
 from extractor.stream.feeds.answers import FeedError, TimedOut
 from extractor.stream.feeds.fetching import AGENT, Fetcher
 from extractor.stream.feeds.settings import FeedSettings, backoff
@@ -56,7 +55,7 @@ class Sites:
                 asked = site.trouble.retry_after and left
                 raise FeedError(str(site.trouble), asked, passing=site.trouble.is_passing)
             try:
-                addresses = await guard.permitted_addresses(url, private_origins, self._settings)
+                addresses = await self._fetcher.page_addresses(url, private_origins)
                 await self._obey_robots(site, url, private_origins)
                 yield addresses
                 site.timeouts = 0
@@ -94,7 +93,7 @@ class Sites:
 
         @asynccontextmanager
         async def admit(target: httpx.URL) -> AsyncIterator[list[str]]:
-            yield await guard.permitted_addresses(target, private_origins, self._settings)
+            yield await self._fetcher.page_addresses(target, private_origins)
 
         try:
             answer = await self._fetcher.page(url.join("/robots.txt"), admit)

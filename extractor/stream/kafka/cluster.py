@@ -15,6 +15,7 @@ from kafka.admin import ConfigResource
 from extractor.errors import ConfigError, NewwordsError
 from extractor.stream.kafka.headers import tolerate_any_header_name
 from extractor.stream.kafka.settings import KafkaSettings
+from extractor.tls import WAIVED_FOR_NAMED_AUTHORITY
 
 log = logging.getLogger(__name__)
 
@@ -181,6 +182,10 @@ def _addresses(brokers: str | None) -> list[str]:
 def _security(settings: KafkaSettings) -> dict[str, Any]:
     protocol = "SSL" if settings.tls else "PLAINTEXT"
     options: dict[str, Any] = {"security_protocol": protocol}
+    if settings.key_file and not settings.cert_file:
+        raise ConfigError("kafka.key_file needs kafka.cert_file")
+    if settings.username and not settings.sasl:
+        log.warning("kafka.username has no effect without kafka.sasl", extra={"event": "risk"})
     if settings.tls:
         options["ssl_context"] = _tls_context(settings)
     elif settings.ca_file or settings.cert_file:
@@ -202,6 +207,8 @@ def _tls_context(settings: KafkaSettings) -> ssl.SSLContext:
     reading = f"kafka.ca_file {settings.ca_file}"
     try:
         context = ssl.create_default_context(cafile=settings.ca_file)
+        if settings.ca_file:
+            context.verify_flags &= ~WAIVED_FOR_NAMED_AUTHORITY
         if settings.cert_file:
             reading = f"kafka.cert_file {settings.cert_file} with its key"
             password = os.environ.get("NEWWORDS_KAFKA_KEY_PASSWORD", "")
