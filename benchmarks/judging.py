@@ -46,7 +46,7 @@ def measure(documents, size, place):
             with ledger.running():
                 Loop(analyzer, ledger, batch_documents=size).run([])
             after = time.monotonic(), time.process_time(), cpu_seconds(redis)
-            assert ledger.judge.journal.judged == ledger.judge.journal.batches
+            assert ledger.journal.judged == ledger.journal.batches
             spent = [total + b - a for total, a, b in zip(spent, before, after, strict=True)]
     return spent
 

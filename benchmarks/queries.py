@@ -52,7 +52,7 @@ def fill(url, entries):
     settings, chance = Settings(), random.Random(0)
     analyzer = load_analyzer(settings.section("analysis", AnalysisSettings))
     with connect(url) as connection:
-        writer = Desk(connection, analyzer)
+        writer = Desk(connection, analyzer, shipped_trees=True)
         for first in range(0, DAYS, 10):
             batch = []
             for day in range(first, first + 10):

@@ -86,6 +86,10 @@ def test_accuracy(run, corpora, tmp_path):
     assert "kind person" in run(*corpora, "--models", tmp_path / "models")
 
 
+def test_consume(run):
+    assert "times the speed of ingest" in run(NEWS, "--runs", 1)
+
+
 def test_emerging(run, lexicon):
     assert re.search(r"trending: [\d.]+% new", run(lexicon, NEWS, "2025-03", "2025-03"))
 

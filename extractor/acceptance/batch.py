@@ -125,6 +125,20 @@ class AnalysedBatch:
         days, counts = np.unique(self.documents["day"], return_counts=True)
         return dict(zip(map(iso_day, days.tolist()), counts.tolist(), strict=True))
 
+    def documents_by_source(self) -> dict[str, tuple[int, str]]:
+        """Each named source's documents, and its first day."""
+        names, numbers = self.numbered_sources
+        first_days = np.full(len(names), np.iinfo(np.int32).max)
+        np.minimum.at(first_days, numbers, self.documents["day"])
+        rows = zip(names, np.bincount(numbers).tolist(), first_days.tolist(), strict=True)
+        return {name: (documents, iso_day(day)) for name, documents, day in rows if name}
+
+    @cached_property
+    def numbered_sources(self) -> tuple[list[str | None], np.ndarray]:
+        """The distinct sources, and each document's position among them."""
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(self.sources))}
+        return list(numbers), np.array(list(map(numbers.__getitem__, self.sources)))
+
     @cached_property
     def _times(self) -> list[int]:
         return self.documents["time"].tolist()

@@ -1,19 +1,22 @@
-"""Reads a step of a batch into the table."""
+"""Counts a step of a batch into the table."""
 
 import numpy as np
 
 from extractor.acceptance.parts import MARK
 from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
+from extractor.acceptance.standings import is_accepted
 from extractor.acceptance.table import (
     CHARACTERS,
     DOCUMENTS,
     FRESH_HERE,
+    HAS_ENTRY,
     LOW_BITS,
     NOMINATED,
     REPORTED,
     REPORTED_HERE,
+    RESTARTED,
+    SAME_DAY,
     SEEN_HERE,
-    STANDS_ACCEPTED,
     STEP_START,
     TOKENS,
     VOTED_KINDS,
@@ -44,6 +47,7 @@ from extractor.kernels.tables import MISSING
 # The first place in a document where a string that may matter stood as whole tokens.
 SIGHTING = np.dtype(
     [
+        ("key", "<i8"),
         ("slot", "<i4"),
         ("document", "<i4"),
         ("start", "<i4"),
@@ -58,6 +62,8 @@ _NO_REPORT = np.zeros(1, REPORT)
 _COMMON_WORD, _NAME = VOTED_KINDS.index("word"), VOTED_KINDS.index("name")
 # Frequencies are halved at this many tokens, so that they stay comparable with a new string's.
 _FADE_AT = 4_000_000
+# So many documents in a row with one date count as a day, or an undated corpus would have only one.
+_DOCUMENTS_A_DAY, _PERIOD_STEP = 300, 7919
 _STRINGS_AT_ONCE, _CHARACTERS_AHEAD = 128, 16
 
 
@@ -82,7 +88,9 @@ def count(
     sightings = np.empty(2 * len(text.codes), SIGHTING)
     text = text._replace(reports=reports)
     sighted = _count_all(table, text, weights, report_at, fresh, strings, sightings, fewest, latin)
-    return sightings[:sighted]
+    # An accepted word may have taken the row of a string that was sighted before it.
+    sightings = sightings[:sighted]
+    return sightings.compress(table.keys[sightings["slot"]] == sightings["key"])
 
 
 @kernel
@@ -100,9 +108,7 @@ def _count_all(
     sighted = 0
     for document, stamp in enumerate(text.stamps):
         at, end = text.starts[document], text.starts[document + 1]
-        table.clock[DOCUMENTS] += 1
-        table.clock[CHARACTERS] += end - at
-        table.stamps[table.clock[DOCUMENTS] % len(table.stamps)] = stamp
+        _advance_clock(table, stamp, end - at)
         mark_fresh(text, at, end, table.clauses, fresh)
         _watch_new(table, text, at, end, report_at)
         accepted_until = 0
@@ -111,12 +117,14 @@ def _count_all(
             _fetch_rows(table, strings, listed)
             for number in range(listed):
                 string = strings[number]
-                slot = _slot_of(table, string, fresh[string.start] > 0)
+                accepted = is_accepted(table.standings, string.key)
+                slot = _slot_of(table, string, fresh[string.start] > 0, accepted)
                 if slot == MISSING:
                     continue
                 row = table.rows[slot]
                 whole = text.roles[string.start] != 0 and text.roles[string.end] != 0
                 enter(row, table.clock[DOCUMENTS])
+                row.flags |= NOMINATED * accepted
                 if fresh[string.start]:
                     inside = string.end <= accepted_until
                     count_use(row, text, string.start, string.end, fresh[string.start], inside)
@@ -125,16 +133,27 @@ def _count_all(
                         now = table.clock[CHARACTERS]
                         count_first_use(row, weights, text.codes, string.start, string.end, now)
                         count_fresh_document(row, stamp)
-                if whole and row.flags & STANDS_ACCEPTED:
+                if whole and accepted:
                     accepted_until = max(accepted_until, string.end)
-                is_first = _count_presence(row, stamp, whole)
+                is_first = _count_presence(row, stamp, whole, accepted)
                 if is_first and _may_matter(row, fewest) and sighted < len(sightings):
                     sighting, sighted = sightings[sighted], sighted + 1
-                    sighting.slot, sighting.document = slot, document
+                    sighting.key, sighting.slot, sighting.document = string.key, slot, document
                     sighting.start, sighting.end = string.start, string.end
                     sighting.documents = row.documents
                     sighting.unreported = whole and not row.flags & REPORTED_HERE
     return sighted
+
+
+@helper
+def _advance_clock(table: Table, stamp: Element, characters: int) -> None:
+    clock, stamps = table.clock, table.stamps
+    is_same_day = stamps[clock[DOCUMENTS] % len(stamps)].day == stamp.day
+    clock[SAME_DAY] = (clock[SAME_DAY] + 1) * is_same_day
+    stamp.period = (stamp.day + clock[SAME_DAY] // _DOCUMENTS_A_DAY * _PERIOD_STEP) & 0xFFFF
+    clock[DOCUMENTS] += 1
+    clock[CHARACTERS] += characters
+    stamps[clock[DOCUMENTS] % len(stamps)] = stamp
 
 
 @helper
@@ -147,7 +166,7 @@ def _count_reading(row: Element, text: BatchText, string: Element, report: Eleme
 
 
 @helper
-def _count_presence(row: Element, stamp: Element, whole: bool) -> bool:
+def _count_presence(row: Element, stamp: Element, whole: bool, accepted: bool) -> bool:
     """Counts an occurrence, also in a copied clause. True if it is to stand for its document."""
     unreported = whole and not row.flags & REPORTED_HERE
     row.unreported_occurrences += unreported
@@ -159,7 +178,7 @@ def _count_presence(row: Element, stamp: Element, whole: bool) -> bool:
             count_unreported_document(row, stamp)
         return True
     # An accepted string is judged again, and sooner, also when it is only a piece of something.
-    if row.flags & STANDS_ACCEPTED:
+    if accepted:
         row.due -= row.due > 0
         return True
     return False
@@ -168,7 +187,7 @@ def _count_presence(row: Element, stamp: Element, whole: bool) -> bool:
 @helper
 def _may_matter(row: Element, fewest: int) -> bool:
     """It is due to be judged, or has an entry whose counts must be kept up."""
-    return row.documents >= max(row.due, fewest) or row.flags & (REPORTED | NOMINATED) > 0
+    return row.documents >= max(row.due, fewest) or row.flags & HAS_ENTRY > 0
 
 
 @helper
@@ -246,16 +265,19 @@ def _fetch_for(table: Table, text: BatchText, at: int) -> None:
 
 
 @helper
-def _slot_of(table: Table, string: Element, fresh: bool) -> int:
-    """The string's row. A run gets one in its second document, and leaves a trace in its first."""
+def _slot_of(table: Table, string: Element, fresh: bool, accepted: bool) -> int:
+    """The string's row. A run leaves a trace in its first document, and gets a row in its second.
+
+    An accepted word gets one at once, so that it always counts.
+    """
     key = string.key
     slot = find(table.keys, key)
-    if slot != MISSING or not string.is_run:
+    if slot != MISSING or not (string.is_run or accepted):
         return slot
     trace, now = table.traces[place_of(key, len(table.traces))], table.clock[DOCUMENTS] & LOW_BITS
-    if trace.check != _check_of(key):
+    if trace.check != _check_of(key) and not accepted:
         trace.check, trace.occurrences, trace.fresh, trace.document = _check_of(key), 0, False, now
-    if trace.document != now:
+    if trace.document != now or accepted:
         return _promote(table, key)
     trace.occurrences, trace.fresh = min(trace.occurrences + 1, 255), trace.fresh or fresh
     return MISSING
@@ -264,7 +286,11 @@ def _slot_of(table: Table, string: Element, fresh: bool) -> int:
 @helper
 def _promote(table: Table, key: int) -> int:
     """A new row, which has the document of the key's trace if there is one."""
-    slot = admit(table.keys, table.rows, key, table.clock[STEP_START])
+    accepted = is_accepted(table.standings, key)
+    slot = admit(table, key, table.clock[DOCUMENTS] + 1 if accepted else table.clock[STEP_START])
+    if accepted:
+        table.rows[slot].flags = RESTARTED
+        return slot
     trace = table.traces[place_of(key, len(table.traces))]
     age = (table.clock[DOCUMENTS] - np.int64(trace.document)) & LOW_BITS
     if slot != MISSING and trace.check == _check_of(key) and age < len(table.stamps):

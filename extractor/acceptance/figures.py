@@ -1,16 +1,26 @@
 """From a string's row and parts to the figures that are judged.
 
-The trees name the figures that they read. So a new figure is added here alone, and takes effect
-at the next training.
+The trees name the figures that they read. So a new figure is added here alone, to one of the
+groups, and takes effect at the next training.
 """
 
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
 from extractor.acceptance import parts as role
 from extractor.acceptance.parts import GROUP_OF, ROLE_GROUPS, Parts
-from extractor.acceptance.table import CHARACTERS, TOKENS, VOTED_KINDS, Table, bucket_of, find
+from extractor.acceptance.table import (
+    CHARACTERS,
+    HAS_ENTRY,
+    RESTARTED,
+    TOKENS,
+    VOTED_KINDS,
+    Table,
+    bucket_of,
+    find,
+)
 from extractor.acceptance.tallies import ANY_NUMBER, STRAY_DOCUMENTS
 from extractor.acceptance.text import BatchText, key_of
 from extractor.analysis.kinds import SCORED, SCORES, SPELLING_FEATURES, UNIT, add_spelling
@@ -21,6 +31,17 @@ from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
 
 Figures = dict[str, np.ndarray]
 
+
+class Group(Enum):
+    """Training chooses the figures for each set of trees by these."""
+
+    STATE = auto()  # It grows with the stream, or depends on what has been accepted.
+    USE = auto()  # How the string and its parts are used, which depends on the outlet.
+    FORM = auto()  # What it is made of, and how the analysis and the writers mark it.
+    NEIGHBOUR_SCORES = auto()  # The kinds' scores for its neighbours.
+    SPELLING_SCORES = auto()  # Their scores for its characters, alone and with the neighbours.
+
+
 # The pieces of a string that are looked at, and their numbers. `first` and `last` are its outer
 # tokens, or its outer characters if it was never cut apart, and `middle` lies between them. `left`
 # and `right` meet where it is likeliest to come apart.
@@ -30,6 +51,7 @@ _INITIAL, _INNER, _FINAL, _STEM, _TAIL, _ENDING = range(6, 12)
 PIECES = {"own": _OWN, "first": _FIRST, "last": _LAST, "middle": _MIDDLE}
 PIECES |= {"left": _LEFT, "right": _RIGHT, "initial": _INITIAL, "inner": _INNER}
 PIECES |= {"final": _FINAL, "stem": _STEM, "tail": _TAIL, "ending": _ENDING}
+_LOOKED_UP = [name for name in PIECES if name != "inner"]
 PIECE = np.dtype([("entry", "<i4"), ("length", "<i4"), ("frequency", "<f4"), ("person", "<f4")])
 _PERSON_VOTE = VOTED_KINDS.index("person")
 # Past this, more documents are no further sign of a word: phrases are frequent too.
@@ -49,29 +71,39 @@ _MAKEUP = np.dtype(
 )
 
 
-def measure(table: Table, text: BatchText, known: Parts, sightings: np.ndarray) -> Figures:
+def measure(
+    table: Table, text: BatchText, known: Parts, sightings: np.ndarray
+) -> dict[Group, Figures]:
     """Each figure has an element for each sighting."""
     rows, found = table.rows.take(sightings["slot"]), np.zeros((len(sightings), len(PIECES)), PIECE)
     _find_pieces(table, text, known.trie, sightings, found)
     pieces = {name: found[:, number] for name, number in PIECES.items()}
     makeup = np.zeros(len(sightings), _MAKEUP)
     _find_makeup(text, known.kind_weights.spelling, sightings, makeup)
-    first, last = text.classes[sightings["start"]], text.classes[sightings["end"] - 1]
+    words = {name: known.at(piece["entry"]) for name, piece in pieces.items()}
+    ends = text.classes[sightings["start"]], text.classes[sightings["end"] - 1]
+    spelled = makeup["spelling"].T / np.float32(UNIT)
+    used = rows["kind_scores"].T / (np.maximum(rows["scored_uses"], 1) * np.float32(UNIT))
+    quick = first_figures(rows)
     return {
-        **first_figures(rows),
-        **_of_use(rows),
-        **_of_sides(rows, pieces["own"]["length"]),
-        **_of_frequencies(np.maximum(rows["frequency"], 1), pieces, table.clock[TOKENS]),
-        **_of_vocabulary(pieces, known),
-        **_of_spelling(pieces, known),
-        **_of_makeup(makeup),
-        **_of_kind_scores(rows, makeup["spelling"]),
-        **_of_arrival(rows, table.clock[CHARACTERS]),
-        "earlier_log_odds": rows["log_odds"],
-        "length": pieces["own"]["length"],
-        "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
-        "numeral_first": first == HAN_NUMERAL,
-        "numeral_last": last == HAN_NUMERAL,
+        Group.STATE: {"documents": quick.pop("documents"), **_of_state(rows, words["own"])},
+        Group.FORM: {
+            "tokens": quick.pop("tokens"),
+            **_of_marking(rows),
+            **_of_shape(pieces, words, *ends),
+            **_of_spelling(pieces, known),
+            **_of_makeup(makeup),
+        },
+        Group.USE: {
+            **quick,
+            **_of_use(rows),
+            **_of_sides(rows, pieces["own"]["length"]),
+            **_of_frequencies(np.maximum(rows["frequency"], 1), pieces, table.clock[TOKENS]),
+            **_of_vocabulary(words, known.corpus_size),
+            **_of_arrival(rows, table.clock[CHARACTERS]),
+        },
+        Group.NEIGHBOUR_SCORES: _of_scores("used", used),
+        Group.SPELLING_SCORES: _of_scores("spelled", spelled) | _of_scores("read", spelled + used),
     }
 
 
@@ -87,21 +119,36 @@ def first_figures(rows: np.ndarray) -> Figures:
     }
 
 
+def _of_state(rows: np.ndarray, word: np.ndarray) -> Figures:
+    return {
+        "votes": rows["votes"].sum(axis=1),
+        "spread": np.maximum(rows["days"], np.count_nonzero(rows["recent_sources"], axis=1)),
+        **_shares(rows, "inside"),
+        "own_known": word["known"],
+        "earlier_log_odds": rows["log_odds"],
+        "has_entry": rows["flags"] & HAS_ENTRY > 0,
+        "restarted": rows["flags"] & RESTARTED > 0,
+    }
+
+
+def _of_marking(rows: np.ndarray) -> Figures:
+    votes = rows["votes"].astype(np.float32)
+    shares = zip(VOTED_KINDS, votes.T / np.maximum(votes.sum(axis=1), 1), strict=True)
+    return _shares(rows, "quoted", "titled") | {f"votes_for_{k}": share for k, share in shares}
+
+
 def _of_use(rows: np.ndarray) -> Figures:
-    documents, votes = rows["documents"].astype(np.float32), rows["votes"].astype(np.float32)
-    occurrences = np.maximum(rows["occurrences"], 1).astype(np.float32)
-    shares = "whole", "inside", "quoted", "titled", "enumerated", "repeated", "headline"
+    documents = rows["documents"].astype(np.float32)
     return {
         "capped_documents": np.minimum(documents, _AMPLE_DOCUMENTS),
-        "spread": np.maximum(rows["days"], np.bitwise_count(rows["sources"])),
         "days_a_document": rows["days"] / np.maximum(documents, 1),
-        **{f"{name}_share": rows[name] / occurrences for name in (*shares, "short_item")},
-        "votes": votes.sum(axis=1),
-        **{
-            f"votes_for_{kind}": share
-            for kind, share in zip(VOTED_KINDS, votes.T / np.maximum(votes.sum(1), 1), strict=True)
-        },
+        **_shares(rows, "whole", "enumerated", "repeated", "headline", "short_item"),
     }
+
+
+def _shares(rows: np.ndarray, *counts: str) -> Figures:
+    occurrences = np.maximum(rows["occurrences"], 1).astype(np.float32)
+    return {f"{name}_share": rows[name] / occurrences for name in counts}
 
 
 def _of_sides(rows: np.ndarray, length: np.ndarray) -> Figures:
@@ -148,28 +195,36 @@ def _of_frequencies(own: np.ndarray, pieces: Figures, tokens: int) -> Figures:
     }
 
 
-def _of_vocabulary(pieces: Figures, known: Parts) -> Figures:
+def _of_vocabulary(words: Figures, corpus_size: int) -> Figures:
+    """`words` has what the vocabulary says of each piece."""
     figures: Figures = {}
     for name in ("first", "last", "initial", "final"):
-        word = known.at(pieces[name]["entry"])
+        word = words[name]
         compounds = word["begins" if name in ("first", "initial") else "ends"]
-        per_million = word["count"] * np.float32(1e6 / known.corpus_size)
+        per_million = word["count"] * np.float32(1e6 / corpus_size)
         figures |= {
-            f"{name}_role": word["role"],
             f"{name}_group": GROUP_OF[word["role"]],
             f"{name}_common": per_million,
-            f"{name}_rank": word["rank"],
-            f"{name}_modern": word["modern"],
             f"{name}_compounds": compounds,
             f"{name}_productivity": (compounds + 0.5) / (per_million + 5),
             f"{name}_leaning": (word["ends"] + 1) / (word["begins"] + 1),
         }
-    for name in ("own", "left", "right", "stem", "tail", "ending", "middle"):
-        word = known.at(pieces[name]["entry"])
-        figures[f"{name}_known"], figures[f"{name}_role"] = word["known"], word["role"]
-        figures[f"{name}_modern"], figures[f"{name}_rank"] = word["modern"], word["rank"]
-    return figures | {
-        f"{name}_length": pieces[name]["length"] for name in ("first", "last", "left")
+    for name in ("left", "right", "stem", "tail", "ending", "middle"):
+        figures[f"{name}_known"] = words[name]["known"]
+    for name in _LOOKED_UP:
+        figures |= {f"{name}_modern": words[name]["modern"], f"{name}_rank": words[name]["rank"]}
+    return figures
+
+
+def _of_shape(pieces: Figures, words: Figures, first: np.ndarray, last: np.ndarray) -> Figures:
+    """`first` and `last` are the classes of its outer characters."""
+    return {
+        **{f"{name}_role": words[name]["role"] for name in _LOOKED_UP},
+        **{f"{name}_length": pieces[name]["length"] for name in ("first", "last", "left")},
+        "length": pieces["own"]["length"],
+        "latin_ends": (first >= DIGIT).astype(int) + (last >= DIGIT),
+        "numeral_first": first == HAN_NUMERAL,
+        "numeral_last": last == HAN_NUMERAL,
     }
 
 
@@ -194,16 +249,11 @@ def _of_makeup(makeup: np.ndarray) -> Figures:
     }
 
 
-def _of_kind_scores(rows: np.ndarray, spelling: np.ndarray) -> Figures:
-    """The log odds of each kind against a common word: by spelling, by neighbours, and by both."""
-    spelled = spelling.T / np.float32(UNIT)
-    used = rows["kind_scores"].T / (np.maximum(rows["scored_uses"], 1) * np.float32(UNIT))
-    figures: Figures = {}
-    for name, scores in (("spelled", spelled), ("used", used), ("read", spelled + used)):
-        odds = scores[1:].astype(np.float32) - scores[0]
-        figures |= {f"{name}_as_{kind}": own for kind, own in zip(SCORED[1:], odds, strict=True)}
-        figures[f"{name}_as_nothing"] = odds[-1] - odds[:-1].max(axis=0, initial=0)
-    return figures
+def _of_scores(name: str, scores: np.ndarray) -> Figures:
+    """The log odds of each kind against a common word."""
+    odds = scores[1:].astype(np.float32) - scores[0]
+    figures = {f"{name}_as_{kind}": own for kind, own in zip(SCORED[1:], odds, strict=True)}
+    return figures | {f"{name}_as_nothing": odds[-1] - odds[:-1].max(axis=0, initial=0)}
 
 
 def _of_arrival(rows: np.ndarray, now: int) -> Figures:

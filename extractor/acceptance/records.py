@@ -26,6 +26,8 @@ class Seen(NamedTuple):
     last_time: int
     spellings: dict[str, int]
     """How often it has each."""
+    sources: dict[str | None, int]
+    """How many of the documents are of each."""
 
 
 class Unreported(NamedTuple):
@@ -41,37 +43,38 @@ class Unreported(NamedTuple):
     """The days of the first few, as ordinals. Those past `documents` mean nothing."""
 
 
-class CheckColumn(NamedTuple):
-    """One check of the strings that were judged together. Each list has an element for each."""
+class CheckTable(NamedTuple):
+    """The checks of the strings that were judged together."""
 
-    name: str
-    sense: str
-    values: list[float]
-    limits: list[float]
-    applies: list[bool]
+    senses: dict[str, str]
+    """Each check's name to ">=" or "<="."""
+    rows: Any
+    """A record array. For each string, each check's value, its threshold and whether it applies."""
 
 
 class Verdict(NamedTuple):
     is_earned: bool
     """The evidence now accepts it."""
     strength: float
-    """The probability that the string is a word."""
+    """From 0 to 1: how much the string behaves like a word."""
     kind: Kind | None
     """None leaves it the kind that the analysis gave it most often."""
-    columns: list[CheckColumn]
+    table: CheckTable
     position: int
-    """Its own, in the columns. Most verdicts are superseded before anyone asks for their checks."""
+    """Its row in the table. Most verdicts are superseded before anyone asks for their checks."""
     time: int
     day: str
     """Both are those of the document that tipped it."""
+    generation: int
+    """That of the trees."""
 
     def checks(self) -> dict[str, tuple[float, str, float]]:
         """Each check's name to its value, ">=" or "<=", and its threshold."""
-        at = self.position
+        row, senses = self.table.rows.item(self.position), self.table.senses.items()
         return {
-            name: (values[at], sense, limits[at])
-            for name, sense, values, limits, applies in self.columns
-            if applies[at]
+            name: (value, sense, limit)
+            for (name, sense), (value, limit, applies) in zip(senses, row, strict=True)
+            if applies
         }
 
 
@@ -89,7 +92,7 @@ class Record:
     """The documents in which it only stood as whole tokens."""
     all_unreported: Unreported | None = None
     verdict: Verdict | None = None
-    """None if there was too little news of it to judge it."""
+    """None if it was not due to be judged."""
 
 
 def as_tuples(shape: type[T], *columns: Iterable[Any]) -> list[T]:

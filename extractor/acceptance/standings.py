@@ -1,92 +1,77 @@
-"""Keeps each word's standing beside the evidence, where it outlasts the word's row.
+"""The judge's copy of the entries' standings, in a hash table that the kernels can read.
 
-A row's flag STANDS_ACCEPTED only repeats the status for the kernels. Nothing else writes it.
+A row has a string's key and the number of its standing. It outlasts the string's evidence.
 """
 
-from collections.abc import Collection, Mapping
-from itertools import accumulate
+from collections.abc import Collection
+from itertools import accumulate, product
 
 import numpy as np
 
-from extractor.acceptance.status import UNJUDGED, Ruling, Standing
-from extractor.acceptance.table import STANDS_ACCEPTED, Table, find
+from extractor.acceptance.status import Finding, Standing
 from extractor.acceptance.text import key_of, running_hashes
-from extractor.acceptance.verdicts import ENOUGH_DOCUMENTS
 from extractor.analysis.normalize import code_points
-from extractor.kernels.compiled import kernel
-from extractor.kernels.tables import MISSING
+from extractor.kernels.compiled import helper, kernel
+from extractor.kernels.tables import MISSING, position_of, slot_of, table_size
+
+# Every standing, the accepted ones last. A string without a row has the first.
+STANDINGS = sorted(
+    map(Standing._make, product((False, True), (None, "accepted", "rejected"), (False, True))),
+    key=lambda standing: standing.status == "accepted",
+)
+NUMBERS = {standing: number for number, standing in enumerate(STANDINGS)}
+IS_EARNED = np.array([standing.is_earned for standing in STANDINGS])
+IGNORED = -1
+# `Standing.after` for many strings at once: `[number, finding]`.
+AFTER = np.array([[NUMBERS.get(s.after(f), IGNORED) for f in Finding] for s in STANDINGS])  # type: ignore[arg-type]
+_FIRST_ACCEPTED = sum(standing.status != "accepted" for standing in STANDINGS)
 
 
-class Standings:
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        keys = table.keys[table.rows["flags"] & STANDS_ACCEPTED > 0].tolist()
-        self._by_key = dict.fromkeys(keys, Standing(is_earned=True))
+def no_standings(room: int = 0) -> np.ndarray:
+    return np.full((table_size(4 * room), 2), MISSING, np.int64)
 
-    def revise(self, slots: np.ndarray, findings: np.ndarray) -> tuple[np.ndarray, list[bool]]:
-        """Takes in a finding for each slot. Gives the positions of those that were heeded.
 
-        With them comes whether the evidence now accepts each.
-        """
-        rows, heeded, revised = self._table.rows, [], []
-        # An accepted word that has lost its row starts from nothing, which is not held against it.
-        is_new = rows["flags"][slots] & STANDS_ACCEPTED == 0
-        is_new &= (rows["documents"][slots] < ENOUGH_DOCUMENTS) & (findings != "passes")
-        keys = self._table.keys[slots].tolist()
-        for at, (key, finding, new) in enumerate(
-            zip(keys, findings.tolist(), is_new.tolist(), strict=True)
-        ):
-            before = self._by_key.get(key, UNJUDGED)
-            if after := before.after("too thin" if new and not before.ruling else finding):
-                heeded.append(at)
-                revised.append(after)
-                if after is not before:
-                    self._keep(key, after)
-        positions = np.array(heeded, int)
-        self._flag(slots[positions], [standing.status == "accepted" for standing in revised])
-        return positions, [standing.is_earned for standing in revised]
+def with_numbers(standings: np.ndarray, keys: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """Changes the table, and gives it or a larger one. Most searches fail, so it is kept sparse."""
+    if not len(keys):
+        return standings
+    if 3 * (np.count_nonzero(standings[:, 0] != MISSING) + len(keys)) > len(standings):
+        old = standings[standings[:, 1] > 0]
+        standings = no_standings(len(old) + len(keys))
+        _put(standings, old[:, 0].copy(), old[:, 1].copy())
+    _put(standings, keys, numbers.astype(np.int64))
+    return standings
 
-    def rule(self, rulings: Mapping[str, Ruling | None]) -> None:
-        """Takes in people's decisions. None is one that was undone."""
-        keys, slots = self._locate(rulings)
-        for key, ruling in zip(keys.tolist(), rulings.values(), strict=True):
-            self._keep(key, self._by_key.get(key, UNJUDGED)._replace(ruling=ruling))
-        self._reflag(slots[slots != MISSING])
 
-    def replace(self, standings: Mapping[str, Standing]) -> None:
-        """Takes over a lexicon's standings, which hold where they differ from those here."""
-        keys, _ = self._locate(standings)
-        self._by_key = dict(zip(keys.tolist(), standings.values(), strict=True))
-        self._reflag(np.flatnonzero(self._table.rows["flags"] & STANDS_ACCEPTED))
-        self.rule({word: each.ruling for word, each in standings.items() if each.ruling})
+def keys_of(words: Collection[str]) -> np.ndarray:
+    bounds, keys = np.array([0, *accumulate(map(len, words))]), np.empty(len(words), np.int64)
+    _fill_keys(running_hashes(code_points("".join(words))), bounds, keys)
+    return keys
 
-    def _keep(self, key: int, standing: Standing) -> None:
-        if standing == UNJUDGED:
-            self._by_key.pop(key, None)
-        else:
-            self._by_key[key] = standing
 
-    def _reflag(self, slots: np.ndarray) -> None:
-        keys = self._table.keys[slots].tolist()
-        self._flag(slots, [self._by_key.get(key, UNJUDGED).status == "accepted" for key in keys])
-
-    def _flag(self, slots: np.ndarray, accepted: list[bool]) -> None:
-        flags = self._table.rows["flags"]
-        flags[slots] &= ~np.uint8(STANDS_ACCEPTED)
-        flags[slots[np.array(accepted, bool)]] |= STANDS_ACCEPTED
-
-    def _locate(self, words: Collection[str]) -> tuple[np.ndarray, np.ndarray]:
-        """The key of each folded word, and its slot if it has one."""
-        bounds = np.array([0, *accumulate(map(len, words))])
-        keys, slots = np.empty(len(words), np.int64), np.empty(len(words), np.int64)
-        _look_up(self._table.keys, running_hashes(code_points("".join(words))), bounds, keys, slots)
-        return keys, slots
+@helper
+def is_accepted(standings: np.ndarray, key: int) -> bool:
+    return position_of(standings, key) >= _FIRST_ACCEPTED
 
 
 @kernel
-def _look_up(
-    known: np.ndarray, sums: np.ndarray, bounds: np.ndarray, keys: np.ndarray, slots: np.ndarray
-) -> None:
-    for number in range(len(keys)):
-        keys[number] = key_of(sums, bounds[number], bounds[number + 1])
-        slots[number] = find(known, keys[number])
+def numbers_of(standings: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    numbers = np.zeros(len(keys), np.int64)
+    for at, key in enumerate(keys):
+        numbers[at] = max(position_of(standings, key), 0)
+    return numbers
+
+
+@kernel
+def _put(standings: np.ndarray, keys: np.ndarray, numbers: np.ndarray) -> None:
+    for at, key in enumerate(keys):
+        slot = slot_of(key, len(standings))
+        while standings[slot, 0] != key and standings[slot, 0] != MISSING:
+            slot = (slot + 1) & (len(standings) - 1)
+        standings[slot, 0], standings[slot, 1] = key, numbers[at]
+
+
+@kernel
+def _fill_keys(sums: np.ndarray, bounds: np.ndarray, keys: np.ndarray) -> None:
+    for at in range(len(keys)):
+        keys[at] = key_of(sums, bounds[at], bounds[at + 1])

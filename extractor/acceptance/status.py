@@ -1,21 +1,21 @@
-"""The one place where a word's status is decided. All else only keeps or shows it."""
+"""The rule that makes a word's status."""
 
+from enum import IntEnum
 from typing import Literal, NamedTuple
 
 Status = Literal["candidate", "accepted", "rejected"]
 Ruling = Literal["accepted", "rejected"]
 """A person's decision."""
-Finding = Literal["passes", "falls short", "weak", "refuted", "too thin"]
-"""What the evidence says of a string, whatever its status.
-
-It `falls short` if it misses a check by a little, or one whose failure shows only a lack of
-evidence. It is `weak` if it fails clearly in its strength, and `refuted` if in anything else.
-"""
 
 
-def status_of(ruling: Ruling | None, is_earned: bool) -> Status:
-    """A person outranks the evidence."""
-    return ruling or ("accepted" if is_earned else "candidate")
+class Finding(IntEnum):
+    """What the evidence says of a string, whatever its status."""
+
+    PASSES = 0
+    TOO_THIN = 1  # It has too few documents to tell.
+    REFUTED = 2  # It clearly fails a check that speaks against a word.
+    WEAK = 3  # Its strength is clearly too low.
+    FALLS_SHORT = 4  # It misses a check by a little, or one that shows only a lack of evidence.
 
 
 class Standing(NamedTuple):
@@ -25,19 +25,16 @@ class Standing(NamedTuple):
     """The evidence accepts it."""
     ruling: Ruling | None = None
     is_inherited: bool = False
-    """An earlier release accepted it, by other means than today's trees."""
+    """Other trees than today's accepted it, so today's strength does not count against it."""
 
     @property
     def status(self) -> Status:
-        return status_of(self.ruling, self.is_earned)
+        return self.ruling or ("accepted" if self.is_earned else "candidate")
 
     def after(self, finding: Finding) -> "Standing | None":
-        """None if the finding is to be passed over, with its strength and its kind."""
+        """None if the finding is to be ignored, together with its strength and its kind."""
         if not self.is_earned:
-            return Standing(True, self.ruling) if finding == "passes" else self
-        if finding == "too thin" or (finding == "weak" and self.is_inherited):
+            return Standing(finding == Finding.PASSES, self.ruling)
+        if finding == Finding.TOO_THIN or (finding == Finding.WEAK and self.is_inherited):
             return None
-        return Standing(False, self.ruling) if finding in ("weak", "refuted") else self
-
-
-UNJUDGED = Standing()
+        return Standing(False, self.ruling) if finding in (Finding.WEAK, Finding.REFUTED) else self

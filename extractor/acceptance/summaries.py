@@ -70,6 +70,7 @@ def _group(
     rows = np.unique(owners << 32 | numbers, return_index=True)[1]
     owners, documents = owners[rows], batch.documents.take(numbers[rows])
     bounds, places = np.searchsorted(owners, np.arange(len(words) + 1)), starts[rows].tolist()
+    sources, source_numbers = batch.numbered_sources
     seen = as_tuples(
         Seen,
         [places[first:stop] for first, stop in pairwise(bounds.tolist())],
@@ -77,6 +78,7 @@ def _group(
         np.minimum.reduceat(documents["time"], bounds[:-1]).tolist(),
         np.maximum.reduceat(documents["time"], bounds[:-1]).tolist(),
         spellings,
+        _tally(owners, source_numbers[numbers[rows]], len(words), sources.__getitem__),
     )
     return words, seen, rows, owners
 

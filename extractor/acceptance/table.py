@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from extractor.acceptance.parts import ROLE_GROUPS
+from extractor.acceptance.standings import is_accepted, no_standings
 from extractor.acceptance.text import STAMP
 from extractor.analysis.kinds import SCORES
 from extractor.kernels.compiled import helper, kernel
@@ -13,6 +14,8 @@ from extractor.results import KINDS
 
 WAYS = 8
 EARLY_DAYS = 5
+# A row tells a new day or source from so many recent ones.
+RECENT_DAYS, RECENT_SOURCES = 6, 3
 # The evidence counts no further, since more documents would change no verdict.
 MOST_DOCUMENTS = 0xFFFF
 # The kinds that the analysis can give a word: all but `term`.
@@ -20,8 +23,9 @@ VOTED_KINDS = KINDS[:-1]
 
 # A row's flags.
 REPORTED = 1  # The analysis has reported it.
-NOMINATED = 2  # It has come near enough to acceptance to have an entry without that.
-STANDS_ACCEPTED = 4  # See standings.py.
+NOMINATED = 2  # It has an entry without that: it is accepted, or has come near it.
+HAS_ENTRY = REPORTED | NOMINATED
+RESTARTED = 4  # It was accepted before it got this row.
 RETURNED = 64  # A second document has had it, even if only in a copied clause.
 AIDED = 128  # The analysis last had it from the lexicon.
 # These three hold for the row's `last_document`.
@@ -42,8 +46,8 @@ ROW = np.dtype(
         # The rest leaves out boilerplate and copies.
         ("documents", "<u2"),
         ("days", "<u2"),
-        ("last_day", "<u2"),
-        ("sources", "<u2"),  # A bit for each source.
+        ("recent_days", "<u2", (RECENT_DAYS,)),  # The stamps' `period`s. 0 is none.
+        ("recent_sources", "<u2", (RECENT_SOURCES,)),
         ("votes", "<u2", (len(VOTED_KINDS),)),  # The documents that gave it each kind.
         # What its neighbours say of its kind, summed over one use in each of so many documents.
         ("kind_scores", "<i2", (SCORES,)),
@@ -88,8 +92,8 @@ _MOST_CREDIT = 20
 _LIFE_IF_ACCEPTED = 2_000_000
 _WATCH_SIZE = 1 << 19
 _BLANK = np.zeros(1, ROW)
-# The elements of Table.clock.
-DOCUMENTS, TOKENS, STEP_START, CHARACTERS = range(4)
+# The elements of Table.clock. SAME_DAY counts the documents since the date last changed.
+DOCUMENTS, TOKENS, STEP_START, CHARACTERS, SAME_DAY = range(5)
 
 
 class Table(NamedTuple):
@@ -106,6 +110,8 @@ class Table(NamedTuple):
     clauses: np.ndarray
     """Fingerprints of recent clauses."""
     clock: np.ndarray
+    standings: np.ndarray
+    """See standings.py."""
 
 
 def empty_table(size: int) -> Table:
@@ -118,7 +124,8 @@ def empty_table(size: int) -> Table:
         watched=zeros_in_huge_pages(_WATCH_SIZE, np.uint16),
         frequencies=zeros_in_huge_pages(rows, np.float32),
         clauses=np.zeros(4 * rows, np.int32),
-        clock=np.zeros(4, np.int64),
+        clock=np.zeros(5, np.int64),
+        standings=no_standings(),
     )
 
 
@@ -164,11 +171,12 @@ def find(keys: np.ndarray, key: int) -> int:
 
 
 @helper
-def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
+def admit(table: Table, key: int, busy_from: int) -> int:
     """A blank row for a new key, in place of the least promising one of its bucket.
 
     Rows last seen in document `busy_from` or later are still needed, so there may be none.
     """
+    keys, rows = table.keys, table.rows
     first, victim, shortest = bucket_of(keys, key), MISSING, 1 << 62
     for slot in range(first, first + WAYS):
         if keys[slot] == 0:
@@ -176,9 +184,10 @@ def admit(keys: np.ndarray, rows: np.ndarray, key: int, busy_from: int) -> int:
             return slot
     for slot in range(first, first + WAYS):
         row = rows[slot]
-        credit = min(row.documents, _MOST_CREDIT) + 2 * (row.flags & (REPORTED | NOMINATED) > 0)
+        credit = min(row.documents, _MOST_CREDIT) + 2 * (row.flags & HAS_ENTRY > 0)
         life = row.last_document + _LIFE_A_DOCUMENT * credit
-        life += _LIFE_IF_ACCEPTED if row.flags & STANDS_ACCEPTED else 0
+        if row.flags & HAS_ENTRY and is_accepted(table.standings, keys[slot]):
+            life += _LIFE_IF_ACCEPTED
         if life < shortest and row.last_document < busy_from:
             victim, shortest = slot, life
     if victim != MISSING:
@@ -197,5 +206,5 @@ def head_of(codes: np.ndarray, start: int) -> int:
 @kernel
 def _refill(table: Table, keys: np.ndarray, rows: np.ndarray) -> None:
     for old in np.flatnonzero(keys):
-        slot = admit(table.keys, table.rows, keys[old], table.clock[STEP_START])
+        slot = admit(table, keys[old], table.clock[STEP_START])
         table.rows[slot] = rows[old]

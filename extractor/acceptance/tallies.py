@@ -165,11 +165,23 @@ def count_vote(row: Element, kind: int) -> None:
 def count_fresh_document(row: Element, stamp: Element) -> None:
     if not row.flags & FRESH_HERE:
         row.flags |= FRESH_HERE
+        is_new_day = _remember(row.recent_days, stamp.period)
+        _remember(row.recent_sources, stamp.source)
         if row.documents < MOST_DOCUMENTS:
             row.documents += 1
-            row.days += row.last_day != stamp.day
-        row.last_day = stamp.day
-        row.sources |= stamp.source
+            row.days += is_new_day
+
+
+@helper
+def _remember(recent: np.ndarray, value: int) -> bool:
+    """Puts a value first, unless it is among the recent ones. True if it was not."""
+    for at in range(len(recent)):
+        if recent[at] == value:
+            return False
+    for at in range(len(recent) - 1, 0, -1):
+        recent[at] = recent[at - 1]
+    recent[0] = value
+    return True
 
 
 @helper

@@ -22,9 +22,10 @@ from extractor.kernels.compiled import helper, kernel
 
 # Longer strings have counts, but no evidence; only a person can accept one.
 MAX_LENGTH = 16
-# Days are counted from the start of 1900, so that they fit 16 bits. A source is one bit.
+# Days are counted from the start of 1900, so that they fit 16 bits.
 DAY_ZERO = 693_596
-STAMP = np.dtype([("time", "<i8"), ("day", "<u2"), ("source", "<u2")])
+# A document's `period` is what the evidence takes for its day. Its `source` is a hash, never 0.
+STAMP = np.dtype([("time", "<i8"), ("day", "<u2"), ("period", "<u2"), ("source", "<u2")])
 
 # What `mark_fresh` says of a character. A headline is a line of one clause, without a full stop.
 STALE, IN_BODY, IN_HEADLINE, IN_SHORT_ITEM = range(4)
@@ -67,8 +68,9 @@ def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
 
     stamps = np.empty(len(batch.documents), STAMP)
     stamps["time"], stamps["day"] = batch.documents["time"], batch.documents["day"] - DAY_ZERO
-    bits = {s: 1 << zlib.crc32((s or "").encode(errors="replace")) % 16 for s in set(batch.sources)}
-    stamps["source"] = [bits[source] for source in batch.sources]
+    names, numbers = batch.numbered_sources
+    hashes = [zlib.crc32((name or "").encode(errors="replace")) % 0xFFFF + 1 for name in names]
+    stamps["source"] = np.array(hashes)[numbers]
     capitals, starts = code_points(batch.text) != codes, np.array(batch.starts, np.int64)
     sums = running_hashes(codes)
     return BatchText(codes, classes, capitals, sums, roles, starts, stamps, batch.reports.copy())

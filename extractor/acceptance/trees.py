@@ -1,5 +1,8 @@
 """The trained part of acceptance: boosted trees for the strength, and others for the kind."""
 
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,9 +40,15 @@ class Forest(NamedTuple):
         return totals.T
 
 
-class Forests(NamedTuple):
+@dataclass(frozen=True)
+class Forests:
     strength: Forest
     kind: Forest
+
+    @cached_property
+    def generation(self) -> int:
+        """A checksum of the strength's trees, which is new after every training."""
+        return zlib.crc32(self.strength.thresholds.tobytes() + self.strength.leaves.tobytes())
 
 
 def as_table(figures: Figures, names: list[str], chosen: np.ndarray | slice) -> np.ndarray:

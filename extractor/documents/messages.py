@@ -1,10 +1,11 @@
 """Documents as Kafka messages, read by the same readers as files."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 from extractor.documents.containers.files import text_chunks
-from extractor.documents.fields.records import PLAIN_TEXT
+from extractor.documents.fields.records import PLAIN_TEXT, has_text_field, to_document
 from extractor.documents.model import CHINESE, Document, InputError, InputSettings, Refusal
 from extractor.documents.reading import read_text
 
@@ -32,6 +33,8 @@ def decode_message(
     settings = options or InputSettings()
     if value.startswith(b"\0\0\0") and not value.startswith(b"\0\0\0{"):
         raise InputError(place, "binary data, perhaps Avro or Protobuf; send JSON or text")
+    if plain := _plain_record(value, place, settings):
+        return [plain]
     documents = []
     chunks = text_chunks([value], settings)
     for item in read_text(chunks, place, settings, "json" if value.startswith(b"{") else None):
@@ -45,3 +48,19 @@ def decode_message(
     if not documents:
         raise InputError(place, "the message is empty, or lists no documents")
     return documents
+
+
+def _plain_record(value: bytes, place: str, settings: InputSettings) -> Document | None:
+    """Most messages are one flat record in UTF-8, which needs none of the readers' guesses."""
+    is_usual = settings.format in (None, "json") and not (settings.encoding or settings.text_field)
+    is_flat = (
+        value.startswith(b"{") and value.count(b"{") + value.count(b"[") <= settings.max_nesting
+    )
+    if is_usual and is_flat and len(value) <= settings.max_record_length:
+        with suppress(ValueError, RecursionError):
+            record = json.loads(value.decode())
+            if has_text_field(record) and isinstance(
+                document := to_document(record, place, settings), Document
+            ):
+                return document
+    return None

@@ -13,7 +13,8 @@ from extractor.config import Config, Settings
 from extractor.documents import InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
-from extractor.lexicon.queries.in_memory import Curves, Query
+from extractor.lexicon.queries.emergence import Timeline
+from extractor.lexicon.queries.in_memory import MemoryEntries, Query
 from extractor.lexicon.queries.listing import Filter
 from extractor.lexicon.rows import DATED_SORTS, Entry, History, Sort
 from extractor.library.given import Texts, read_given
@@ -103,10 +104,10 @@ class Discovery:
     def __init__(
         self, analyzer: Analyzer, acceptance: Acceptance, settings: Settings, query: Query
     ) -> None:
-        self._analyzer, self._query, self._curves = analyzer, query, Curves()
+        self._analyzer, self._query = analyzer, query
+        self._entries = MemoryEntries(query.limits)
         # Curves take time and memory, so they are kept only for the sorts that need them.
-        curves = self._curves if query.sort in DATED_SORTS else None
-        self._ledger = MemoryLedger(acceptance, query.limits, curves)
+        self._ledger = MemoryLedger(acceptance, self._entries, curves=query.sort in DATED_SORTS)
         self._batch_documents = settings.section("worker", WorkerSettings).batch_documents
 
     def read(
@@ -119,20 +120,20 @@ class Discovery:
         return loop.run(delivered(in_passages(items), size))
 
     def words(self) -> list[Entry]:
-        return self._query.answer(self._ledger.entries, self._curves)
+        return self._query.answer(self._entries)
 
     def consolation(self) -> list[Entry]:
         """The likeliest candidates, if the accepted words were asked for and there are none."""
-        query, entries = self._query, self._ledger.entries
+        query, entries = self._query, self._entries
         is_plain = query.wanted == Filter.of("accepted", None) and query.sort not in DATED_SORTS
         if (
             not is_plain
             or query.min_documents
-            or any(e.status == "accepted" for e in entries.values())
+            or any(e.status == "accepted" for e in entries.by_word.values())
         ):
             return []
         query = replace(query, wanted=Filter.of("candidate", None), sort="score")
-        return query.answer(entries, self._curves)[:_CANDIDATES_SHOWN]
+        return query.answer(entries)[:_CANDIDATES_SHOWN]
 
     def history(self) -> History:
-        return self._query.timeline(self._curves).history
+        return Timeline(self._entries.totals(), self._query.as_of).history

@@ -4,7 +4,6 @@ import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
-from itertools import islice
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from extractor.config import Config, PathLike, Settings
@@ -12,10 +11,12 @@ from extractor.errors import NewwordsError
 from extractor.folding import word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
-from extractor.lexicon.queries.emerging import read_emerging, read_timeline
+from extractor.lexicon.queries.emergence import Timeline
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
+from extractor.lexicon.queries.in_redis import StoredEntries
 from extractor.lexicon.queries.listing import Filter, Listing, check_sort, one_of, read_entries
+from extractor.lexicon.queries.ranking import rank
 from extractor.lexicon.rows import (
     Decision,
     Details,
@@ -46,7 +47,7 @@ class Lexicon:
     """An open lexicon, safe to share between threads. Close it, or use it in a `with`."""
 
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self._store, self._entries = store, StoredEntries(store)
         self._ingester: Ingester | None = None
         self._ingesting = threading.Lock()
 
@@ -119,14 +120,7 @@ class Lexicon:
         check_sort(sort, as_of)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
-        last_day = day_in(self._store.zone, as_of)
-        end = None if limit is None else offset + limit
-        if sort == "trending":
-            return list(islice(self._trending(wanted, last_day), offset, end))
-        if sort == "emerging":
-            return list(islice(read_emerging(self._store, wanted, last_day), offset, end))
-        page = Listing(self._store, wanted).page(sort, offset, limit)
-        return [entry for _, entry in read_entries(self._store, page)]
+        return rank(self._entries, wanted, sort, day_in(self._store.zone, as_of), offset, limit)
 
     def count(
         self,
@@ -162,7 +156,7 @@ class Lexicon:
 
     def history(self, *, as_of: date | None = None) -> History:
         """How much of the stream stands behind the emerging words."""
-        return read_timeline(self._store, day_in(self._store.zone, as_of)).history
+        return Timeline(self._entries.totals(), day_in(self._store.zone, as_of)).history
 
     def stats(self) -> Stats:
         return read_stats(self._store)
@@ -178,13 +172,6 @@ class Lexicon:
     def undo(self, words: str | Iterable[str]) -> list[Decision]:
         """Takes decisions back, and leaves the words to the evidence again."""
         return review.decide(self._store, words, None)
-
-    def _trending(self, wanted: Filter, last_day: date | None) -> Iterator[Entry]:
-        rising = trends.rising(self._store, last_day)
-        words = (word for word in rising if word.startswith(wanted.prefix))
-        for word, entry in read_entries(self._store, words, step=100):
-            if wanted.admits(entry):
-                yield replace(entry, trend=round(rising[word], 2))
 
     def _filter(self, status: str, kind: Kinds, prefix: str | None, since: date | None) -> Filter:
         return replace(

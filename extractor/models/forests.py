@@ -14,8 +14,8 @@ def load_forests(place: str | Path | None) -> Forests:
     path = Path(place or SHIPPED_MODEL, FILE)
     path = path if path.exists() else SHIPPED_MODEL / FILE
     model = read_arrays(path)
-    forests = Forests(*(model.get(name, Forest) for name in Forests._fields))
-    for names, columns, thresholds, leaves, outputs in forests:
+    forests = Forests(model.get("strength", Forest), model.get("kind", Forest))
+    for names, columns, thresholds, leaves, outputs in (forests.strength, forests.kind):
         # The kernel trusts its indices.
         shapes = (len(outputs), FORKS), (len(outputs), FORKS), (len(outputs), FORKS + 1)
         if (columns.shape, thresholds.shape, leaves.shape) != shapes or columns.max() >= len(names):
@@ -25,6 +25,6 @@ def load_forests(place: str | Path | None) -> Forests:
 
 def save_forests(forests: Forests, folder: Path) -> None:
     model = Model({})
-    for name, forest in forests._asdict().items():
-        model.put(name, forest)
+    model.put("strength", forests.strength)
+    model.put("kind", forests.kind)
     write_arrays(model, folder / FILE)

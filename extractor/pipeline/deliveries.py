@@ -4,6 +4,7 @@ import logging
 import queue
 import sys
 import threading
+import time
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass
@@ -21,6 +22,8 @@ Item = Document | Refusal
 BATCH_CHARACTERS = 1_000_000
 _FIRST_BATCH_DOCUMENTS = 8
 _QUIET_SECONDS = 0.25
+# A delivery waits for more while items come at least this fast, and at most so long.
+_SECONDS_AN_ITEM, _LONGEST_WAIT_SECONDS = 0.005, 10
 
 
 class Delivery(NamedTuple):
@@ -115,7 +118,10 @@ class _Arrivals(queue.Queue[Item | BaseException | None]):
 
 
 def delivered_live(items: Iterable[Item], size: int) -> Iterator[Delivery]:
-    """For items that come when they come, as a pipe's do: none waits for a delivery to fill."""
+    """For items that come when they come, as a pipe's do.
+
+    While they come fast they are cut as a file's are. Otherwise none waits for a delivery to fill.
+    """
     arrivals = _Arrivals(size)
     ending: list[BaseException | None] = []
 
@@ -128,17 +134,19 @@ def delivered_live(items: Iterable[Item], size: int) -> Iterator[Delivery]:
             arrivals.put(error)
 
     def waiting() -> Iterator[Item]:
-        timeout = _QUIET_SECONDS
+        start, taken = time.monotonic(), 0
         while True:
+            allowed = _QUIET_SECONDS + min(taken * _SECONDS_AN_ITEM, _LONGEST_WAIT_SECONDS)
+            left = start + allowed - time.monotonic()
             try:
-                arrival = arrivals.get(timeout=timeout)
+                arrival = arrivals.get(timeout=min(max(left, 0), _QUIET_SECONDS))
             except queue.Empty:
                 return
             if not isinstance(arrival, Item):
                 ending.append(arrival)
                 return
             yield arrival
-            timeout = 0
+            taken += 1
 
     # The thread holds on to standard input: Python aborts if it closes that in mid-read at exit.
     threading.Thread(target=read, args=[sys.stdin], daemon=True).start()

@@ -1,102 +1,82 @@
-"""The ledger of `discover` and of training: a lexicon's entries, without a server."""
+"""The ledger of `discover`: a lexicon's entries, without a server."""
 
 from collections import OrderedDict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.records import Record
-from extractor.lexicon.batch import Batch, Counted
-from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.queries.feedback import add_to_feedback
-from extractor.lexicon.queries.in_memory import Curves
+from extractor.lexicon.batch import Batch, Counted, Sifted
+from extractor.lexicon.edit import Edit
+from extractor.lexicon.entry import Filing, StoredEntry
+from extractor.lexicon.queries.feedback import as_feedback
+from extractor.lexicon.queries.in_memory import MemoryEntries
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage.identities import Identities
 from extractor.results import Feedback
 
 
-class _Weighed(NamedTuple):
-    records: dict[str, Record]
-    needs_evidence: bool = False
-
-
 class MemoryLedger:
     """Its memory is bounded by the same settings as a lexicon's."""
 
-    def __init__(
-        self, acceptance: Acceptance, limits: LexiconSettings, curves: Curves | None = None
-    ) -> None:
-        """With `curves`, it also counts documents by day, into them."""
+    def __init__(self, acceptance: Acceptance, entries: MemoryEntries, *, curves: bool) -> None:
+        """With `curves`, it also counts each word's documents by day."""
         self.reused_ids = 0
-        self.zone = ZoneInfo(limits.zone or DEFAULT_ZONE)
-        self._acceptance, self._limits, self._curves = acceptance, limits, curves
-        self._accepted: dict[str, StoredEntry] = {}
+        self._acceptance, self._entries, self._has_curves = acceptance, entries, curves
         # Those that went unseen for longest come first.
-        self._candidates: OrderedDict[str, StoredEntry] = OrderedDict()
-        self._seen = _Seen(limits.max_identities)
-        self._unweighed: list[AnalysedBatch] = []
-        self._stored_batches = 0
-        self._untold = Feedback({}, {}, set(), set())
-
-    @property
-    def entries(self) -> dict[str, StoredEntry]:
-        """By their folded words."""
-        return self._accepted | self._candidates
+        self._candidates: OrderedDict[str, None] = OrderedDict()
+        self._sieve = Sieve(entries.settings)
+        self._waiting: list[AnalysedBatch] = []
+        self._judged = 0
 
     def unseen(self, identities: Sequence[Identities]) -> list[bool]:
-        return [not any(map(self._seen.has, own.stored)) for own in identities]
+        return [not any(map(self._sieve.has, own.stored)) for own in identities]
 
     def add(self, batch: Batch) -> Counted:
-        names = (name for own in batch.identities.values() for name in own.stored)
-        sifted = batch.sift(filter(self._seen.has, names), self.zone, self._limits.earliest_year)
-        self._seen.add(sifted.identities)
+        sifted = self._sieve.sift(batch)
         self.reused_ids += sum(self.unseen(sifted.duplicates_without_ids()))
         if sifted.new:
-            self._unweighed.append(sifted.new)
-            if self._curves:
-                self._curves.totals.update(sifted.new.documents_by_day())
+            self._waiting.append(sifted.new)
+            self._entries.days.update(sifted.new.documents_by_day())
         return Counted(len(sifted.identities), len(sifted.duplicates), len(sifted.refusals))
 
-    def weigh(self) -> Iterator[_Weighed]:
-        while self._unweighed:
-            yield _Weighed(self._acceptance.judge(self._unweighed.pop(0)))
-
-    def store(self, weighed: _Weighed) -> None:
-        self._stored_batches += 1
-        for word, record in sorted(weighed.records.items()):
-            entry = self._accepted.pop(word, None) or self._candidates.pop(word, None)
-            entry = entry or StoredEntry()
-            before = entry.status, entry.kind
-            update = entry.absorb(record, self._stored_batches, feedback=True)
-            if entry.status:
-                (self._accepted if entry.status == "accepted" else self._candidates)[word] = entry
-                if self._curves:
-                    self._curves.add(word, update.days)
-            if "accepted" in (before[0], entry.status) and before != (entry.status, entry.kind):
-                add_to_feedback(self._untold, word, entry.status, entry.kind, reviewed=False)
-        while len(self._candidates) > self._limits.max_candidates:
+    def judge(self, *, may_defer: bool) -> Feedback | None:
+        refiled: dict[str, Filing | None] = {}
+        while self._waiting:
+            self._judged += 1
+            for word, record in sorted(self._acceptance.judge(self._waiting.pop(0)).items()):
+                entry = self._entries.by_word.get(word) or StoredEntry()
+                filing = entry.filing
+                self._absorb(word, entry, record)
+                if entry.filing != filing:
+                    refiled[word] = entry.filing
+        while len(self._candidates) > self._entries.settings.max_candidates:
             word, _ = self._candidates.popitem(last=False)
-            if self._curves:
-                del self._curves.words[word]
+            del self._entries.by_word[word]
+            self._entries.days_by_word.pop(word, None)
+        return as_feedback(refiled)
 
-    def feedback(self) -> Feedback | None:
-        untold, self._untold = self._untold, Feedback({}, {}, set(), set())
-        return untold if any(untold) else None
+    def flush(self) -> None:
+        """Nothing here outlasts the process."""
 
-    def secure(self) -> bool:
-        return True
+    def _absorb(self, word: str, entry: StoredEntry, record: Record) -> None:
+        edit = Edit(entry, days=self._entries.days_by_word.get(word, {}))
+        edit.absorb(record, self._judged, feedback=True)
+        self._candidates.pop(word, None)
+        if entry.status == "candidate":
+            self._candidates[word] = None
+        if entry.status:
+            self._entries.by_word[word] = entry
+            if self._has_curves:
+                self._entries.days_by_word[word] = edit.days
 
-    def is_settled(self) -> bool:
-        return True
 
+class Sieve:
+    """Leaves out duplicates. It knows `max_identities` documents, and at most twice as many."""
 
-class _Seen:
-    """The identities of at least so many of the latest documents, and of at most twice as many."""
-
-    def __init__(self, documents: int) -> None:
-        self._size, self._room = documents, documents
+    def __init__(self, limits: LexiconSettings) -> None:
+        self._limits, self._room = limits, limits.max_identities
         # As numbers, which take half the memory of their digits.
         self._new: set[int] = set()
         self._old: set[int] = set()
@@ -104,8 +84,12 @@ class _Seen:
     def has(self, name: str) -> bool:
         return (number := int(name, 16)) in self._new or number in self._old
 
-    def add(self, identities: list[Identities]) -> None:
-        if self._room <= 0 and identities:
-            self._old, self._new, self._room = self._new, set(), self._size
-        self._new.update(int(name, 16) for own in identities for name in own.stored)
-        self._room -= len(identities)
+    def sift(self, batch: Batch) -> Sifted:
+        names = (name for own in batch.identities.values() for name in own.stored)
+        zone = ZoneInfo(self._limits.zone or DEFAULT_ZONE)
+        sifted = batch.sift(filter(self.has, names), zone, self._limits.earliest_year)
+        if self._room <= 0 and sifted.identities:
+            self._old, self._new, self._room = self._new, set(), self._limits.max_identities
+        self._new.update(int(name, 16) for own in sifted.identities for name in own.stored)
+        self._room -= len(sifted.identities)
+        return sifted

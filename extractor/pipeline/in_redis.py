@@ -15,7 +15,7 @@ import redis
 from extractor.config import PathLike
 from extractor.errors import NewwordsError
 from extractor.lexicon.batch import Batch, Counted
-from extractor.lexicon.journal.judge import LEASE_SECONDS, Group, Judge
+from extractor.lexicon.journal.judge import LEASE_SECONDS, JournalState, Judge
 from extractor.lexicon.journal.writer import Prepared, Writer
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.storage import heartbeats
@@ -23,6 +23,7 @@ from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.identities import Identities
 from extractor.lexicon.storage.store import Store
+from extractor.pipeline.ledger import WritesLost
 from extractor.pipeline.outage import Outage
 from extractor.results import Feedback
 
@@ -55,7 +56,7 @@ class RedisLedger:
         """Without an `outage` to wait in, an absent Redis is an error. `lag` is the source's."""
         self.reused_ids = 0
         self.lag = lag
-        self.judge = Judge(store, acceptance, feedback=feedback)
+        self._judge = Judge(store, acceptance)
         self.outage = outage
         self.judge_outage = Outage("judge", outage.stop if outage else threading.Event())
         self._store = store
@@ -66,21 +67,24 @@ class RedisLedger:
         self._heartbeat_due = 0.0
         self._expects_duplicates = False
         self._added = self._known_by_identity = self._judged = 0
-        self._batches_at_end: int | None = None
         self._judged_since: float | None = None
+
+    @property
+    def journal(self) -> JournalState:
+        return self._judge.journal
 
     @contextmanager
     def running(self, *, model: PathLike | None = None) -> Iterator[Self]:
-        """Encloses a run. `model` is one that a flag has named."""
+        """A run ends once all is judged and on the disk. `model` is one that a flag has named."""
         self._added = self._known_by_identity = 0
-        self._batches_at_end = None
         self._patiently(lambda: self._store.record_settings(model=model))
         self._durability.warn_of_risks()
         try:
             yield self
+            self._settle()
         finally:
             with suppress(NewwordsError):
-                self.judge.resign()
+                self._judge.resign()
                 self._heartbeats.leave()
 
     def unseen(self, identities: Sequence[Identities]) -> list[bool]:
@@ -93,7 +97,7 @@ class RedisLedger:
     def add(self, batch: Batch) -> Counted:
         prepared = self._writer.prepare(batch)
         counted = self._patiently(lambda: self._write(prepared))
-        self.judge.offer(prepared.entry)
+        self._judge.offer(prepared.entry)
         self._added += 1
         self._expects_duplicates = counted.duplicates > 0
         if counted.duplicates and (texts := prepared.sifted.duplicates_without_ids()):
@@ -102,66 +106,60 @@ class RedisLedger:
             self._warn_if_too_long(counted.documents + counted.duplicates)
         return counted
 
-    def weigh(self) -> Iterator[Group]:
+    def judge(self, *, may_defer: bool) -> Feedback | None:
         # Only those that wait now, or the other workers could keep this one from its own source.
-        last = self._patiently(self.judge.look).batches
+        last = self._patiently(self._judge.look).batches
+        self._catch_up(last, may_defer=may_defer, at_least=last - MAX_BACKLOG)
+        self._send_heartbeat()
+        if reader := self._feedback:
+            return self._patiently(lambda: reader.changes(self._judge.unwritten()))
+        return None
+
+    def flush(self) -> None:
+        if not self._patiently(self._durability.secure):
+            raise WritesLost
+
+    def _catch_up(self, last: int, *, may_defer: bool, at_least: int) -> None:
+        """Judges the batches up to `last`, or waits until another worker has `at_least` some."""
         while True:
-            if group := self._patiently(lambda: self.judge.weigh(last)):
-                yield group
-            elif self.judge.journal.is_judge or not self._wait_for_judge(last - MAX_BACKLOG):
+            journal = self._patiently(lambda: self._judge.catch_up(last, may_defer=may_defer))
+            if journal.is_judge or not self._wait_for_judge(at_least):
                 return
-            else:
-                self._patiently(self.judge.look)
+            self._patiently(self._judge.look)
 
-    def store(self, weighed: Group) -> None:
-        self.judge.store(weighed, self._patiently)
-
-    def feedback(self) -> Feedback | None:
-        self._show_life()
-        return self._patiently(self._feedback.changes) if self._feedback else None
-
-    def secure(self) -> bool:
-        return self._patiently(self._durability.secure)
-
-    def is_settled(self) -> bool:
-        """Every batch up to now is judged, and on the disk."""
+    def _settle(self) -> None:
         try:
-            journal = self._patiently(self.judge.look)
-            if self._batches_at_end is None:
-                self._batches_at_end = journal.batches
-            if journal.is_judge and journal.judged < min(self._batches_at_end, journal.batches):
-                return False
-            if self._wait_for_judge(self._batches_at_end):
-                return False
-            was_immediate = self._durability.immediate
-            if not self._added or self.secure():
-                return True
+            last = self._patiently(self._judge.look).batches
+            while True:
+                self._catch_up(last, may_defer=False, at_least=last)
+                was_immediate = self._durability.immediate
+                if not self._added or self._patiently(self._durability.secure):
+                    return
+                if not was_immediate:
+                    log.warning(
+                        "Redis has restarted and may have lost its last writes; if files were "
+                        "read, ingest them again: what was kept is not counted twice",
+                        extra={"event": "risk"},
+                    )
+                self._patiently(self._judge.look)
         except LexiconUnavailable:
-            if self.outage and self.outage.stop.is_set():
-                return True
-            raise
-        if not was_immediate:
-            log.warning(
-                "Redis has restarted and may have lost its last writes; if files were "
-                "read, ingest them again: what was kept is not counted twice",
-                extra={"event": "risk"},
-            )
-        return False
+            if not (self.outage and self.outage.stop.is_set()):
+                raise
 
     def _write(self, prepared: Prepared) -> Counted:
         try:
             return self._writer.write(prepared)
         except LexiconUnavailable as error:
             if isinstance(error.__cause__, redis.OutOfMemoryError):
-                self.judge.make_room()
+                self._judge.make_room()
             raise
 
     def _wait_for_judge(self, batch: int) -> bool:
         """Pauses if another worker has yet to judge this batch. False if there is no more to wait.
 
-        After a signal, it waits only for a judge that is getting on. The journal keeps the rest.
+        After a signal, it waits only for a judge that makes progress. The journal keeps the rest.
         """
-        journal, now = self.judge.journal, time.monotonic()
+        journal, now = self._judge.journal, time.monotonic()
         is_over = journal.judged >= min(batch, journal.batches)
         if is_over or journal.judged != self._judged:
             self._judged, self._judged_since = journal.judged, None
@@ -172,12 +170,12 @@ class RedisLedger:
         if now - self._judged_since < _SILENT_JUDGE_SECONDS:
             time.sleep(_JUDGE_POLL_SECONDS)
             return True
-        self._show_life()
+        self._send_heartbeat()
         return self.judge_outage.wait(
             f"another worker holds the lease, and has not judged batch {journal.judged + 1}"
         )
 
-    def _show_life(self) -> None:
+    def _send_heartbeat(self) -> None:
         if time.monotonic() >= self._heartbeat_due:
             self._heartbeat_due = time.monotonic() + heartbeats.INTERVAL_SECONDS
             with suppress(LexiconUnavailable):  # A full server can still be read.

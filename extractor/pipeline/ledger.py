@@ -1,23 +1,19 @@
 """What the loop fills: a lexicon in Redis, or one in memory."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any, Protocol
+from collections.abc import Sequence
+from typing import Protocol
 
 from extractor.lexicon.batch import Batch, Counted
 from extractor.lexicon.storage.identities import Identities
 from extractor.results import Feedback
 
 
-class Weighed(Protocol):
-    """What acceptance has made of one or more batches, still to be stored."""
-
-    @property
-    def needs_evidence(self) -> bool:
-        """Storing it reads the evidence, so nothing may be weighed meanwhile."""
+class WritesLost(Exception):
+    """What was added since the last flush may be gone, and is to be added again."""
 
 
 class Ledger(Protocol):
-    """It starts no thread. The loop calls `add` and `weigh` on one, and the next two on another."""
+    """The loop calls `add` and `judge` on one thread."""
 
     reused_ids: int
     """How many documents were duplicates by their id alone."""
@@ -28,17 +24,11 @@ class Ledger(Protocol):
     def add(self, batch: Batch) -> Counted:
         """Counts a batch, whole or not at all."""
 
-    def weigh(self) -> Iterator[Weighed]:
-        """Puts the batches that wait to acceptance."""
+    def judge(self, *, may_defer: bool) -> Feedback | None:
+        """Judges the batches that wait, and gives what the analysis has still to learn.
 
-    def store(self, weighed: Any) -> None:
-        """Brings the entries up to date with something that `weigh` gave."""
+        With `may_defer`, more batches are to come, and the entries may be written with those.
+        """
 
-    def feedback(self) -> Feedback | None:
-        """What the analysis has still to learn from the entries."""
-
-    def secure(self) -> bool:
-        """Waits until all that was added would survive a crash. False if some may be lost."""
-
-    def is_settled(self) -> bool:
-        """Whether the run may end. If not, there is more to weigh."""
+    def flush(self) -> None:
+        """Waits until all that was added would survive a crash, or raises `WritesLost`."""

@@ -14,7 +14,7 @@ from extractor.analysis.vocabulary import Vocabulary, WordTable
 from extractor.config import PathLike, Settings
 from extractor.lexicon.storage.recorded_settings import MODEL, recorded_in
 from extractor.models import load_model, load_rules
-from extractor.models.kind_weights import load_kind_weights, own_kind_weights
+from extractor.models.kind_weights import own_kind_weights
 from extractor.pipeline.known_words import files_and_words, with_files_read, with_words
 
 if TYPE_CHECKING:
@@ -70,12 +70,8 @@ def load_acceptance(
     analyzer: Analyzer, analysis: AnalysisSettings, settings: Settings
 ) -> "Acceptance":
     """Acceptance without any evidence yet, for an analyzer that has had no feedback yet."""
-    from extractor.acceptance.acceptance import Acceptance
-    from extractor.acceptance.evidence import Evidence
-    from extractor.acceptance.parts import describe_parts
     from extractor.acceptance.settings import AcceptanceSettings
-    from extractor.lexicon.settings import LexiconSettings
-    from extractor.models.forests import load_forests
+    from extractor.lexicon.journal.judge import new_acceptance
 
     limits = settings.section("acceptance", AcceptanceSettings)
     terms = load_rules(Path(analysis.rules) if analysis.rules else None).terms
@@ -85,10 +81,7 @@ def load_acceptance(
     if unused:
         advice = "acceptance is now learned, and `newwords train-acceptance` adapts it"
         log.warning("%s no longer have an effect: %s", " and ".join(unused), advice)
-    known = describe_parts(analyzer.vocabulary, terms, load_kind_weights(analysis.model))
-    forests = load_forests(analysis.model)
-    max_strings = settings.section("lexicon", LexiconSettings).max_strings
-    return Acceptance(Evidence(known, limits, forests, max_strings))
+    return new_acceptance(analyzer.vocabulary, terms, analysis.model, settings)
 
 
 def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:

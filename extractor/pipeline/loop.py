@@ -1,13 +1,13 @@
 """The one loop from documents to words, for every command that finds them.
 
-A batch passes four stages, each on a thread of its own, so that four batches are in hand at once:
+A batch passes three stages, each on a thread of its own:
 
-    take ─► analyse ─► add and weigh ─► store ─┐
-               ▲                               │
-               └────────── feedback ───────────┘
+    take ─► analyse ─► add and judge ─┐
+               ▲                      │
+               └────── feedback ──────┘
 
-Which feedback a batch is analysed with depends on the input alone, and never on which thread is
-quicker. So the same input always gives the same lexicon.
+Which feedback a batch is analysed with depends on the batches alone, and never on which thread is
+quicker. So one worker makes the same lexicon from the same batches.
 """
 
 import logging
@@ -30,7 +30,7 @@ from extractor.pipeline.deliveries import (
     log_refusal,
     warn_of_reused_ids,
 )
-from extractor.pipeline.ledger import Ledger
+from extractor.pipeline.ledger import Ledger, WritesLost
 from extractor.results import Feedback
 
 if TYPE_CHECKING:
@@ -38,12 +38,10 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-# A batch is analysed without the feedback of the one before it, which is still being weighed.
-# After one of this length it does without two, so that weighing and storing overlap as well.
+# A batch is analysed without the feedback of the one before it, which is still being judged.
+# One of this length is part of a backlog. Its feedback may take one batch more, so that no stage
+# waits for another, and its entries may be written with those of later batches.
 _BULK_CHARACTERS = 50_000
-
-# The weighing of a batch, whose result is its storing, whose result is its feedback.
-Judging = Future[Future[Feedback | None]]
 
 
 class Loop:
@@ -66,26 +64,25 @@ class Loop:
         self._batch_documents, self._jobs = batch_documents, jobs
         self._stop, self._on_failure = stop or threading.Event(), on_failure
         self._analysis_thread = ThreadPoolExecutor(1, "analyse")
-        self._weighing_thread = ThreadPoolExecutor(1, "weigh")
-        self._storing_thread = ThreadPoolExecutor(1, "store")
+        self._ledger_thread = ThreadPoolExecutor(1, "ledger")
         self._analysing: Future[Batch] | None = None
-        self._storing: Future[None] | None = None
-        self._unlearned: deque[Judging] = deque()
-        self._feedback_delay = 1
+        self._adding: Future[None] | None = None
+        self._judging: deque[Future[Feedback | None]] = deque()
+        self._is_bulk = False
         self._taken = 0
 
     def run(self, source: Iterable[Delivery]) -> Tally:
         """Works until the source ends or `stop` is set. What was taken is always finished."""
         reused_before = self._ledger.reused_ids
-        with self._storing_thread, self._weighing_thread, self._analysis_thread:
+        with self._ledger_thread, self._analysis_thread:
             try:
                 self._catch_up()
                 for delivery in source:
                     self._take(delivery)
                     if self._stop.is_set():
                         break
-                self._finish_all()
-                while not self._ledger.is_settled():
+                self._learn(but_last=0)
+                if self._is_bulk:
                     self._catch_up()
             except BaseException:
                 self._stop.set()  # Or another thread might wait for Redis for ever.
@@ -99,15 +96,18 @@ class Loop:
             self._start_all(delivery)
         else:
             self._catch_up()
-        if delivery.done:
-            self._finish_all()
-            while not self._ledger.secure():
-                log.warning(
-                    "Redis has restarted: writing the batch again", extra={"event": "rewrite"}
-                )
+        while delivery.done:
+            if self._is_bulk and self._adding:
+                self._adding.result()  # The journal has it, so the judging can go on meanwhile.
+            else:
+                self._learn(but_last=0)
+            try:
+                self._ledger.flush()
+                return delivery.done()
+            except WritesLost:
+                message = "Redis has restarted: writing the batch again"
+                log.warning(message, extra={"event": "rewrite"})
                 self._start_all(delivery)
-                self._finish_all()
-            delivery.done()
 
     def _start_all(self, delivery: Delivery) -> None:
         for span in cut_into_batches(delivery, self._batch_documents, self._taken):
@@ -115,14 +115,16 @@ class Loop:
             identities = {
                 at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)
             }
-            self._learn(but_last=self._feedback_delay)
+            self._learn(but_last=2 if self._is_bulk else 1)
+            self._is_bulk = sum(map(length, items)) >= _BULK_CHARACTERS
             self._analysing = self._analysis_thread.submit(
                 self._analyse, delivery, span, identities
             )
-            # Two tasks, so that the documents are freed before the weighing needs the memory.
-            adding = self._weighing_thread.submit(self._add, self._analysing)
-            self._unlearned.append(self._weighing_thread.submit(self._weigh, adding))
-            self._feedback_delay = 2 if sum(map(length, items)) >= _BULK_CHARACTERS else 1
+            # Two tasks, so that the documents are freed before the judging needs the memory.
+            self._adding = self._ledger_thread.submit(self._add, self._analysing)
+            self._judging.append(
+                self._ledger_thread.submit(self._judge, self._adding, self._is_bulk)
+            )
         self._taken += len(delivery.items)
 
     def _learn(self, but_last: int) -> None:
@@ -130,18 +132,16 @@ class Loop:
         if self._analysing:
             self._analysing.result()
             self._analysing = None  # It holds the documents.
-        while len(self._unlearned) > but_last:
-            if feedback := self._unlearned.popleft().result().result():
+        while len(self._judging) > but_last:
+            if feedback := self._judging.popleft().result():
                 self._analyzer.learn(feedback)
                 self.feedback_updates += 1
 
-    def _finish_all(self) -> None:
-        self._learn(but_last=0)
-
     def _catch_up(self) -> None:
-        """Without a batch of its own, the loop still takes in other workers' and people's work."""
-        self._unlearned.append(self._weighing_thread.submit(self._weigh))
-        self._finish_all()
+        """Writes what was deferred, and takes in other workers' and people's work."""
+        self._is_bulk = False
+        self._judging.append(self._ledger_thread.submit(self._judge, self._adding, False))
+        self._learn(but_last=0)
 
     # On the analysis thread.
 
@@ -161,7 +161,7 @@ class Loop:
             delivery.keep_refused(span)
         return Batch(items, unseen, analysed, delivery.moves[span] if delivery.moves else ())
 
-    # On the weighing thread.
+    # On the ledger thread.
 
     def _add(self, analysing: Future[Batch]) -> None:
         counted = self._ledger.add(analysing.result())
@@ -169,20 +169,7 @@ class Loop:
         self.tally.duplicates += counted.duplicates
         self.tally.refused += counted.refused
 
-    def _weigh(self, adding: Future[None] | None = None) -> Future[Feedback | None]:
+    def _judge(self, adding: Future[None] | None, may_defer: bool) -> Feedback | None:
         if adding:
             adding.result()  # It is over, and this passes its error on.
-        for weighed in self._ledger.weigh():
-            if self._storing:
-                self._storing.result()
-            self._storing = self._storing_thread.submit(self._ledger.store, weighed)
-            if weighed.needs_evidence:
-                self._storing.result()
-        return self._storing_thread.submit(self._feedback, self._storing)
-
-    # On the storing thread.
-
-    def _feedback(self, storing: Future[None] | None) -> Feedback | None:
-        if storing:
-            storing.result()  # It is over, and this passes its error on.
-        return self._ledger.feedback()
+        return self._ledger.judge(may_defer=may_defer)

@@ -44,7 +44,7 @@ class _WorkerCollector(Collector):
         counts |= {"characters": loop.characters, "feedback_updates": loop.feedback_updates}
         for name, meaning in _COUNTS.items():
             yield CounterMetricFamily(f"newwords_worker_{name}", meaning, counts[name])
-        journal = ledger.judge.journal
+        journal = ledger.journal
         yield GaugeMetricFamily(
             "newwords_worker_unjudged_batches",
             "Batches in the lexicon's journal that wait for the judge.",

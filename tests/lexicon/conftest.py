@@ -35,12 +35,20 @@ def limit(monkeypatch):
 
 
 @pytest.fixture
-def open_writer(shared_analyzer, redis_url, limit):
+def shipped_trees():
+    return False
+
+
+@pytest.fixture
+def open_writer(shared_analyzer, redis_url, limit, shipped_trees):
     from tests.lexicon.desk import Desk
 
     with ExitStack() as connections:
         yield lambda place=redis_url, **options: Desk(
-            connections.enter_context(connect(place)), shared_analyzer, **options
+            connections.enter_context(connect(place)),
+            shared_analyzer,
+            shipped_trees=shipped_trees,
+            **options,
         )
 
 

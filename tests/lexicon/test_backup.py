@@ -60,6 +60,7 @@ def test_every_type_and_size_comes_back(system, source, start_redis, tmp_path):
     backup(source, KEYS, tmp_path / "backup.gz")
     with connect(start_redis(system=system).url) as target:
         restore(target, KEYS, tmp_path / "backup.gz", replace=False)
+        assert target.client.hdel(KEYS.meta, "restoration")
         assert contents(target.client) == contents(source.client)
 
 
@@ -92,8 +93,8 @@ def rewritten(change):
         (rewritten(lambda lines: lines[:-1]), "cut short"),
         (rewritten(lambda lines: lines[:2] + lines[3:]), "damaged"),
         (
-            rewritten(lambda lines: [json.dumps(json.loads(lines[0]) | {"format": 4}).encode()]),
-            "format 4",
+            rewritten(lambda lines: [json.dumps(json.loads(lines[0]) | {"format": 99}).encode()]),
+            "format 99",
         ),
     ],
 )
@@ -106,11 +107,11 @@ def test_a_bad_file_changes_nothing(damage, cause, source, file):
 
 
 def test_a_newer_lexicon_is_left_untouched(source, file):
-    source.client.hset(KEYS.meta, "format", 4)
+    source.client.hset(KEYS.meta, "format", 99)
     before = contents(source.client)
-    with pytest.raises(NewwordsError, match="format 4"):
+    with pytest.raises(NewwordsError, match="format 99"):
         restore(source, KEYS, file, replace=True)
-    with pytest.raises(NewwordsError, match="format 4"):
+    with pytest.raises(NewwordsError, match="format 99"):
         backup(source, KEYS, file)
     assert contents(source.client) == before
 

@@ -180,14 +180,14 @@ def test_namespaces_keep_lexicons_apart(open_writer, redis_url, newsroom, limit)
 def test_a_newer_format_is_refused_untouched(writer, lexicon, redis_url, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 1))
     client = writer.connection.client
-    client.hset(writer.keys.meta, "format", 4)
+    client.hset(writer.keys.meta, "format", 99)
     before = contents(client)
     for attempt in (
         lambda: Lexicon.open(redis_url),
         lambda: writer.add(newsroom.stories("[潮生稻]", 1)),
         lambda: lexicon.accept("潮生稻"),
     ):
-        with pytest.raises(NewwordsError, match="has format 4"):
+        with pytest.raises(NewwordsError, match="has format 99"):
             attempt()
     assert contents(client) == before
 

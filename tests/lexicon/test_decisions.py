@@ -5,7 +5,6 @@ import threading
 
 import pytest
 
-from extractor.acceptance.status import Standing
 from extractor.acceptance.table import REPORTED
 from extractor.lexicon.storage.store import Store
 from tests.servers.support import wait_until
@@ -71,23 +70,6 @@ def test_an_accepted_word_that_lost_its_evidence_is_not_judged_on_a_few_document
     after = lexicon.show("潮生稻")
     assert (after.entry.status, after.entry.documents) == ("accepted", 13)
     assert after.checks == before.checks
-
-
-@pytest.mark.parametrize(
-    ("before", "finding", "status"),
-    [
-        (Standing(), "passes", "accepted"),
-        (Standing(), "falls short", "candidate"),
-        (Standing(is_earned=True), "falls short", "accepted"),
-        (Standing(is_earned=True), "weak", "candidate"),
-        (Standing(is_earned=True, is_inherited=True), "weak", "accepted"),
-        (Standing(is_earned=True, is_inherited=True), "refuted", "candidate"),
-        (Standing(ruling="rejected"), "passes", "rejected"),
-        (Standing(is_earned=True, ruling="accepted"), "refuted", "accepted"),
-    ],
-)
-def test_the_rule_of_status(before, finding, status):
-    assert (before.after(finding) or before).status == status
 
 
 def test_a_decision_on_another_word_voids_no_verdict(writer, lexicon, newsroom, verdicts):

@@ -153,11 +153,9 @@ def test_the_shortlist_has_two_sources(writer, lexicon, news, monkeypatch, bound
 
 def test_the_long_curve_of_an_old_word_is_not_read(writer, news, lexicon, monkeypatch):
     writer.add([item for items in news for item in items])
-    read, read_curves = [], emerging._read_curves
+    read, sift = [], emerging._not_surely_old
     monkeypatch.setattr(
-        emerging,
-        "_read_curves",
-        lambda store, words: read.extend(words) or read_curves(store, words),
+        emerging, "_not_surely_old", lambda *a: read.extend(kept := sift(*a)) or kept
     )
     # As if the days' lists had made it look new.
     monkeypatch.setattr(emerging._DayLists, "rising", lambda *_: ["岑望舒"])

@@ -28,9 +28,9 @@ def documents(lexicon):
     return {entry.word: entry.documents for entry in lexicon.words()}
 
 
-def test_batches_that_were_never_judged_are_judged_and_not_counted_again(lexicon, writer):
+def test_batches_that_were_never_judged_are_judged_and_not_counted_again(lexicon, open_writer):
     assert documents(lexicon) == {"岑望舒": 6, "深海牧场": 4}
-    writer.judge.catch_up()
+    open_writer()
     assert documents(lexicon) == {"岑望舒": 6, "深海牧场": 6}
     assert sum(day.documents for day in lexicon.show("深海牧场").history) == 6
     assert lexicon.stats().documents == 10
@@ -47,12 +47,11 @@ def test_the_snapshots_evidence_goes_on(
 
     limit(max_journal_bytes=1)
     newsroom.stories("游客", 50)  # Those of the fixture would be duplicates.
-    writer = open_writer()
     if interrupted:
         with monkeypatch.context() as patch, pytest.raises(LexiconUnavailable):
             patch.setattr(Store, "run", run)
-            writer.judge.catch_up()
-        writer.judge.resign()
+            open_writer()
+    writer = open_writer()
     for middle in ("[潮生稻]", "“ 潮汐 电池 ”"):
         open_writer().add(newsroom.stories(middle, 2))
     assert documents(lexicon).items() >= {"岑望舒": 6, "深海牧场": 6, "潮生稻": 4}.items()

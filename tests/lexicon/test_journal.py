@@ -103,7 +103,7 @@ def test_an_evicted_journal_is_reported(open_writer, newsroom, key):
         open_writer().add(newsroom.stories(TERM, 1))
 
 
-def test_only_the_judge_weighs_a_batch(open_writer, lexicon, newsroom):
+def test_only_one_worker_judges_a_batch(open_writer, lexicon, newsroom):
     judge, other = open_writer(), open_writer()
     other.acceptance.judge = pytest.fail
     for number, item in enumerate(newsroom.stories(TERM, 6)):
@@ -206,7 +206,7 @@ def test_a_snapshot_is_kept_in_pieces_and_replaced_whole(
         return real(store, script, request, *arguments, **options)
 
     limit(max_journal_bytes=1)
-    monkeypatch.setattr(snapshot, "_PIECE_BYTES", 2000)
+    monkeypatch.setattr(snapshot, "PIECE_BYTES", 2000)
     writer = open_writer()
     writer.add(newsroom.stories(TERM, 2))
     with monkeypatch.context() as patch, suppress(LexiconUnavailable):
@@ -222,18 +222,31 @@ def test_a_snapshot_is_kept_in_pieces_and_replaced_whole(
 
 
 def hold(writer, items):
-    """Writes and weighs a batch. It gives the step that stores it."""
+    """Counts and judges a batch. It gives the step that writes its entries."""
     writer.write(writer.prepare(items))
-    group = writer.judge.weigh(writer.judge.look().batches)
-    return lambda: writer.judge.store(group)
+    writer.judge.catch_up(may_defer=True)
+    return writer.judge.catch_up
 
 
-def test_a_batch_is_weighed_while_the_one_before_waits_to_be_stored(writer, lexicon, newsroom):
-    stores = [hold(writer, newsroom.stories(TERM, 6)) for _ in range(3)]
-    assert term_documents(lexicon) == {}
-    for number, store in enumerate(stores, 1):
-        store()
-        assert term_documents(lexicon) == {"潮汐电池": 6 * number}
+def test_a_backlog_is_written_once_for_several_batches(writer, lexicon, newsroom, monkeypatch):
+    monkeypatch.setattr("extractor.lexicon.journal.bookkeeper._MAX_BATCHES", 3)
+    written = []
+    for _ in range(7):
+        store = hold(writer, newsroom.stories(TERM, 6))
+        written.append(term_documents(lexicon).get("潮汐电池", 0))
+    assert written == [0, 0, 0, 18, 18, 18, 36]
+    store()
+    assert term_documents(lexicon) == {"潮汐电池": 42}
+
+
+def test_the_judges_analysis_learns_a_word_before_it_is_written(writer, newsroom):
+    store = hold(writer, newsroom.stories(TERM, 6))
+    assert writer.feedback(writer.judge.unwritten()).pinned == {"潮汐电池": "term"}
+    store()
+    assert writer.feedback(writer.judge.unwritten()) is None
+    hold(writer, newsroom.stories("[岑望舒 person]", 6))
+    assert writer.feedback(writer.judge.unwritten()).accepted == {"岑望舒": "person"}
+    assert writer.feedback().forgotten == {"岑望舒"}  # As when the judge has lost its lease.
 
 
 def test_a_successor_stores_what_was_held_back_and_only_once(open_writer, lexicon, newsroom):

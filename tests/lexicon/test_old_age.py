@@ -7,8 +7,8 @@ import pytest
 
 from extractor import Lexicon
 from extractor.acceptance import table as tables
-from extractor.acceptance.old_formats import upgraded
 from extractor.lexicon.journal.snapshot import save_snapshot
+from extractor.lexicon.migration import upgraded
 from extractor.results import KINDS
 from tests.lexicon.newsroom import START, Newsroom
 from tests.stream.harness import invent_feed
@@ -53,7 +53,7 @@ def test_one_word_in_every_document_for_ten_years(open_writer, lexicon, newsroom
     row["documents"], row["due"], row["days"] = tables.MOST_DOCUMENTS, tables.MOST_DOCUMENTS, 9
     row["votes"][[KINDS.index("word"), KINDS.index("place")]] = 30_000, 0xFFFF
     row["unreported_documents"] = row["unreported_occurrences"] = BILLIONS
-    row["early_days"] = row["last_day"] - 3660
+    row["early_days"] = row["recent_days"][0] - 3660
     save(writer)
     counts = dict.fromkeys(("documents", "occurrences"), BILLIONS + 9)
     counts |= dict.fromkeys(("term_documents", "term_occurrences"), BILLIONS)
@@ -81,4 +81,7 @@ def test_evidence_of_format_2_that_has_overflowed_is_put_right(writer):
     rows["unreported_documents"][used] += 2**31
     narrow = ("last_document", "unreported_documents", "unreported_occurrences")
     fields = [(name, "<i4" if name in narrow else rows.dtype[name]) for name in rows.dtype.names]
-    assert np.array_equal(upgraded(saved | {"rows": rows.astype(fields)}).rows, rows)
+    old = np.zeros(len(rows), [*fields, ("last_day", "<u2"), ("sources", "<u2")])
+    old[list(rows.dtype.names)] = rows
+    new = upgraded(saved | {"rows": old})["rows"]
+    assert all(np.array_equal(new[name], rows[name]) for name in narrow)

@@ -38,6 +38,7 @@ def test_a_word_that_was_never_seen_can_be_added_and_taken_back(lexicon, writer)
     assert set(writer.connection.client.keys()) == {
         writer.keys.meta.encode(),
         writer.keys.changes.encode(),
+        writer.keys("edits").encode(),
     }
 
 
@@ -108,7 +109,7 @@ def test_a_worker_that_fell_off_the_change_feed_catches_up(open_writer, redis_ur
         lexicon.undo("潮生稻")
         lexicon.reject(["望舒", "砚青", "知远"])
     rejected = {"望舒", "砚青", "知远"}
-    assert writer.feedback() == Feedback({}, {"邻享站": "word"}, rejected, {"潮生稻"})
+    assert writer.feedback() == Feedback({}, {}, rejected, {"潮生稻"})
 
 
 def test_everything_works_on_the_systems_own_redis(start_redis, open_writer, newsroom, limit):

@@ -64,7 +64,7 @@ def test_an_idle_judge_takes_on_another_workers_batches(
     judge = start("ingest", "--lexicon", redis_url, *OPTIONS, stdin=subprocess.PIPE)
     judge.feed(feed[:1])
     judge.wait_for(lambda: totals(redis_url)[0], "its document")
-    never_judges = "from extractor.acceptance.acceptance import Acceptance; del Acceptance.judge"
+    never_judges = "from extractor.lexicon.journal.judge import Judge; del Judge._records"
     rest = write_feed(tmp_path / "rest.jsonl", feed[1:])
     start("ingest", rest, "--lexicon", redis_url, *OPTIONS, prelude=never_judges).finish()
     assert_as_clean_run(redis_url)

@@ -180,6 +180,8 @@ def test_the_offsets_of_an_earlier_format_say_where_to_go_on(
     # As after a restore: the group has come further than the lexicon.
     channel = f"{site.topic}/{topic_id}/0" if stored_format == 2 else f"{site.topic}/0"
     site.client.hset(site.store.keys("offsets"), mapping={f"a/{channel}": 9, f"b/{channel}": 79})
+    meta = {"format": stored_format, "zone": "Asia/Shanghai"}
+    site.client.hset(site.store.keys.meta, mapping=meta)
     site.set_offset(90, f"topic-id={topic_id}" if stored_format == 2 else "")
     site.consume(group)
     assert totals(redis_url) == (20, 0, 0)

@@ -40,4 +40,12 @@ def test_reading_leaves_format_1_as_it_is_and_a_decision_upgrades_it(tmp_path):
         assert lexicon.show("潮生稻").checks
         assert connection.client.hget("newwords:{default}:meta", "format") == b"1"
         assert lexicon.undo("准点率")[0].status == "candidate"
-        assert connection.client.hget("newwords:{default}:meta", "format") == b"3"
+        assert connection.client.hget("newwords:{default}:meta", "format") == b"4"
+
+
+def test_the_first_event_after_an_upgrade_has_its_spelling(tmp_path):
+    place = shutil.copytree(FIXTURES / "format-3" / "lexicon", tmp_path / "lexicon")
+    with Lexicon.open(place) as lexicon, connect(place) as connection:
+        lexicon.reject("潮生稻")
+        ((_, event),) = connection.client.xrevrange("newwords:{default}:changes", count=1)
+    assert (event[b"event"], event[b"spelling"].decode()) == (b"rejected", "潮生稻")

@@ -116,7 +116,10 @@ def test_removed_messages_are_a_gap_that_counts_once(
     assert places(gaps, topic) == [(":0:10-99", 90)]
 
 
-def test_messages_removed_under_a_running_worker(open_source, brokers, topic, gaps, feed):
+def test_messages_removed_under_a_running_worker(
+    open_source, brokers, topic, gaps, feed, monkeypatch
+):
+    monkeypatch.setattr(consuming, "_FETCH_MESSAGES", 1)
     create_topic(brokers, topic, 1)
     send(brokers, topic, feed)  # More than the two fetches that the client may have in hand.
     send(brokers, topic, feed * 2)

@@ -1,89 +1,110 @@
-"""The judge's hand: takes weighed batches into the entries, and writes those."""
+"""Adds the records of judged batches to the entries, and writes several batches at once."""
 
 from bisect import bisect_right
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.records import Record
+from extractor.acceptance.status import Ruling
 from extractor.fast_json import as_json
-from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.edit import Edit
+from extractor.lexicon.entry import Filing, StoredEntry
 from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.journal.journal_entry import JournalEntry
 from extractor.lexicon.journal.snapshot import Deposed
-from extractor.lexicon.storage.editing import Edit, read_edit, write_edit
+from extractor.lexicon.storage.editing import as_request, read_stored
 from extractor.lexicon.storage.store import Store
 
-# Entries kept in memory between two writes, at about 1 KB each.
-_MAX_REMEMBERED = 5_000
+# A write is due at any of these. They bound the memory, and the time for which Redis is busy.
+_MAX_BATCHES, _MAX_CHARACTERS, _MAX_EDITS = 16, 2_000_000, 20_000
+# Entries kept in memory after a write, at about 1 KB each.
+_MAX_REMEMBERED = 10_000
 _MAX_EXAMPLES_A_BATCH = 100
 # Texts explain a word while it is new. Looking further would slow the judge.
 _EXPLAINED_WITHIN_DOCUMENTS, _LEAD_CHARACTERS = 200, 100
 
 
-class WeighedBatch(NamedTuple):
-    number: int
-    entry: JournalEntry
-    records: dict[str, Record]
-    is_format_1: bool
-
-
 class Bookkeeper:
     """It remembers entries, so it is good only while no other judge has written."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, last_edit: str) -> None:
+        self.last_edit = last_edit
+        """The latest of the others' edits that it has taken in."""
+        self.rulings: dict[str, Ruling | None] = {}
+        """Those of the edited words, until the judge has passed them on to acceptance."""
         self._store = store
         self._remembered: dict[str, StoredEntry] = {}
-        # The last event of the change feed when they were right. Any later one is a decision.
-        self._last_event: str | None = None
+        self._edits: dict[str, Edit] = {}
+        self._refiled: dict[str, StoredEntry] = {}
+        self._batches = self._characters = 0
 
-    def write(self, batches: list[WeighedBatch], judge: dict[str, Any]) -> None:
-        """Raises `Deposed` if another judge has written since the batch that `judge` names."""
-        last = batches[-1]
-        judged = {"batch": last.number, "token": last.entry.token, "judge": judge}
+    @property
+    def is_full(self) -> bool:
+        return (
+            self._batches >= _MAX_BATCHES
+            or self._characters >= _MAX_CHARACTERS
+            or len(self._edits) >= _MAX_EDITS
+        )
+
+    def unwritten(self) -> dict[str, Filing | None]:
+        """The words whose status or kind has changed since the last write."""
+        return {word: entry.filing for word, entry in self._refiled.items()}
+
+    def add(self, number: int, journal_entry: JournalEntry, records: dict[str, Record]) -> None:
+        _, batch, feedback = journal_entry
+        edits, room = self._edits, self._store.settings.max_examples
+        new = [word for word in records if word not in edits]
+        known = {word: self._remembered.pop(word) for word in new if word in self._remembered}
+        known |= read_stored(self._store, (word for word in new if word not in known))
+        edits.update(zip(known, map(Edit.of, known.values()), strict=True))
+        for word, record in records.items():
+            edit = edits[word]
+            entry = edit.entry
+            documents, filing = entry.documents, entry.filing
+            places = edit.absorb(record, number, feedback=feedback)
+            if entry.filing != filing:
+                self._refiled[word] = entry
+            if batch and places:
+                edit.examples += [(batch, place) for place in _examples(places, room - documents)]
+                del edit.examples[1 : max(len(edit.examples) - room + 1, 0)]
+                if not entry.explanation and documents < _EXPLAINED_WITHIN_DOCUMENTS:
+                    entry.explanation = _explanation(batch, places, len(word))
+        self._batches += 1
+        self._characters += len(batch.text) if batch else 0
+
+    def take_edits(self, words: Iterable[str] | None, last_edit: str) -> None:
+        """Takes in what others have made of these words. With None, they are no longer known."""
+        if words is None:
+            raise Deposed
+        if last_edit == self.last_edit:
+            return
+        for word, stored in read_stored(self._store, set(words)).items():
+            self._remembered.pop(word, None)
+            self.rulings[word] = stored.standing.ruling
+            if word in self._edits:
+                self._edits[word].rebase(stored)
+        self.last_edit = last_edit
+
+    def write(self, judged: dict[str, Any]) -> None:
+        """Stores all of it or none, so it may be tried again. See scripts/entries.lua."""
         while True:
-            edit = self._begin(list({word: None for each in batches for word in each.records}))
-            for batch in batches:
-                self._absorb(batch, edit)
-            reply = write_edit(self._store, edit, judged=judged | {"last_event": self._last_event})
+            request = as_request(self._store, self._edits, judged=judged, last_edit=self.last_edit)
+            # What has been counted must be judged, or the journal could never be cut.
+            reply = self._store.run("entries", request, even_if_full=True)
             if reply["outcome"] == "deposed":
                 raise Deposed
             if reply["outcome"] == "stored":
-                self._remember(edit.entries, reply)
-                return
-            # A person has decided on one of the words. Further decisions now wait for this write.
-            self._remembered, self._last_event = {}, None
-
-    def _begin(self, words: list[str]) -> Edit:
-        # Entries that are being edited are not remembered until they have been stored.
-        known = {word: entry for word in words if (entry := self._remembered.pop(word, None))}
-        edit = read_edit(self._store, words, known)
-        if self._last_event is None:
-            self._last_event = edit.last_event
-        return edit
-
-    def _absorb(self, weighed: WeighedBatch, edit: Edit) -> None:
-        number, (_, batch, feedback), records, is_format_1 = weighed
-        max_examples = self._store.settings.max_examples
-        for word, record in records.items():
-            entry = edit.entries[word]
-            earlier_documents = entry.documents
-            owed = _not_yet_counted(record, entry) if is_format_1 else record
-            update = entry.absorb(owed, number, feedback=feedback)
-            if batch and update.places:
-                examples = edit.examples.setdefault(word, [])
-                for place in _examples(update.places, max_examples - earlier_documents):
-                    examples.append(as_json(batch.example(place, len(word))).decode())
-                if not entry.explanation and earlier_documents < _EXPLAINED_WITHIN_DOCUMENTS:
-                    entry.explanation = _explanation(batch, update.places, len(word))
-            edit.updates[word] = update.after(edit.updates.get(word))
-
-    def _remember(self, entries: dict[str, StoredEntry], reply: dict[str, Any]) -> None:
-        self._last_event = reply["last_event"]
-        self._remembered.update(entries)
-        for word in (*reply["evicted"], *reply["decided"]):
+                break
+            self.take_edits(reply.get("edited"), reply["last_edit"])
+        for word in reply["evicted"]:
             self._remembered.pop(word, None)
-        for word in list(self._remembered)[:-_MAX_REMEMBERED]:
-            del self._remembered[word]
+            self._edits.pop(word, None)
+        self._remembered |= {word: edit.as_written() for word, edit in self._edits.items()}
+        if len(self._remembered) > _MAX_REMEMBERED:
+            frequent = sorted(self._remembered.items(), key=lambda item: -item[1].documents)
+            self._remembered = dict(frequent[:_MAX_REMEMBERED])
+        self._edits, self._refiled, self._batches, self._characters = {}, {}, 0, 0
 
 
 def _examples(places: list[int], room: int) -> list[int]:
@@ -105,14 +126,3 @@ def _explanation(batch: AnalysedBatch, places: list[int], length: int) -> str | 
                 return as_json(batch.example(place, length)).decode()
             place = text.find(text[place : place + length], place + length, end)
     return None
-
-
-def _not_yet_counted(record: Record, entry: StoredEntry) -> Record:
-    """Format 1 counted reported words along with the batch, and the others with its verdicts."""
-    total = record.all_unreported
-    is_owed = total and total.documents > entry.unreported_documents
-    return Record(
-        unreported=record.unreported if is_owed else None,
-        all_unreported=total,
-        verdict=record.verdict,
-    )

@@ -2,8 +2,6 @@
 
 import io
 import secrets
-import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -38,16 +36,14 @@ def damaged(connection: Connection, damage: Damage) -> NewwordsError:
 
 
 def is_sound(packed: bytes | None) -> bool:
-    """Whether a batch or a snapshot matches its checksum. Format 1 has ZIP, and the others LZ4."""
+    """Whether a batch or a snapshot matches its checksum."""
     if not packed:
         return False
     try:
-        if packed.startswith(b"PK"):
-            return zipfile.ZipFile(io.BytesIO(packed)).testzip() is None
         with lz4.frame.open(io.BytesIO(packed)) as content:
             while content.read(_CHUNK_BYTES):
                 pass
-    except (RuntimeError, EOFError, OSError, ValueError, zipfile.BadZipFile, zlib.error):
+    except (RuntimeError, EOFError, OSError, ValueError):
         return False
     return True
 
@@ -56,18 +52,14 @@ def snapshot_pieces(connection: Connection, keys: Keys, meta: dict[str, str]) ->
     """A missing one is empty. There are none if there is no snapshot, or it was given up."""
     with connection.explained():
         client: Any = connection.client
-        if "snapshot_place" in meta:
-            for piece in range(int(meta["snapshot_pieces"])):
-                yield client.get(keys("snapshot", meta["snapshot_place"], piece)) or b""
-        elif int(meta.get("snapshot", 0)):  # Format 1 kept it whole.
-            for at in range(0, client.strlen(keys("snapshot")) or 1, _CHUNK_BYTES):
-                yield client.getrange(keys("snapshot"), at, at + _CHUNK_BYTES - 1)
+        for piece in range(int(meta.get("snapshot_pieces", 0))):
+            yield client.get(keys("snapshot", meta["snapshot_place"], piece)) or b""
 
 
 def find_damage(
     connection: Connection, keys: Keys, meanwhile: Callable[[], object] = lambda: None
 ) -> list[Damage]:
-    """All that a new judge would stumble over. It holds until a judge cuts the journal."""
+    """All that would stop a new judge. It holds until a judge cuts the journal."""
     client: Any = connection.client
     with connection.explained():
         meta = fields(client.hgetall(keys.meta))
@@ -85,6 +77,7 @@ def find_damage(
 def repair(store: Store) -> list[str]:
     """Gives up what is damaged, and notes each as a gap. It returns what each has cost."""
     costs = []
+    store.migrate()
     snapshot = store.ask("HGET", store.keys.meta, "snapshot") or b""
     for damage in find_damage(store.connection, store.keys):
         request = damage._asdict() | {"snapshot": snapshot.decode(), "token": secrets.token_hex(8)}

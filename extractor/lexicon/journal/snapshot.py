@@ -6,12 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 from extractor.acceptance.batch import Arrays
-from extractor.acceptance.old_formats import read_format_1_evidence
 from extractor.lexicon.journal.damage import Damage, damaged, is_sound, snapshot_pieces
 from extractor.lexicon.journal.packing import read_arrays, write_arrays
 from extractor.lexicon.storage.store import Store, fields
 
-_PIECE_BYTES = 4 << 20
+PIECE_BYTES = 4 << 20
 
 
 class Deposed(Exception):
@@ -41,8 +40,7 @@ def load_snapshot(store: Store, still_judge: Callable[[], object]) -> tuple[int,
     del pieces
     if not is_sound(packed):
         raise damaged(store.connection, Damage(batch, is_snapshot=True))
-    read = read_arrays if "snapshot_place" in meta else read_format_1_evidence
-    return batch, read(io.BytesIO(packed))
+    return batch, read_arrays(io.BytesIO(packed))
 
 
 class _Upload:
@@ -56,7 +54,7 @@ class _Upload:
 
     def write(self, data: bytes) -> None:
         self._unsent += data
-        while len(self._unsent) > _PIECE_BYTES:
+        while len(self._unsent) > PIECE_BYTES:
             self.send(is_last=False)
 
     def flush(self) -> None:
@@ -65,8 +63,8 @@ class _Upload:
     def send(self, *, is_last: bool) -> None:
         request = self._request | {"piece": self._pieces, "is_last": is_last}
         # A full Redis takes it too, since only a new snapshot frees the old one and the journal.
-        piece = bytes(self._unsent[:_PIECE_BYTES])
+        piece = bytes(self._unsent[:PIECE_BYTES])
         if not self._store.run("snapshot", request, piece, even_if_full=True):
             raise Deposed
-        del self._unsent[:_PIECE_BYTES]
+        del self._unsent[:PIECE_BYTES]
         self._pieces += 1

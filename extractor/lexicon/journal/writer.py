@@ -58,6 +58,7 @@ class Writer:
             "token": prepared.token,
             "documents": len(identities),
             "days": new.documents_by_day() if new else {},
+            "sources": new.documents_by_source() if new else {},
             "identities": [name for own in identities for name in own.stored],
             "former_identities": [name for own in identities for name in own.looked_up],
             "duplicates": len(duplicates),

@@ -1,4 +1,4 @@
-"""A stored lexicon's emerging words. It weighs a shortlist, so its cost is bounded."""
+"""The words of a stored lexicon that may have emerged. It is a shortlist, to bound the cost."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -7,13 +7,12 @@ from itertools import islice
 
 from extractor.lexicon.queries import emergence
 from extractor.lexicon.queries.emergence import Curve, Timeline
-from extractor.lexicon.queries.listing import Filter, read_entries
-from extractor.lexicon.rows import EmergingEntry
+from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.queries.trends import as_curve
 from extractor.lexicon.storage.store import Store, fields
 
 # The shortlist has so many of the days' most frequent words, and of the latest entries.
 _MOST_FREQUENT, _MOST_RECENT = 400, 2000
-_MOST_LISTED = 1000
 # The days before the window that are sampled: so many just before it, and as many over the rest.
 _SAMPLED_DAYS = 12
 # Redis finds single days quickly only in a longer curve.
@@ -21,31 +20,17 @@ _LONG_CURVE_DAYS = 512
 _DAY_SECONDS = 86_400
 
 
-def read_timeline(store: Store, as_of: date | None) -> Timeline:
-    return Timeline(_curve(store.ask("HGETALL", store.keys("growth", "documents"))), as_of)
-
-
-def read_emerging(store: Store, wanted: Filter, as_of: date | None) -> Iterator[EmergingEntry]:
-    timeline = read_timeline(store, as_of)
-    if not timeline.window:
-        return
+def read_shortlist(
+    store: Store, wanted: Filter, timeline: Timeline, as_of: date | None
+) -> dict[str, Curve]:
     lists = _DayLists(store, timeline)
     shortlist = [
         *islice(lists.rising(wanted.prefix.decode()), _MOST_FREQUENT),
         *islice(_latest(store, timeline, wanted, as_of), _MOST_RECENT),
     ]
-    curves = _read_curves(store, _not_surely_old(store, shortlist, timeline, lists))
-    ranked = emergence.rank(curves, timeline)
-    words = (word.encode() for word in islice(ranked, _MOST_LISTED))
-    for key, entry in read_entries(store, words, step=100):
-        word = key.decode()
-        # Past `max_days` a curve loses its start, which would make an old word look new.
-        is_cut = len(curves[word]) >= store.settings.max_days
-        if is_cut and entry.documents > sum(curves[word].values()):
-            continue
-        row = emergence.as_emerging(entry, curves[word], ranked[word], timeline)
-        if wanted.admits(row := emergence.with_status_on(as_of, row) if as_of else row):
-            yield row
+    words = _not_surely_old(store, shortlist, timeline, lists)
+    replies = store.ask_all(("HGETALL", store.keys("days", word)) for word in words)
+    return {word: as_curve(fields(reply)) for word, reply in zip(words, replies, strict=True)}
 
 
 class _DayLists:
@@ -116,16 +101,7 @@ def _not_surely_old(
     return list(lengths)
 
 
-def _read_curves(store: Store, words: list[str]) -> dict[str, Curve]:
-    replies = store.ask_all(("HGETALL", store.keys("days", word)) for word in words)
-    return dict(zip(words, map(_curve, replies), strict=True))
-
-
 def _telling_days(timeline: Timeline) -> list[date]:
     """The window, and a sample of the days before it."""
     older, just_before = timeline.earlier[:-_SAMPLED_DAYS], timeline.earlier[-_SAMPLED_DAYS:]
     return older[:: len(older) // _SAMPLED_DAYS + 1] + just_before + timeline.window
-
-
-def _curve(reply: list[bytes]) -> Curve:
-    return {date.fromisoformat(day): int(documents) for day, documents in fields(reply).items()}

@@ -1,56 +1,68 @@
 """Follows the change feed, and tells the analysis what to learn and to forget."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from extractor.lexicon.queries.change_feed import events_after, last_cursor, reviewed_words
-from extractor.lexicon.queries.listing import Filter, Listing
+from extractor.lexicon.entry import Filing
+from extractor.lexicon.queries.change_feed import Cursor, events_after, last_cursor
+from extractor.lexicon.queries.listing import Filter, Listing, reviewed_words
 from extractor.lexicon.storage.store import Store
 from extractor.results import KINDS, Feedback
+
+Filings = Mapping[str, Filing | None]
+"""By folded word. None is a word that is neither accepted nor rejected."""
 
 
 class FeedbackReader:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._cursor: bytes | None = None
-        self._told: set[str] = set()
+        self._cursor: Cursor | None = None
+        self._stored: dict[str, Filing | None] = {}
+        self._unwritten: Filings = {}
 
-    def changes(self) -> Feedback | None:
-        """Everything at first, then what has changed since; None if nothing has."""
-        feedback = Feedback({}, {}, set(), set())
-        cursor = self._follow(feedback) or self._reload(feedback)
-        # Only now, since a call that fails is made again.
-        self._cursor = cursor
-        self._told -= feedback.forgotten
-        self._told.update(feedback.accepted, feedback.pinned, feedback.rejected)
-        return feedback if any(feedback) else None
+    def changes(self, unwritten: Filings | None = None) -> Feedback | None:
+        """Everything at first, then what has changed since; None if nothing has.
 
-    def _follow(self, feedback: Feedback) -> bytes | None:
-        if not (events := events_after(self._store, self._cursor)):
+        `unwritten` is what this worker's judge has decided, and the feed does not have yet.
+        """
+        news, self._cursor = self._follow() or self._reload()
+        earlier, self._unwritten = self._unwritten, unwritten or {}
+        changed = {}
+        for word in {**news, **earlier, **self._unwritten}:
+            stored = self._stored.pop(word, None)
+            before = earlier.get(word, stored)
+            if stored := news.get(word, stored):
+                self._stored[word] = stored
+            if (now := self._unwritten.get(word, stored)) != before:
+                changed[word] = now
+        return as_feedback(changed)
+
+    def _follow(self) -> tuple[Filings, Cursor] | None:
+        if not (found := events_after(self._store, self._cursor)):
             return None
-        for word, event in events.by_word.items():
-            add_to_feedback(feedback, word, event["status"], event["kind"], event["by"] == "person")
-        return events.cursor
+        events: Any = found.events
+        news = {e["word"]: Filing.of(e["status"], e["kind"], e["by"] == "person") for e in events}
+        return news, found.cursor
 
-    def _reload(self, feedback: Feedback) -> bytes | None:
-        if cursor := last_cursor(self._store):
-            reviewed = reviewed_words(self._store)
-            for status in ("accepted", "rejected"):
-                for kind in KINDS:
-                    keys = Listing(self._store, Filter((status,), (kind,))).unordered()
-                    for word in map(bytes.decode, keys):
-                        add_to_feedback(feedback, word, status, kind, word in reviewed)
-        feedback.forgotten.update(
-            self._told.difference(feedback.accepted, feedback.pinned, feedback.rejected)
-        )
-        return cursor
+    def _reload(self) -> tuple[Filings, Cursor]:
+        news: dict[str, Filing | None] = dict.fromkeys(self._stored)
+        cursor, reviewed = last_cursor(self._store), reviewed_words(self._store)
+        for status in ("accepted", "rejected"):
+            for kind in KINDS:
+                for key in Listing(self._store, Filter((status,), (kind,))).unordered():
+                    news[key.decode()] = Filing.of(status, kind, key.decode() in reviewed)
+        return news, cursor
 
 
-def add_to_feedback(
-    feedback: Feedback, word: str, status: str | None, kind: Any, reviewed: bool
-) -> None:
-    if status == "accepted":
-        (feedback.pinned if reviewed or kind == "term" else feedback.accepted)[word] = kind
-    elif status == "rejected":
-        feedback.rejected.add(word)
-    else:
-        feedback.forgotten.add(word)
+def as_feedback(filings: Filings) -> Feedback | None:
+    feedback = Feedback({}, {}, set(), set())
+    for word, filing in filings.items():
+        if not filing:
+            feedback.forgotten.add(word)
+        elif filing.status == "rejected":
+            feedback.rejected.add(word)
+        elif filing.reviewed or filing.kind == "term":
+            feedback.pinned[word] = filing.kind
+        else:
+            feedback.accepted[word] = filing.kind
+    return feedback if filings else None

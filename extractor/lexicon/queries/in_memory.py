@@ -1,18 +1,19 @@
-"""The filters and orders of a lexicon, for the entries that `discover` has in memory."""
+"""The entries that `discover` has in memory, and what it is asked of them."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import date, tzinfo
+from datetime import date
 from typing import Self
 from zoneinfo import ZoneInfo
 
 from extractor.config import Settings
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.queries import emergence, trends
 from extractor.lexicon.queries.emergence import Curve, Timeline
 from extractor.lexicon.queries.listing import Filter, check_sort
+from extractor.lexicon.queries.ranking import rank
+from extractor.lexicon.queries.trends import as_curve
 from extractor.lexicon.rows import Entry, Sort
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.moments import day_in, instant_in
@@ -25,17 +26,39 @@ _ORDERS = {
 }
 
 
-class Curves:
-    """Documents by ISO day: of the stream, and of each word."""
+class MemoryEntries:
+    """A source of entries. Its dictionaries are by folded word, and by ISO day."""
 
-    def __init__(self) -> None:
-        self.totals: Counter[str] = Counter()
-        self.words: dict[str, dict[str, int]] = {}
+    def __init__(self, settings: LexiconSettings) -> None:
+        self.settings, self.zone = settings, ZoneInfo(settings.zone or DEFAULT_ZONE)
+        self.by_word: dict[str, StoredEntry] = {}
+        self.days_by_word: dict[str, dict[str, int]] = {}
+        self.days: Counter[str] = Counter()
 
-    def add(self, word: str, days: Mapping[str, int]) -> None:
-        curve = self.words.setdefault(word, {})
-        for day, documents in days.items():
-            curve[day] = curve.get(day, 0) + documents
+    def page(self, wanted: Filter, order: str, offset: int, limit: int | None) -> Iterable[str]:
+        ranked = [
+            (value, word)
+            for word, entry in self.by_word.items()
+            if entry.status in wanted.statuses
+            and (value := getattr(entry, _ORDERS[order])) is not None
+            and wanted.admits(entry.as_row(self.zone))
+        ]
+        return [word for _, word in sorted(ranked, reverse=True)][offset:][:limit]
+
+    def entries(self, words: Iterable[str]) -> Iterator[tuple[str, Entry]]:
+        return ((word, self.by_word[word].as_row(self.zone)) for word in words)
+
+    def totals(self) -> Curve:
+        return as_curve(self.days)
+
+    def documents_on(self, days: list[date]) -> Counter[str]:
+        wanted, curves = set(map(str, days)), self.days_by_word.items()
+        return Counter(
+            {word: sum(map(own.__getitem__, wanted & own.keys())) for word, own in curves}
+        )
+
+    def curves(self, wanted: Filter, timeline: Timeline, as_of: date | None) -> Mapping[str, Curve]:
+        return {word: as_curve(days) for word, days in self.days_by_word.items()}
 
 
 @dataclass(frozen=True)
@@ -45,7 +68,6 @@ class Query:
     as_of: date | None
     min_documents: int
     limits: LexiconSettings
-    zone: tzinfo
 
     @classmethod
     def of(
@@ -67,48 +89,8 @@ class Query:
         zone = ZoneInfo(limits.zone or DEFAULT_ZONE)
         start = instant_in(zone, since).timestamp() if since else None
         wanted = replace(Filter.of(status, kind), since=start)
-        return cls(wanted, sort, day_in(zone, as_of), min_documents, limits, zone)
+        return cls(wanted, sort, day_in(zone, as_of), min_documents, limits)
 
-    def timeline(self, curves: Curves) -> Timeline:
-        return Timeline(_dated(curves.totals), self.as_of)
-
-    def answer(self, entries: Mapping[str, StoredEntry], curves: Curves) -> list[Entry]:
-        if self.sort in _ORDERS:
-            rows = self._ordered(entries)
-        else:
-            rows = (self._emerging if self.sort == "emerging" else self._trending)(entries, curves)
-        return [r for r in rows if self.wanted.admits(r) and r.documents >= self.min_documents]
-
-    def _ordered(self, entries: Mapping[str, StoredEntry]) -> Iterator[Entry]:
-        ranked = [
-            (value, word)
-            for word, entry in entries.items()
-            if entry.status in self.wanted.statuses
-            and (value := getattr(entry, _ORDERS[self.sort])) is not None
-        ]
-        return (entries[word].as_row(self.zone) for _, word in sorted(ranked, reverse=True))
-
-    def _emerging(self, entries: Mapping[str, StoredEntry], curves: Curves) -> Iterator[Entry]:
-        timeline, dated = self.timeline(curves), {w: _dated(c) for w, c in curves.words.items()}
-        for word, rise in emergence.rank(dated, timeline).items():
-            entry = entries[word].as_row(self.zone)
-            row = emergence.as_emerging(entry, dated[word], rise, timeline)
-            yield emergence.with_status_on(self.as_of, row) if self.as_of else row
-
-    def _trending(self, entries: Mapping[str, StoredEntry], curves: Curves) -> Iterator[Entry]:
-        def documents_on(days: list[date]) -> Counter[str]:
-            wanted = set(map(str, days))
-            return Counter(
-                {
-                    word: sum(documents for day, documents in curve.items() if day in wanted)
-                    for word, curve in curves.words.items()
-                }
-            )
-
-        rising = trends.rising_in(_dated(curves.totals), documents_on, self.as_of, self.limits)
-        for word, trend in rising.items():
-            yield replace(entries[word].as_row(self.zone), trend=round(trend, 2))
-
-
-def _dated(days: Mapping[str, int]) -> Curve:
-    return {date.fromisoformat(day): documents for day, documents in days.items()}
+    def answer(self, entries: MemoryEntries) -> list[Entry]:
+        rows = rank(entries, self.wanted, self.sort, self.as_of)
+        return [row for row in rows if row.documents >= self.min_documents]

@@ -39,6 +39,9 @@ class Filter:
             tuple(each for each in KINDS if each in kinds or not kinds),
         )
 
+    def admits_word(self, word: str) -> bool:
+        return word.encode().startswith(self.prefix)
+
     def admits(self, entry: Entry) -> bool:
         """Whether all but the prefix hold."""
         return (
@@ -53,7 +56,7 @@ class Filter:
 
 
 class Listing:
-    """The words that pass one filter. A shelf is the indexes of one status and kind."""
+    """The words that pass one filter. The indexes of one status and kind are called a shelf."""
 
     def __init__(self, store: Store, wanted: Filter) -> None:
         self._store = store
@@ -137,6 +140,14 @@ class Listing:
     def _scores(self, index: str, words: list[bytes]) -> list[float | None]:
         reply = self._store.ask("ZMSCORE", index, *words) if words else []
         return [None if score is None else float(score) for score in reply]
+
+
+def reviewed_words(store: Store) -> set[str]:
+    words, cursor = set[str](), None
+    while cursor != 0:
+        cursor, some = store.ask("SSCAN", store.keys("reviewed"), cursor or 0, "COUNT", _STEP)
+        words.update(word.decode() for word in some)
+    return words
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> Any:

@@ -4,8 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
-from functools import partial
-from typing import AnyStr
 
 from extractor.lexicon.rows import Period
 from extractor.lexicon.settings import LexiconSettings
@@ -38,17 +36,12 @@ def growth(store: Store, by: str) -> list[Period]:
     return periods
 
 
-def rising(store: Store, as_of: date | None) -> dict[bytes, float]:
-    documents = _by_period(fields(store.ask("HGETALL", store.keys("growth", "documents"))), "day")
-    return rising_in(documents, partial(_word_counts, store), as_of, store.settings)
-
-
-def rising_in(
+def rising(
     documents: Mapping[date, int],
-    word_counts: Callable[[list[date]], Counter[AnyStr]],
+    word_counts: Callable[[list[date]], Counter[str]],
     as_of: date | None,
     settings: LexiconSettings,
-) -> dict[AnyStr, float]:
+) -> dict[str, float]:
     """Words by how far their recent documents exceed what their past predicts, highest first."""
     window, past_window = settings.trend_days, settings.trend_past_days
     if not documents:
@@ -68,6 +61,10 @@ def rising_in(
     return dict(sorted(trends.items(), key=lambda item: (-item[1], item[0])))
 
 
+def as_curve(days: Mapping[str, int] | Mapping[str, str]) -> dict[date, int]:
+    return {date.fromisoformat(day): int(documents) for day, documents in days.items()}
+
+
 def _by_period(days: dict[str, str], by: str) -> Counter[date]:
     counts: Counter[date] = Counter()
     for day, count in days.items():
@@ -83,13 +80,3 @@ def latest_day(documents: Mapping[date, int], window: int = 7) -> date:
         ):
             return day
     return max(documents)
-
-
-def _word_counts(store: Store, days: list[date]) -> Counter[bytes]:
-    counts: Counter[bytes] = Counter()
-    for reply in store.ask_all(
-        ("ZRANGE", store.keys("trend", day), 0, -1, "WITHSCORES") for day in days
-    ):
-        for word, count in zip(reply[::2], reply[1::2], strict=True):
-            counts[word] += int(count)
-    return counts

@@ -58,7 +58,10 @@ def backup(connection: Connection, keys: Keys, path: Path) -> None:
     with connection.explained():
         hold("")
         try:
-            if found := find_damage(connection, keys, meanwhile=lambda: hold(ours)):
+            # The journal of format 1 has other checksums, until it is migrated.
+            stored_format, unmigrated = client.hmget(keys.meta, "format", "format_1_batches")
+            is_checked = stored_format != b"1" and not unmigrated
+            if is_checked and (found := find_damage(connection, keys, lambda: hold(ours))):
                 raise damaged(connection, found[0])
             write_backup(path, pieces())
         except BaseException:
@@ -91,6 +94,7 @@ def restore(connection: Connection, keys: Keys, path: Path, *, replace: bool) ->
             for reply in pipeline.execute(raise_on_error=False):
                 if isinstance(reply, Exception):
                     raise reply
+        client.hset(keys.meta, "restoration", secrets.token_hex(6))
         client.delete(keys("hold"))
 
 

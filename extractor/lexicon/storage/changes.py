@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from typing import Any
 
 from extractor.fast_json import as_json
-from extractor.lexicon.entry import StoredEntry, Update
+from extractor.lexicon.edit import Edit
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.storage.store import Store
 
 # Each status and kind has an index in each of these orders.
@@ -38,12 +39,15 @@ class Changes:
         self._add_days: dict[str, dict[str, int]] = {}
         self._set_days: dict[str, dict[str, int]] = {}
         self._checks: dict[str, str] = {}
+        self._examples: dict[str, list[str]] = {}
         self._growth: dict[str, Counter[str | None]] = {curve: Counter() for curve in _CURVES}
         self._new_version = False
 
-    def add(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
+    def add(self, word: str, edit: Edit) -> None:
         """An entry without a status does not exist."""
+        before, after = edit.before, edit.entry
         if after.status:
+            self._add_beside(word, edit)
             to_set, to_delete = after.changes_since(before)
             if to_set:
                 self._set_fields[word] = to_set
@@ -73,6 +77,7 @@ class Changes:
             "add_days": self._add_days,
             "set_days": self._set_days,
             "checks": self._checks,
+            "examples": self._examples,
             "growth": {
                 curve: {day: amount for day, amount in days.items() if day and amount}
                 for curve, days in self._growth.items()
@@ -80,24 +85,24 @@ class Changes:
             "new_version": self._new_version,
         }
 
-    def add_update(self, word: str, entry: StoredEntry, update: Update) -> None:
-        if update.restarts_curve:
+    def _add_beside(self, word: str, edit: Edit) -> None:
+        """The entry's checks, examples and curve."""
+        if edit.restarts_curve:
             self._lists["restarted_curves"].append(word)
-        if update.verdict:
-            self._checks[word] = as_json(update.verdict.checks()).decode()
-        if not update.days:
-            return
-        if entry.documents > self._max_days:
+        if edit.verdict:
+            self._checks[word] = as_json(edit.verdict.checks()).decode()
+        if edit.examples:
+            examples = (batch.example(place, len(word)) for batch, place in edit.examples)
+            self._examples[word] = [as_json(example).decode() for example in examples]
+        days, end = edit.days, edit.entry.curve_end
+        if days and edit.entry.documents > self._max_days:
             self._lists["long_curves"].append(word)
         # A day that the curve cannot have yet is set, which is much cheaper than adding to it.
-        days, end = update.days, entry.curve_end
-        if end is None:
-            self._add_days[word] = days
-            return
-        entry.curve_end = max(end, *days)
-        if end and min(days) <= end:
-            self._add_days[word] = {day: days.pop(day) for day in list(days) if day <= end}
-        self._set_days[word] = days
+        if days and (end is None or min(days) <= end):
+            self._add_days[word] = {d: n for d, n in days.items() if end is None or d <= end}
+            days = {d: n for d, n in days.items() if d not in self._add_days[word]}
+        if days:
+            self._set_days[word] = days
 
     def _move(self, curve: str, old_day: str | None, new_day: str | None) -> None:
         self._growth[curve][old_day] -= 1
@@ -133,7 +138,7 @@ class Changes:
             self._lists["fresh"] += [word] if after.status else []
         elif status != was:
             self._unranks["stale"].append(word)
-        is_refiled = after.status != was or after.kind != before.kind
+        is_refiled = (status, after.kind, after.spelling) != (was, before.kind, before.spelling)
         if "accepted" in (was, status) and not self._new_version:
             self._new_version = is_refiled or after.spellings.keys() != before.spellings.keys()
         if not is_refiled and after.decided == before.decided:
@@ -144,6 +149,7 @@ class Changes:
         self._lists["events"].append(
             {
                 "word": word,
+                "spelling": after.spelling,
                 "event": event,
                 "status": status,
                 "kind": after.kind,

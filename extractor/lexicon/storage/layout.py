@@ -8,9 +8,9 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.connection import Connection
 
-FORMAT = 3
-# An earlier format is read as it is, and upgraded by the first script that writes to it.
-READABLE_FORMATS = (1, 2, 3)
+FORMAT = 4
+# An earlier format is read as it is, and migrated before the first write: see migration.py.
+READABLE_FORMATS = (1, 2, 3, 4)
 # A backup renews its hold on the writers well within this time.
 HOLD_SECONDS = 30
 

@@ -4,12 +4,15 @@ import re
 import time
 import unicodedata
 from collections.abc import Iterable
+from datetime import datetime
+from functools import partial
 
 from extractor.acceptance.status import Ruling
 from extractor.errors import NewwordsError
 from extractor.folding import visible, word_key
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.rows import Decision
-from extractor.lexicon.storage.editing import read_edit, write_edit
+from extractor.lexicon.storage.editing import edit_entries
 from extractor.lexicon.storage.store import Store
 from extractor.results import Kind
 
@@ -18,7 +21,6 @@ MAX_WORD_LENGTH = 100
 _SPACE_IN_A_NAME = re.compile(r"(?<=\S[!-~]) (?=\S)|(?<=\S) (?=[!-~]\S)|(?<=\S\S) (?=[!-~])")
 # Few enough to be read and written between two writes of a busy judge.
 _WORDS_A_WRITE = 200
-_PAUSE_SECONDS = 0.01
 
 
 def checked_word(word: str) -> str:
@@ -48,23 +50,21 @@ def decide(
     decisions = []
     for start in range(0, len(spellings), _WORDS_A_WRITE):
         chunk = spellings[start : start + _WORDS_A_WRITE]
-        while (made := _try_to_decide(store, chunk, decision, kind)) is None:
-            time.sleep(_PAUSE_SECONDS)
-        decisions += made
+        change = partial(_decide, chunk, decision, kind, store.moment(time.time()))
+        decisions += edit_entries(store, list(map(word_key, chunk)), change)
     return decisions
 
 
-def _try_to_decide(
-    store: Store,
+def _decide(
     spellings: list[str],
     decision: Ruling | None,
     kind: Kind | None,
-) -> list[Decision] | None:
-    """None if someone else changed an entry meanwhile. Nothing is written then."""
-    now, decisions = store.moment(time.time()), []
-    edit = read_edit(store, map(word_key, spellings))
+    now: datetime,
+    entries: dict[str, StoredEntry],
+) -> list[Decision]:
+    decisions = []
     for spelling in spellings:
-        entry = edit.entries[word_key(spelling)]
+        entry = entries[word_key(spelling)]
         before = entry.copy()
         if decision:
             entry.decide(decision, spelling, kind, now)
@@ -72,4 +72,4 @@ def _try_to_decide(
             entry.undo()
         changed = bool(entry.status or before.status) and entry != before
         decisions.append(Decision(spelling, before.status, entry.status, changed))
-    return decisions if write_edit(store, edit)["outcome"] == "stored" else None
+    return decisions

@@ -30,6 +30,8 @@ class Store:
     def __init__(self, connection: Connection, settings: Settings) -> None:
         self.connection = connection
         self.keys = Keys.of(settings)
+        self.is_migrating = False
+        """Its scripts may write to a lexicon whose migration has not ended."""
         self._given = settings
         self._unrecorded = recorded_settings.named_in(settings)
         check_format(connection, self.keys)
@@ -66,6 +68,12 @@ class Store:
         if before.get(recorded_settings.MODEL) != self._in_force.get(recorded_settings.MODEL):
             log.warning("restart this worker to use that model", extra={"event": "risk"})
 
+    def migrate(self) -> None:
+        """Brings a lexicon of an earlier format up to date. `run` does so before any write."""
+        from extractor.lexicon.migration import migrate
+
+        migrate(self)
+
     def ask(self, *command: Any) -> Any:
         """The reply to one command, with text as bytes."""
         with self.connection.explained():
@@ -101,6 +109,7 @@ class Store:
         context = vars(self.settings) | {
             "prefix": self.keys.prefix,
             "format": str(FORMAT),
+            "is_migrating": self.is_migrating,
             "zone": self.zone.key,
             "hold_seconds": HOLD_SECONDS,
             "now": int(time.time()),
@@ -118,9 +127,10 @@ class Store:
                     "EVAL", source, 1, self.keys.meta, *arguments
                 )
             except redis.ResponseError as error:
-                if "NEWFORMAT" in str(error):
-                    check_format(self.connection, self.keys)
-                raise
+                if "OTHERFORMAT" not in str(error) or not check_format(self.connection, self.keys):
+                    raise
+                self.migrate()
+                return self.run(script, request, blob, even_if_full=even_if_full)
         return json.loads(reply)
 
     def moment(self, seconds: float) -> datetime:

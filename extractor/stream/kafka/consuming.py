@@ -22,8 +22,10 @@ from extractor.stream.kafka.producing import Sender
 
 log = logging.getLogger(__name__)
 
-_FETCH_MESSAGES = 1024
-_POLL_MILLISECONDS = 500
+_POLL_MESSAGES, _POLL_MILLISECONDS = 1024, 500
+# In a backlog, polls are joined into one fetch until it has so many messages, bytes or seconds.
+_FETCH_MESSAGES, _FETCH_BYTES = 24_000, 3 << 20
+_FETCH_SECONDS, _BACKLOG_MILLISECONDS = 2, 100
 _PROBE_SECONDS = 5
 # kafka-python can lose the answer to a join that arrives between two polls, and then waits on.
 _LONGEST_JOIN_SECONDS = 45
@@ -60,6 +62,31 @@ class _Membership(ConsumerRebalanceListener):
         numbers = sorted(each.partition for each in assigned)
         fields = {"event": "assigned", "partitions": numbers}
         log.info("reading the partitions %s", numbers, extra=fields)
+
+
+def _with_backlog(consumer: KafkaConsumer, polled: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
+    """A poll's messages, and more while the broker has said that more wait."""
+    fetched: dict[Any, list[Any]] = {}
+    messages = size = 0
+    deadline = time.monotonic() + _FETCH_SECONDS
+    while polled:
+        for partition, records in polled.items():
+            fetched.setdefault(partition, []).extend(records)
+            messages += len(records)
+            size += sum(len(record.value or b"") for record in records)
+        if messages >= _FETCH_MESSAGES or size >= _FETCH_BYTES or time.monotonic() > deadline:
+            break
+        try:
+            ends = ((consumer.highwater(each), its[-1].offset + 1) for each, its in fetched.items())
+            is_behind = fetched.keys() <= consumer.assignment() and any(
+                (a or 0) > b for a, b in ends
+            )
+            polled = consumer.poll(_BACKLOG_MILLISECONDS) if is_behind else {}
+        except errors.KafkaError:
+            # The next fetch starts from the lexicon's positions, and meets the error again.
+            consumer.pause(*consumer.assignment())
+            break
+    return fetched
 
 
 class TopicSource:
@@ -119,7 +146,7 @@ class TopicSource:
             session_timeout_ms=int(settings.session_timeout * 1000),
             heartbeat_interval_ms=int(min(settings.session_timeout / 4, 1) * 1000),
             max_poll_interval_ms=int(settings.max_poll_interval * 1000),
-            max_poll_records=_FETCH_MESSAGES,
+            max_poll_records=_POLL_MESSAGES,
             # Small shares keep the partitions abreast, and so an archive near its date order.
             max_partition_fetch_bytes=256 << 10,
             fetch_max_bytes=4 << 20,
@@ -175,7 +202,8 @@ class TopicSource:
                 consumer.resume(*new)
                 if commits:
                     self._commit(commits)
-            return consumer.poll(_POLL_MILLISECONDS) if self._consumer else {}
+            if self._consumer:
+                return _with_backlog(consumer, consumer.poll(_POLL_MILLISECONDS))
         except errors.OffsetOutOfRangeError as error:
             if not self._has_topic_changed():
                 self.positions.recover(consumer, error.args[0])
@@ -219,10 +247,11 @@ class TopicSource:
         lag = 0
         for partition, end in ends.items():
             position = self._consumer.position(partition, _POLL_MILLISECONDS)
-            if end is None or position is None:
+            # A position past the end is about to be refused.
+            if end is None or position is None or position > end:
                 self.lag = None
                 return
-            lag += max(end - position, 0)
+            lag += end - position
         self.lag = lag
 
     def _recover(self, error: errors.KafkaError) -> None:

@@ -14,7 +14,6 @@ from extractor.lexicon.move import Move
 from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.positions import (
     channel_of,
-    former_position,
     knows_other_topic,
     read_positions,
 )
@@ -128,12 +127,9 @@ class Positions:
     def _wanted(self, partition: int, stored: int | None, commit: Any, oldest: int) -> int:
         is_operators = bool(commit) and not (commit.metadata or "").startswith(_TOPIC_ID)
         reached = stored
-        if stored is None and (
-            former := self._patiently(
-                former_position, self._store, self._topic, self._topic_id, partition
-            )
-        ):
-            reached, is_operators = former.offset, is_operators and not former.is_format_1
+        if stored is None and (earlier := self._without_id(partition)) is not None:
+            # Whoever read up to there may have left no mark on the group's commits.
+            reached, is_operators = earlier, False
         if is_operators:
             self._report_removed(partition, max(commit.offset, reached or 0), oldest)
             return max(commit.offset, oldest)
@@ -143,6 +139,15 @@ class Positions:
             reached = 0 if has_read else oldest
         self._report_removed(partition, reached, oldest)
         return max(reached, oldest)
+
+    def _without_id(self, partition: int) -> int | None:
+        """The position from before the lexicon knew the topic's id, unless it was made again."""
+        if self._topic_id is None or self._patiently(
+            knows_other_topic, self._store, self._topic, self._topic_id
+        ):
+            return None
+        channel = channel_of(self._topic, None, partition)
+        return self._patiently(read_positions, self._store, [channel]).get(channel)
 
     def _go_to(
         self, consumer: KafkaConsumer, partition: TopicPartition, start: int | None, end: int

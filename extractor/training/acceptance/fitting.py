@@ -1,6 +1,5 @@
 """Fits the trees: to a word list first, which ranks, and then to decisions, which calibrate."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 from sklearn.linear_model import LogisticRegression
 
+from extractor.acceptance.figures import Group
 from extractor.acceptance.table import VOTED_KINDS
 from extractor.acceptance.trees import Forest, Forests
 from extractor.errors import NewwordsError
@@ -15,16 +15,14 @@ from extractor.training.acceptance.boosting import boost, constant_forest, summe
 from extractor.training.acceptance.examples import Examples
 from extractor.training.acceptance.labels import REJECTED, Labels
 
-# These grow with the stream, or depend on what has been accepted.
-_NOT_LEARNED = ("documents", "votes", "spread", "inside_share", "own_known", "earlier_log_odds")
 # A kind must not depend on the outlet or on the order of the documents.
-_KIND_FIGURES = re.compile(
-    r"votes_for|.*like_|.*_as_|.*_role|.*length|tokens|latin|numeral|titled|quoted|has_"
-)
+_KIND_FIGURES = {Group.FORM, Group.NEIGHBOUR_SCORES, Group.SPELLING_SCORES}
 # The weights of the kinds have met many of the same strings in other sources, so trees trust them
 # more than they should on a new string. The list is learned without their scores for spelling, and
 # the decisions twice, with and without any of their scores.
-_ALL, _UNSPELLED, _UNREAD = map(re.compile, ("", "(?!spelled_as|read_as)", "(?!.*_as_)"))
+_UNREAD = {Group.USE, Group.FORM}
+_UNSPELLED = _UNREAD | {Group.NEIGHBOUR_SCORES}
+_ALL = _UNSPELLED | {Group.SPELLING_SCORES}
 # For the shipped trees, what missing a real word costs beside taking a wrong one: so much from the
 # first number of documents to the second, and so many times that if a list has it.
 _MISSING_COSTS, _IF_LISTED = ((4, 8), (0.8, 1.7)), 2
@@ -108,8 +106,8 @@ class _Fitter:
             costs *= np.where(self._listed[chosen], _IF_LISTED, 1)
             weights *= np.where(np.isin(decisions, ("", REJECTED)), 1, costs)
         both = [
-            self._boost(chosen, truth, weights, before, _DECISION_TREES, figures)
-            for figures in (_ALL, _UNREAD)
+            self._boost(chosen, truth, weights, before, _DECISION_TREES, groups)
+            for groups in (_ALL, _UNREAD)
         ]
         return summed(forest, *(each._replace(leaves=each.leaves / 2) for each in both))
 
@@ -134,7 +132,7 @@ class _Fitter:
         return forest.predict_table(self._rows(chosen, forest.names.tolist()).T)
 
     def _rows(self, chosen: np.ndarray, names: list[str]) -> np.ndarray:
-        columns = [self._examples.names.index(name) for name in names]
+        columns = list(map(self._examples.column, names))
         return self._examples.rows[np.ix_(chosen, np.array(columns))]
 
     def _boost(
@@ -144,13 +142,9 @@ class _Fitter:
         weights: np.ndarray,
         start: np.ndarray,
         options: dict[str, float],
-        figures: re.Pattern[str],
+        groups: set[Group],
     ) -> Forest:
-        names = [
-            name
-            for name in self._examples.names
-            if name not in _NOT_LEARNED and figures.match(name)
-        ]
+        names = [name for name, group in self._examples.groups.items() if group in groups]
         return boost(self._rows(chosen, names), names, truth, weights, start, **options)
 
 

@@ -4,35 +4,24 @@ local refusal = begin_writing()
 if refusal then return refusal end
 
 local judged, changes, turn = request.judged, prefix .. 'changes', prefix .. 'turn'
-local TURN_MILLISECONDS, MAX_DECISIONS = 5000, 10000
-
--- Only one judge writes, so every event after its own last is a person's. Gives their words, or
--- nothing if the feed no longer tells.
-local function decided_since(last_event)
-  if last_event == '' then return call('XLEN', changes) == 0 and {} or nil end
-  local events, words = call('XRANGE', changes, last_event, '+', 'COUNT', MAX_DECISIONS), {}
-  if #events == 0 or #events == MAX_DECISIONS or events[1][1] ~= last_event then return nil end
-  for n = 2, #events do words[n - 1] = events[n][2][2] end
-  return words
-end
+local TURN_MILLISECONDS = 5000
 
 local function touches(words)
   for _, word in ipairs(words) do
-    if request.set_fields[word] then return true end
+    if request.set_fields[word] or request.checks[word] then return true end
   end
 end
 
-local decided = {}
 if judged then
   if call('HGET', prefix .. 'journal', judged.batch) ~= judged.token
-    or not is_judge(judged.judge) then
+    or not is_judge(judged) then
     return cjson.encode({outcome = 'deposed'})
   end
-  decided = decided_since(judged.last_event)
-  if not decided or touches(decided) then
+  local edited, last_edit = edited_since(request.last_edit)
+  if not edited or touches(edited) then
     -- Its second try goes first, or a stream of decisions could keep it from ever writing.
     call('SET', turn, 1, 'PX', TURN_MILLISECONDS)
-    return cjson.encode({outcome = 'conflict'})
+    return cjson.encode({outcome = 'conflict', edited = edited, last_edit = last_edit})
   end
   call('DEL', turn)
 elseif lasts(turn, TURN_MILLISECONDS) or (call('HGET', meta, 'revision') or '') ~= request.revision then
@@ -142,13 +131,13 @@ local function store_growth()
 end
 
 local function announce()
-  -- A lexicon of an earlier format has not recorded its limit yet, and only its workers know it.
+  -- Unless the limit is recorded, only the workers know it.
   local knows_limit = judged or call('HEXISTS', meta, 'setting:lexicon.max_changes') == 1
   local limit = knows_limit and context.max_changes or call('XLEN', changes) + #request.events
   for _, event in ipairs(request.events) do
     call('XADD', changes, 'MAXLEN', limit, '*', 'word', event.word,
       'event', event.event, 'status', event.status, 'kind', event.kind, 'by', event.by,
-      'time', event.time)
+      'time', event.time, 'spelling', event.spelling)
   end
   if request.new_version and call('HGET', meta, 'version') ~= context.nonce then
     -- Last-Modified has whole seconds, so two versions must not share one.
@@ -179,15 +168,15 @@ local function evict_candidates()
 end
 
 call('HSET', meta, 'revision', context.nonce)
-if judged then call('HSET', meta, 'judged', judged.batch, 'judged_token', judged.token) end
+if judged then
+  call('HSET', meta, 'judged', judged.batch, 'judged_token', judged.token)
+else
+  call('XADD', edits, 'MAXLEN', MAX_EDITS, '*', 'words', cjson.encode(request.edited))
+end
 store_entries()
 store_indexes()
 store_examples()
 store_days()
 store_growth()
 announce()
-local evicted = judged and evict_candidates() or {}
-local latest = call('XREVRANGE', changes, '+', '-', 'COUNT', 1)[1]
-return cjson.encode({
-  outcome = 'stored', evicted = evicted, decided = decided, last_event = latest and latest[1] or ''
-})
+return cjson.encode({outcome = 'stored', evicted = judged and evict_candidates() or {}})

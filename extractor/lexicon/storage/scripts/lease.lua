@@ -13,12 +13,7 @@ if holds and call('PTTL', lease) < request.lease_milliseconds * 0.75 then
   call('PEXPIRE', lease, request.lease_milliseconds)
 end
 
-local function has_work()
-  if format == '1' then return call('EXISTS', prefix .. 'unsettled') == 1 end
-  return meta_number('batches') > meta_number('judged')
-end
-
-local waiting = has_work()
+local waiting = meta_number('batches') > meta_number('judged')
 if waiting and (holds or not holder) then
   local refusal = begin_writing()
   if refusal then return refusal end
@@ -26,14 +21,15 @@ if waiting and (holds or not holder) then
   holds = true
 end
 
+local edited, last_edit = edited_since(request.last_edit)
 return cjson.encode({
+  edited = edited,
+  last_edit = last_edit,
   is_judge = holds,
   other_is_judge = holder ~= false and not holds,
   batches = meta_number('batches'),
   judged = meta_number(waiting and 'judged' or 'batches'),
   judged_token = call('HGET', meta, 'judged_token') or '',
-  format_1_batches = meta_number('format_1_batches'),
-  was_upgraded = meta_number('upgraded_from') > 0,
   journal_bytes = meta_number('journal_bytes'),
   snapshot = meta_number('snapshot'),
   settings_stamp = call('HGET', meta, 'settings_stamp') or '',

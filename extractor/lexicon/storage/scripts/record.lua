@@ -1,7 +1,7 @@
 -- Counts a batch of documents and appends it (ARGV[3]) to the journal, whole or not at all.
 -- If some of its identities are taken, nothing is written, and the reply names them.
 
-local MAX_RECEIPTS, MAX_REFUSALS, MINUTES_KEPT = 1000, 20, 60
+local MAX_RECEIPTS, MAX_REFUSALS, MINUTES_KEPT, MAX_SOURCES = 1000, 20, 60, 10000
 -- Replaying a tiny batch takes as long as one of this size.
 local MIN_JOURNAL_BYTES = 32000
 local seen_new, seen_old = prefix .. 'seen:new', prefix .. 'seen:old'
@@ -48,6 +48,17 @@ local function count_arrivals(documents)
   end
 end
 
+local function count_sources()
+  local documents, first_days = prefix .. 'sources:documents', prefix .. 'sources:first_day'
+  for name, source in pairs(request.sources) do
+    local first_day = call('HGET', first_days, name)
+    if first_day or call('HLEN', first_days) < MAX_SOURCES then
+      call('HINCRBY', documents, name, source[1])
+      if not first_day or source[2] < first_day then call('HSET', first_days, name, source[2]) end
+    end
+  end
+end
+
 local function append_to_journal()
   local batch = call('HINCRBY', meta, 'batches', 1)
   call('SET', prefix .. 'journal:' .. batch, ARGV[3])
@@ -62,6 +73,7 @@ if documents > 0 then
   remember_identities()
   append_to_journal()
   count_arrivals(documents)
+  count_sources()
   for day, times in pairs(request.days) do
     call('HINCRBY', prefix .. 'growth:documents', day, times)
   end

@@ -6,7 +6,6 @@ if refusal then return refusal end
 if (call('HGET', meta, 'snapshot') or '') ~= request.snapshot then return '"outdated"' end
 if request.is_snapshot then
   -- No pieces are no evidence, as of that batch. The next snapshots delete what is left of them.
-  call('HSETNX', meta, 'snapshot_place', 'a')
   call('HSET', meta, 'snapshot_pieces', 0, 'snapshot_token', request.token)
   return '"judged"'
 end

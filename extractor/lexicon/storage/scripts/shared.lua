@@ -5,8 +5,9 @@ local context, request = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
 local prefix, meta = context.prefix, KEYS[1]
 
 local format = call('HGET', meta, 'format')
-if format and format ~= context.format and format ~= '1' and format ~= '2' then
-  return redis.error_reply('NEWFORMAT')
+local is_current = format == context.format and call('HEXISTS', meta, 'migrating') == 0
+if format and not is_current and not context.is_migrating then
+  return redis.error_reply('OTHERFORMAT')
 end
 
 local function meta_number(name)
@@ -28,36 +29,33 @@ local function held()
   return cause and redis.error_reply('BUSY ' .. cause)
 end
 
--- An earlier format's journal, snapshot and offsets stay as they are until they are replaced.
--- So an upgrade is one step, and cannot be half done.
-local function upgrade_format_1()
-  local batches = meta_number('batches')
-  local judged = batches
-  for _, batch in ipairs(call('SMEMBERS', prefix .. 'unsettled')) do
-    judged = math.min(judged, batch - 1)
-  end
-  call('HSET', meta, 'format', context.format, 'format_1_batches', batches,
-    'judged', math.max(judged, meta_number('snapshot')), 'judged_token', context.nonce,
-    'revision', context.nonce)
-  call('DEL', prefix .. 'unsettled')
-end
-
 -- Comes before any change to the lexicon. Gives an error to reply with, if there must be none now.
 local function begin_writing()
   local refusal = held()
   if refusal then return refusal end
   if not format then
     call('HSET', meta, 'format', context.format, 'zone', context.zone,
-      'version', context.nonce, 'changed', context.now)
-  elseif format == '1' then
-    upgrade_format_1()
-  elseif format == '2' then
-    call('HSET', meta, 'format', context.format)
+      'identity', context.nonce, 'version', context.nonce, 'changed', context.now)
   end
-  if format and format ~= context.format then call('HSET', meta, 'upgraded_from', format) end
 end
 
--- The fence. A judge may write only if its evidence is as of the batch that was judged last, so one
+-- The stream `edits` names the words that others than the judge have written. This gives those
+-- after one of its ids, or nothing if it no longer tells, and then its last id.
+local edits, MAX_EDITS = prefix .. 'edits', 1000
+local function edited_since(id)
+  local last = call('XREVRANGE', edits, '+', '-', 'COUNT', 1)[1]
+  last = last and last[1] or ''
+  if id == cjson.null then return nil, last end
+  local found, words = call('XRANGE', edits, id == '' and '-' or id, '+'), {}
+  if id == '' and #found >= MAX_EDITS then return nil, last end
+  if id ~= '' and (#found == 0 or found[1][1] ~= id) then return nil, last end
+  for n = id == '' and 1 or 2, #found do
+    for _, word in ipairs(cjson.decode(found[n][2][2])) do words[#words + 1] = word end
+  end
+  return words, last
+end
+
+-- A judge may write only if its evidence is as of the batch that was judged last, so one
 -- that was paused and wakes after its successor's first write is refused. Writing renews the lease.
 local function is_judge(judge)
   if (call('HGET', meta, 'judged_token') or '') ~= judge.judged_token then return false end

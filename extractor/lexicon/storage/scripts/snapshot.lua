@@ -32,7 +32,6 @@ local judged, journal = meta_number('judged'), prefix .. 'journal'
 call('HSET', meta, 'snapshot', judged, 'snapshot_token', request.snapshot, 'snapshot_place', new,
   'snapshot_pieces', request.piece + 1, 'journal_bytes', 0)
 clear(old)
-call('UNLINK', prefix .. 'snapshot')  -- Where format 1 kept it.
 for _, batch in ipairs(call('HKEYS', journal)) do
   if tonumber(batch) <= judged then
     call('HDEL', journal, batch)

@@ -5,29 +5,19 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from numpy.lib.recfunctions import repack_fields
 
 from extractor.acceptance import table as tables
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.counting import count
-from extractor.acceptance.figures import measure
-from extractor.acceptance.old_formats import upgraded
-from extractor.acceptance.parts import describe_parts
+from extractor.acceptance.figures import Group, measure
 from extractor.acceptance.text import key_of, read
 from extractor.analysed import joined
-from extractor.analysis.kinds import LARGEST_WEIGHT
-from extractor.models import load_rules
-from extractor.models.kind_weights import load_kind_weights
+from extractor.analysis.kinds import LARGEST_WEIGHT, NEIGHBOUR_ROWS, SCORES
 from extractor.training.acceptance.boosting import boost, constant_forest, summed
 from tests.lexicon.newsroom import BEIJING
 
 pytestmark = pytest.mark.kernels
-WEIGHTS = load_kind_weights(None)
-
-
-@pytest.fixture(scope="module")
-def known(shared_analyzer):
-    return describe_parts(shared_analyzer.vocabulary, load_rules().terms, WEIGHTS)
+WEIGHTS = np.zeros((NEIGHBOUR_ROWS, SCORES), np.int8)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +48,7 @@ def test_the_kernel_counts_like_plain_python(as_text, row_of, newsroom, seed):
     table = tables.empty_table(400_000)
     for batch in (documents[:7], documents[7:]):
         items = (newsroom.item(" 、 ".join(map(" ".join, each))) for each in batch)
-        count(table, as_text(*items), WEIGHTS.neighbours, 3, False)
+        count(table, as_text(*items), WEIGHTS, 3, False)
 
     expected, occurrences = Counter(), Counter()
     for clauses in documents:
@@ -97,32 +87,32 @@ def test_the_kernel_counts_like_plain_python(as_text, row_of, newsroom, seed):
 )
 def test_which_strings_are_counted(as_text, row_of, newsroom, tokens, is_counted):
     table, text = tables.empty_table(4000), as_text(newsroom.item(tokens), newsroom.item(tokens))
-    count(table, text, WEIGHTS.neighbours, 3, False)
+    count(table, text, WEIGHTS, 3, False)
     assert (row_of(table, tokens.replace(" ", "").strip("“”《》")) is not None) == is_counted
 
 
 def test_summed_scores_do_not_overflow(as_text, row_of, newsroom):
-    table, weights = tables.empty_table(4000), np.full_like(WEIGHTS.neighbours, LARGEST_WEIGHT)
+    table, weights = tables.empty_table(4000), np.full_like(WEIGHTS, LARGEST_WEIGHT)
     count(table, as_text(*newsroom.stories("潮汐 电池", 200)), weights, 3, False)
     row = row_of(table, "潮汐电池")
     assert row["documents"] > 150
     assert row["kind_scores"] / row["scored_uses"] == pytest.approx(12 * LARGEST_WEIGHT, abs=1)
 
 
-@pytest.mark.parametrize("past", ["silent", "in use", "of format 2"])
+@pytest.mark.parametrize("past", ["silent", "in use", "unknown"])
 def test_only_a_string_known_to_be_new_comes_out_of_silence(as_text, known, newsroom, past):
     table = tables.empty_table(40_000)
     early = newsroom.stories("潮汐 电池", 5 if past == "in use" else 1)
-    count(table, as_text(*early), WEIGHTS.neighbours, 3, False)
+    count(table, as_text(*early), WEIGHTS, 3, False)
     table.clock[tables.CHARACTERS] += 10**13
-    if past == "of format 2":
-        added = "kind_scores", "scored_uses", "silent_until", "log_odds"
-        rows = repack_fields(table.rows[[name for name in tables.ROW.names if name not in added]])
-        table = upgraded(table._replace(rows=rows, clock=table.clock[:3])._asdict())
+    if past == "unknown":  # As after a migration from format 2.
+        count(table, as_text(*newsroom.stories("潮汐 电池", 5)), WEIGHTS, 3, False)
+        table.rows["silent_until"] = 0
     text = as_text(*newsroom.stories("潮汐 电池", 10))
-    sightings = count(table, text, WEIGHTS.neighbours, 3, False)
+    sightings = count(table, text, WEIGHTS, 3, False)
     slot = tables.find(table.keys, key_of(as_text(newsroom.item("潮汐电池")).sums, 0, 4))
-    silence = measure(table, text, known, sightings[sightings["slot"] == slot])["silence"][-1]
+    figures = measure(table, text, known, sightings[sightings["slot"] == slot])
+    silence = figures[Group.USE]["silence"][-1]
     assert silence > 5 if past == "silent" else silence < 0.1
 
 
@@ -131,7 +121,7 @@ def test_a_full_table_keeps_the_strings_that_recur(as_text, row_of, newsroom):
     for number in range(600):
         passing = f"{chr(0x5000 + number // 2)}山 {chr(0x6000 + number // 2)}水"
         tokens = f"{passing} 、 山水 田园" if number < 5 or number % 200 == 0 else passing
-        count(table, as_text(newsroom.item(tokens)), WEIGHTS.neighbours, 3, False)
+        count(table, as_text(newsroom.item(tokens)), WEIGHTS, 3, False)
     assert np.count_nonzero(table.keys) == 64
     assert row_of(table, "山水田园")["unreported_documents"] == 7
 

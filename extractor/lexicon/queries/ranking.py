@@ -1,0 +1,71 @@
+"""Every sort, for a lexicon in Redis and for the entries that `discover` has in memory."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+from itertools import islice
+from typing import Protocol
+
+from extractor.lexicon.queries import emergence, trends
+from extractor.lexicon.queries.emergence import Curve, Timeline
+from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.rows import Entry, Sort
+from extractor.lexicon.settings import LexiconSettings
+
+
+class EntrySource(Protocol):
+    """What the sorts need. Words are folded."""
+
+    @property
+    def settings(self) -> LexiconSettings: ...
+
+    def page(self, wanted: Filter, order: str, offset: int, limit: int | None) -> Iterable[str]:
+        """The wanted words, from the highest value of one of an entry's fields down."""
+
+    def entries(self, words: Iterable[str]) -> Iterator[tuple[str, Entry]]:
+        """Each word with its entry, unless it has none any more. It reads only a little ahead."""
+
+    def totals(self) -> Curve:
+        """The stream's documents by day."""
+
+    def documents_on(self, days: list[date]) -> Counter[str]:
+        """Those of each word, or at least of the frequent ones."""
+
+    def curves(self, wanted: Filter, timeline: Timeline, as_of: date | None) -> Mapping[str, Curve]:
+        """Those of all words that may have emerged."""
+
+
+def rank(
+    source: EntrySource,
+    wanted: Filter,
+    sort: Sort,
+    as_of: date | None,
+    offset: int = 0,
+    limit: int | None = None,
+) -> list[Entry]:
+    if sort not in _COMPUTED:
+        return [entry for _, entry in source.entries(source.page(wanted, sort, offset, limit))]
+    rows = filter(wanted.admits, _COMPUTED[sort](source, wanted, as_of))
+    return list(islice(rows, offset, None if limit is None else offset + limit))
+
+
+def _trending(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
+    rising = trends.rising(source.totals(), source.documents_on, as_of, source.settings)
+    for word, entry in source.entries(filter(wanted.admits_word, rising)):
+        yield replace(entry, trend=round(rising[word], 2))
+
+
+def _emerging(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
+    timeline = Timeline(source.totals(), as_of)
+    curves = source.curves(wanted, timeline, as_of) if timeline.window else {}
+    rises = emergence.rank(curves, timeline)
+    for word, entry in source.entries(rises):
+        # Past `max_days` a curve loses its start, which would make an old word look new.
+        is_cut = len(curves[word]) >= source.settings.max_days
+        if not is_cut or entry.documents <= sum(curves[word].values()):
+            row = emergence.as_emerging(entry, curves[word], rises[word], timeline)
+            yield emergence.with_status_on(as_of, row) if as_of else row
+
+
+_COMPUTED = {"trending": _trending, "emerging": _emerging}
