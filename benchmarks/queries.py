@@ -28,6 +28,7 @@ from tests.servers.valkey import RedisServer
 
 FIRST_DAY = datetime(2015, 1, 1, tzinfo=UTC)
 DAYS = 3650
+PAGING = ("sort", "as_of", "offset", "limit")
 CHARACTERS = sorted(set(fold("".join(map(chr, range(0x4E00, 0x5E00))))))
 
 
@@ -98,10 +99,11 @@ def main():
         def words(**options):
             # As the command does: a page, and the total.
             lexicon.words(status="all", **options)
-            filters = {k: v for k, v in options.items() if k in ("kind", "prefix", "since")}
+            filters = {k: v for k, v in options.items() if k not in PAGING}
             lexicon.count(status="all", **filters)
 
         middle, late = FIRST_DAY + timedelta(DAYS // 2), FIRST_DAY + timedelta(DAYS - 200)
+        a_year_later = middle + timedelta(365)
         queries = {
             "words": words,
             "words --sort documents": lambda: words(sort="documents"),
@@ -115,6 +117,9 @@ def main():
             "words --since (half)": lambda: words(since=middle),
             "words --since (a twentieth)": lambda: words(since=late),
             "words --prefix --since": lambda: words(prefix=CHARACTERS[7], since=middle),
+            "words --since --until (a year)": lambda: words(since=middle, until=a_year_later),
+            "words --accepted-since": lambda: words(accepted_since=late),
+            "words --contains": lambda: words(contains=CHARACTERS[7]),
             "words --offset 10000": lambda: words(offset=10_000),
             "words --limit 5000": lambda: words(limit=5000),
             "show (seen on every day)": lambda: lexicon.show(made_up(0)),

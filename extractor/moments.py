@@ -45,5 +45,16 @@ def end_in(zone: tzinfo, last: date) -> datetime:
         return moment
 
 
+def period_in(
+    zone: tzinfo, since: date | None, until: date | None
+) -> tuple[datetime | None, datetime | None]:
+    """Its first instant, and the first after it."""
+    start = instant_in(zone, since) if since else None
+    end = end_in(zone, until) if until else None
+    if start and end and start >= end:
+        raise NewwordsError(f"the period ends on {until:%Y-%m-%d}, before it begins")
+    return start, end
+
+
 def day_in(zone: tzinfo, when: date | None) -> date | None:
     return instant_in(zone, when).astimezone(zone).date() if when else None

@@ -13,6 +13,7 @@ from extractor.cli.export import (
     load_readings,
     write_export,
 )
+from extractor.cli.filters import filters_words
 from extractor.cli.inputs import Inputs, reads_documents
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, Format, FormatOption, analyses_text
@@ -21,7 +22,6 @@ from extractor.cli.queries import (
     PAGE,
     AsOfOption,
     KindOption,
-    SinceOption,
     Sort,
     SortOption,
     Status,
@@ -37,9 +37,11 @@ from extractor.documents.model import LongTextSettings
 
 @reads_documents(stores=True)
 @analyses_text
+@filters_words
 def discover(
     inputs: Inputs,
     analysis: dict[str, Any],
+    filters: dict[str, Any],
     limit: Annotated[
         int | None,
         typer.Option(
@@ -52,7 +54,6 @@ def discover(
     status: StatusOption = Status.accepted,
     kind: KindOption = None,
     sort: SortOption = Sort.score,
-    since: SinceOption = None,
     as_of: AsOfOption = None,
     min_documents: Annotated[
         int,
@@ -90,9 +91,9 @@ def discover(
         status=status.value,
         kind=kind,
         sort=sort.value,
-        since=since,
         as_of=as_of,
         min_documents=min_documents,
+        **filters,
     )
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
     discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings, query)

@@ -3,10 +3,11 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from extractor.cli.filters import filters_words
 from extractor.cli.options import ConfigOption, LexiconOption
 from extractor.cli.output import counted, say
 from extractor.cli.queries import (
@@ -14,8 +15,6 @@ from extractor.cli.queries import (
     KindOption,
     LimitOption,
     OffsetOption,
-    PrefixOption,
-    SinceOption,
     Sort,
     SortOption,
     Status,
@@ -69,7 +68,9 @@ DoubtfulOption = Annotated[
 ]
 
 
+@filters_words
 def export(
+    filters: dict[str, Any],
     to: Annotated[Target, typer.Option(help="The tool that will read the words.")],
     out: OutOption = None,
     no_terms: Annotated[
@@ -78,8 +79,6 @@ def export(
     status: StatusOption = Status.accepted,
     sort: SortOption = Sort.score,
     kind: KindOption = None,
-    prefix: PrefixOption = None,
-    since: SinceOption = None,
     as_of: AsOfOption = None,
     limit: LimitOption = 0,
     offset: OffsetOption = 0,
@@ -99,11 +98,10 @@ def export(
             sort=sort.value,
             kind=kind,
             terms=not no_terms,
-            prefix=prefix,
-            since=since,
             as_of=as_of,
             limit=limit or None,
             offset=offset,
+            **filters,
         )
         if sort is Sort.emerging:
             tell_history(opened.history(as_of=as_of))

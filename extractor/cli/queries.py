@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from extractor.cli import charts
+from extractor.cli.filters import date_flag, filters_words
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
 from extractor.cli.output import counted, print_json, print_rows, printable, say
 from extractor.errors import NewwordsError
-from extractor.moments import parse_moment
 from extractor.results import KINDS
 
 if TYPE_CHECKING:
@@ -47,13 +47,6 @@ class By(StrEnum):
     month = "month"
 
 
-def _moment(text: str) -> datetime:
-    try:
-        return parse_moment(text)
-    except ValueError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
 def _kinds(given: list[str] | None) -> list[str] | None:
     kinds = [kind.strip() for value in given or () for kind in value.split(",")]
     for kind in kinds:
@@ -72,18 +65,6 @@ KindOption = Annotated[
         help=f"Only these kinds, separated by commas: {', '.join(KINDS)}.",
     ),
 ]
-PrefixOption = Annotated[
-    str | None, typer.Option("--prefix", metavar="TEXT", help="Only words that begin so.")
-]
-SinceOption = Annotated[
-    datetime | None,
-    typer.Option(
-        "--since",
-        metavar="DATE",
-        parser=_moment,
-        help="Only words first seen on this date or later; 7d is seven days ago.",
-    ),
-]
 SortOption = Annotated[
     Sort,
     typer.Option(
@@ -94,11 +75,9 @@ SortOption = Annotated[
 ]
 AsOfOption = Annotated[
     datetime | None,
-    typer.Option(
+    date_flag(
         "--as-of",
-        metavar="DATE",
-        parser=_moment,
-        help="For emerging and trending: look back from this day, not from the latest documents.",
+        "For emerging and trending: look back from this day, not from the latest documents.",
     ),
 ]
 LimitOption = Annotated[
@@ -113,12 +92,12 @@ def open_lexicon(place: str | None, config: Path | None, *, create: bool = False
     return Lexicon.open(place, config=config, create=create)
 
 
+@filters_words
 def words(
+    filters: dict[str, Any],
     status: StatusOption = Status.accepted,
     sort: SortOption = Sort.score,
     kind: KindOption = None,
-    prefix: PrefixOption = None,
-    since: SinceOption = None,
     as_of: AsOfOption = None,
     limit: LimitOption = PAGE,
     offset: OffsetOption = 0,
@@ -127,12 +106,7 @@ def words(
     config: ConfigOption = None,
 ) -> None:
     """List the lexicon's words."""
-    filters: dict[str, Any] = {
-        "status": status.value,
-        "kind": kind,
-        "prefix": prefix,
-        "since": since,
-    }
+    filters |= {"status": status.value, "kind": kind}
     with open_lexicon(lexicon, config) as opened:
         entries = opened.words(
             **filters, sort=sort.value, as_of=as_of, limit=limit or None, offset=offset

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Literal, Self, Unpack
 
@@ -15,7 +14,14 @@ from extractor.lexicon.queries.emergence import Timeline
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
 from extractor.lexicon.queries.in_redis import StoredEntries
-from extractor.lexicon.queries.listing import Filter, Listing, check_sort, one_of, read_entries
+from extractor.lexicon.queries.listing import (
+    Filter,
+    Listing,
+    Narrowing,
+    check_sort,
+    one_of,
+    read_entries,
+)
 from extractor.lexicon.queries.ranking import rank
 from extractor.lexicon.rows import (
     Decision,
@@ -31,7 +37,7 @@ from extractor.lexicon.storage import review
 from extractor.lexicon.storage.connection import Place, connect
 from extractor.lexicon.storage.store import Store
 from extractor.library.options import Options
-from extractor.moments import day_in, instant_in
+from extractor.moments import day_in
 from extractor.results import KINDS, Feedback, Kind
 
 if TYPE_CHECKING:
@@ -105,44 +111,35 @@ class Lexicon:
         status: Statuses = "accepted",
         sort: Sort = "score",
         kind: Kinds = None,
-        prefix: str | None = None,
-        since: date | None = None,
         as_of: date | None = None,
         limit: int | None = 50,
         offset: int = 0,
+        **filters: Unpack[Narrowing],
     ) -> list[Entry]:
         """A page of entries, highest or latest first; with `limit=None`, all of them.
 
-        `since` keeps words first seen then or later. `as_of` is the day from which
-        `trending` and `emerging` look back; by default, the latest day with documents.
+        `prefix` and `contains` match any spelling. `since` and `until` keep the words first seen
+        in a period, `accepted_since` and `accepted_until` those accepted in it; it includes its
+        last day. `as_of` is the day from which `trending` and `emerging` look back; by default,
+        the latest day with documents.
         """
-        wanted = self._filter(status, kind, prefix, since)
+        wanted = self._filter(status, kind, filters)
         check_sort(sort, as_of)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
         return rank(self._entries, wanted, sort, day_in(self._store.zone, as_of), offset, limit)
 
     def count(
-        self,
-        *,
-        status: Statuses = "accepted",
-        kind: Kinds = None,
-        prefix: str | None = None,
-        since: date | None = None,
+        self, *, status: Statuses = "accepted", kind: Kinds = None, **filters: Unpack[Narrowing]
     ) -> int:
-        """How many entries pass the filters."""
-        return Listing(self._store, self._filter(status, kind, prefix, since)).count()
+        """How many entries pass the filters, which are those of `words`."""
+        return Listing(self._store, self._filter(status, kind, filters)).count()
 
     def scan(
-        self,
-        *,
-        status: Statuses = "accepted",
-        kind: Kinds = None,
-        prefix: str | None = None,
-        since: date | None = None,
+        self, *, status: Statuses = "accepted", kind: Kinds = None, **filters: Unpack[Narrowing]
     ) -> Iterator[Entry]:
-        """Every entry that passes the filters, by status, kind and spelling, a few at a time."""
-        wanted = self._filter(status, kind, prefix, since)
+        """Every entry that passes the filters of `words`, by status and kind, a few at a time."""
+        wanted = self._filter(status, kind, filters)
         found = read_entries(self._store, Listing(self._store, wanted).unordered())
         return (entry for _, entry in found if entry.status in wanted.statuses)
 
@@ -173,12 +170,8 @@ class Lexicon:
         """Takes decisions back, and leaves the words to the evidence again."""
         return review.decide(self._store, words, None)
 
-    def _filter(self, status: str, kind: Kinds, prefix: str | None, since: date | None) -> Filter:
-        return replace(
-            Filter.of(status, kind),
-            prefix=word_key(prefix or "").encode(errors="replace"),
-            since=instant_in(self._store.zone, since).timestamp() if since else None,
-        )
+    def _filter(self, status: str, kind: Kinds, filters: Narrowing) -> Filter:
+        return Filter.of(status, kind).narrowed(self._store.zone, **filters)
 
 
 def feedback_of(lexicon: Lexicon | PathLike, config: Config | Settings | None) -> Feedback:

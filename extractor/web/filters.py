@@ -1,9 +1,10 @@
 """The filters of `newwords words`, as a query string."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, WithJsonSchema, model_validator
@@ -12,7 +13,7 @@ from pydantic_core import PydanticCustomError
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.rows import DATED_SORTS, EmergingEntry, Entry, Sort
 from extractor.library.lexicon import Lexicon
-from extractor.moments import parse_moment
+from extractor.moments import parse_last_moment, parse_moment
 from extractor.results import Kind
 from extractor.web.charts import By
 
@@ -26,11 +27,11 @@ class WordPage:
     words: Sequence[EmergingEntry | Entry]
 
 
-def _moment(given: Any) -> Any:
+def _moment(parse: Callable[[str], date], given: Any) -> Any:
     if not isinstance(given, str):
         return given
     try:
-        return parse_moment(given)
+        return parse(given)
     except ValueError as error:
         # Pydantic also reads a day in Unix seconds.
         with suppress(ValueError):
@@ -42,9 +43,11 @@ def _split_at_commas(given: list[str]) -> list[str]:
     return [part.strip() for value in given for part in value.split(",")]
 
 
-Moment = Annotated[datetime | date, BeforeValidator(_moment), WithJsonSchema({"type": "string"})]
-
-
+_AS_TEXT = WithJsonSchema({"type": "string"})
+Moment = Annotated[datetime | date, BeforeValidator(partial(_moment, parse_moment)), _AS_TEXT]
+LastMoment = Annotated[
+    datetime | date, BeforeValidator(partial(_moment, parse_last_moment)), _AS_TEXT
+]
 Kinds = Annotated[
     list[Kind],
     BeforeValidator(_split_at_commas),
@@ -86,8 +89,16 @@ class Filters(_Query):
     )
     kind: Kinds = Field([])
     prefix: str | None = Field(None, description="Only words that begin so.")
+    contains: str | None = Field(None, description="Only words that have this anywhere.")
     since: Moment | None = Field(
         None, description="Only words first seen then or later: 2024-03-05, 2024-03-05T08:00 or 7d."
+    )
+    until: LastMoment | None = Field(
+        None, description="Only words first seen by the end of that day or month."
+    )
+    accepted_since: Moment | None = Field(None, description="Only words accepted then or later.")
+    accepted_until: LastMoment | None = Field(
+        None, description="Only words accepted by the end of that day or month."
     )
     as_of: Moment | None = Field(
         None, description="For emerging and trending: the day to look back from."
@@ -103,7 +114,7 @@ class PageFilters(Filters):
             rising = lexicon.words(**self.model_dump(exclude={"offset", "limit"}), limit=None)
             return WordPage(len(rising), rising[self.offset : self.offset + self.limit])
         words = lexicon.words(**self.model_dump())
-        counted = self.model_dump(include={"status", "kind", "prefix", "since"})
+        counted = self.model_dump(exclude={"sort", "as_of", "offset", "limit"})
         if self.sort == "accepted":
             if self.status not in ("accepted", "all"):
                 return WordPage(0, words)

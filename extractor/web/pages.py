@@ -60,7 +60,7 @@ def overview(
 def words(request: Request, services: Served, filters: Annotated[PageFilters, Query()]) -> Response:
     if filters.sort not in DATED_SORTS:
         filters.as_of = None
-    searched = (filters.prefix or "").strip()
+    searched = (filters.contains or filters.prefix or "").strip()
     return render(
         request,
         "words",
@@ -167,17 +167,12 @@ def _highlights(lexicon: Lexicon, days: list[Period], as_of: date | None) -> dic
         later = sum(count.documents for count in each.history if count.day > latest)
         weeks = charts.recent_weeks(each.history, latest)
         trending.append((each.entry, weeks, each.entry.documents - later))
-    accepted_later = sum(day.accepted for day in days if as_of and day.period > as_of)
-    accepted = lexicon.words(sort="accepted", offset=accepted_later, limit=_HIGHLIGHTS)
+    accepted = lexicon.words(sort="accepted", accepted_until=as_of, limit=_HIGHLIGHTS)
     newly_accepted = [
         replace(each, examples=tuple(e for e in each.examples if e.time.date() <= latest))
         for each in _details(lexicon, accepted)
     ]
-    return {
-        "trending": trending,
-        "newly_accepted": newly_accepted,
-        "accepted_later": accepted_later,
-    }
+    return {"trending": trending, "newly_accepted": newly_accepted}
 
 
 def _can_be_a_word(text: str) -> bool:

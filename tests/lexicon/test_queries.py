@@ -43,30 +43,65 @@ def test_filters_orders_and_pages_agree_with_sorting_everything(
     assert sorted(entry.word for entry in everything) == sorted(words)
 
     orders = {"score": "score", "documents": "documents", "newest": "first_seen"}
-    for status, kind, prefix, since in itertools.product(
-        ["accepted", "all"], [None, ["word", "place"]], [None, "潮"], [None, date(2025, 3, 25)]
-    ):
-        filters = {"status": status, "kind": kind, "prefix": prefix, "since": since}
+    early, late = date(2025, 3, 25), date(2025, 6, 10)
+    tests = {
+        "prefix": ("潮", lambda e: e.word.startswith("潮")),
+        "contains": ("嶼", lambda e: "屿" in e.word),
+        "since": (early, lambda e: e.first_seen.date() >= early),
+        "until": (late, lambda e: e.first_seen.date() <= late),
+        "accepted_since": (early, lambda e: e.accepted_at and e.accepted_at.date() >= early),
+        "accepted_until": (late, lambda e: e.accepted_at and e.accepted_at.date() <= late),
+        "kind": (["word", "place"], lambda e: e.kind != "person"),
+    }
+    chosen = [names for n in (0, 1, 2, 6) for names in itertools.combinations(tests, n)]
+    sizes = set()
+    for status, names in itertools.product(["accepted", "all"], chosen):
+        filters = {"status": status} | {name: tests[name][0] for name in names}
         passing = [
             entry
             for entry in everything
-            if status in (entry.status, "all")
-            and entry.kind in (kind or [entry.kind])
-            and entry.word.startswith(prefix or "")
-            and entry.first_seen.date() >= (since or date.min)
+            if status in (entry.status, "all") and all(tests[name][1](entry) for name in names)
         ]
-        assert lexicon.count(**filters) == len(passing) > 0
+        sizes.add(len(passing))
+        assert lexicon.count(**filters) == len(passing)
         assert set(lexicon.scan(**filters)) == set(passing)
         for sort, field in orders.items():
             ranked = sorted(passing, key=lambda e: (getattr(e, field), e.word), reverse=True)
             assert lexicon.words(**filters, sort=sort, limit=None) == ranked
             assert lexicon.words(**filters, sort=sort, limit=3, offset=2) == ranked[2:5]
+        dated = [entry for entry in passing if entry.accepted_at]
+        ranked = sorted(dated, key=lambda e: (e.accepted_at, e.word), reverse=True)
+        assert lexicon.words(**filters, sort="accepted", limit=3, offset=1) == ranked[1:4]
+    assert len(sizes) > 12
+    for by in ("day", "month"):
+        for period, after in itertools.pairwise(lexicon.growth(by=by)):
+            last = after.period - timedelta(1)
+            found = lexicon.count(accepted_since=period.period, accepted_until=last)
+            assert found == period.accepted
 
 
 def test_newly_accepted_words_come_first(writer, lexicon, newsroom):
     writer.add(newsroom.stories("[潮生稻]", 1) + newsroom.stories("[岑望舒 person]", 9))
     writer.add(newsroom.stories("[潮生稻]", 4))
     assert [entry.word for entry in lexicon.words(sort="accepted")] == ["潮生稻", "岑望舒"]
+
+
+def test_the_commands_tell_first_sighting_from_acceptance(writer, newsroom, command):
+    writer.add(newsroom.stories("[潮生稻]", 1) + newsroom.stories("[岑望舒 person]", 30))
+    writer.add(newsroom.stories("[潮生稻]", 4))
+    for listing_command in (["words"], ["export", "--to", "ik"]):
+
+        def found(*flags, first=listing_command):
+            result = command(*first, *flags)
+            words = [word for word in ("潮生稻", "岑望舒") if word in result.stdout]
+            return words, "--accepted-since" in result.stderr
+
+        assert found("--since", "2025-04", "--sort", "accepted") == ([], True)
+        assert found("--accepted-since", "2025-04", "--sort", "accepted") == (["潮生稻"], False)
+        assert found("--accepted-until", "2025-03") == (["岑望舒"], False)
+        assert found("--until", "2025-03-04") == found("--contains", "生") == (["潮生稻"], False)
+    with pytest.raises(NewwordsError, match="ends on 2025-03-31, before it begins"):
+        command("words", "--since", "2025-04", "--until", "2025-03")
 
 
 def test_trending_compares_a_word_with_its_own_past_as_of_any_date(writer, lexicon, newsroom):
@@ -82,6 +117,7 @@ def test_trending_compares_a_word_with_its_own_past_as_of_any_date(writer, lexic
     assert [entry.word for entry in then] == ["潮生稻"]
     assert then[0].trend == 6
     assert lexicon.words(sort="trending", kind="term") == []
+    assert lexicon.words(sort="trending", contains="舒") == []
     assert lexicon.words(sort="trending", as_of=date.min) == []
 
 

@@ -52,7 +52,9 @@ def test_discover_sorts_and_filters_as_a_lexicon_does(redis_url, tmp_path):
     ]
     choices = [{"sort": sort} for sort in ("documents", "newest", "accepted", "trending")]
     choices += [{"sort": "emerging", "as_of": first + timedelta(27)}]
-    choices += [{"since": first + timedelta(3)}]
+    choices += [{"since": first + timedelta(3)}, {"until": first + timedelta(3)}]
+    choices += [{"accepted_since": first + timedelta(30)}, {"prefix": "潮"}, {"contains": "嶼"}]
+    choices += [{"sort": "emerging", "as_of": first + timedelta(27), "contains": "屿"}]
     with Lexicon.open(redis_url) as lexicon:
         lexicon.ingest(items)
         for options in choices:

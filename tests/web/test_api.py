@@ -31,6 +31,9 @@ def test_filters_and_paging(site):
     assert page(kind=["place", "term"], sort="documents") == (2, ["鹭汀岛", "潮汐经济"])
     assert page(prefix="星", since="", kind="") == (1, ["星槎号"])
     assert page(since="2025-03-02", sort="documents", limit=1, offset=1) == (2, ["潮汐经济"])
+    assert page(contains="槎號", until="2025-03", accepted_since="1d") == (1, ["星槎号"])
+    assert page(until="2025-03-01")[0] + page(since="2025-03-02")[0] == len(ACCEPTED)
+    assert page(accepted_until="2025-03") == (0, [])
     assert page(status="candidate", prefix="鲎")[0] == 5
     assert page(status="all", sort="accepted")[0] == len(ACCEPTED)
     assert "星槎号" in page(sort="trending")[1]

@@ -25,7 +25,7 @@ def read_shortlist(
 ) -> dict[str, Curve]:
     lists = _DayLists(store, timeline)
     shortlist = [
-        *islice(lists.rising(wanted.prefix.decode()), _MOST_FREQUENT),
+        *islice(lists.rising(wanted), _MOST_FREQUENT),
         *islice(_latest(store, timeline, wanted, as_of), _MOST_RECENT),
     ]
     words = _not_surely_old(store, shortlist, timeline, lists)
@@ -49,9 +49,9 @@ class _DayLists:
                 # A word that a list lacks has no more documents than the list's rarest.
                 self._most_unlisted += int(reply[1])
 
-    def rising(self, prefix: str) -> Iterable[str]:
+    def rising(self, wanted: Filter) -> Iterable[str]:
         """A first, rough ranking."""
-        curves = {word: curve for word, curve in self._curves.items() if word.startswith(prefix)}
+        curves = {word: curve for word, curve in self._curves.items() if wanted.admits_word(word)}
         return emergence.rank(curves, self._timeline)
 
     def most_in_window(self, word: str) -> int:
@@ -75,7 +75,7 @@ def _latest(store: Store, timeline: Timeline, wanted: Filter, as_of: date | None
             (float(moment), word)
             for reply in store.ask_all(("ZREVRANGEBYSCORE", key, *options) for key in keys)
             for word, moment in zip(reply[::2], reply[1::2], strict=True)
-            if word.startswith(wanted.prefix)
+            if wanted.admits_word(word.decode())
         ]
         yield from (word.decode() for _, word in sorted(dated, reverse=True))
 

@@ -2,21 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
-from typing import Self
+from typing import Self, Unpack
 from zoneinfo import ZoneInfo
 
 from extractor.config import Settings
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.queries.emergence import Curve, Timeline
-from extractor.lexicon.queries.listing import Filter, check_sort
+from extractor.lexicon.queries.listing import Filter, Narrowing, check_sort
 from extractor.lexicon.queries.ranking import rank
 from extractor.lexicon.queries.trends import as_curve
 from extractor.lexicon.rows import Entry, Sort
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
-from extractor.moments import day_in, instant_in
+from extractor.moments import day_in
 
 _ORDERS = {
     "score": "score",
@@ -41,6 +41,7 @@ class MemoryEntries:
             for word, entry in self.by_word.items()
             if entry.status in wanted.statuses
             and (value := getattr(entry, _ORDERS[order])) is not None
+            and wanted.admits_word(word)
             and wanted.admits(entry.as_row(self.zone))
         ]
         return [word for _, word in sorted(ranked, reverse=True)][offset:][:limit]
@@ -58,7 +59,8 @@ class MemoryEntries:
         )
 
     def curves(self, wanted: Filter, timeline: Timeline, as_of: date | None) -> Mapping[str, Curve]:
-        return {word: as_curve(days) for word, days in self.days_by_word.items()}
+        curves = self.days_by_word.items()
+        return {word: as_curve(days) for word, days in curves if wanted.admits_word(word)}
 
 
 @dataclass(frozen=True)
@@ -74,12 +76,12 @@ class Query:
         cls,
         settings: Settings,
         *,
-        status: str,
-        kind: str | Iterable[str] | None,
-        sort: Sort,
-        since: date | None,
-        as_of: date | None,
-        min_documents: int,
+        status: str = "accepted",
+        kind: str | Iterable[str] | None = None,
+        sort: Sort = "score",
+        as_of: date | None = None,
+        min_documents: int = 0,
+        **filters: Unpack[Narrowing],
     ) -> Self:
         """From a user's arguments, which are checked before anything is read."""
         check_sort(sort, as_of)
@@ -87,8 +89,7 @@ class Query:
             raise NewwordsError("min_documents must be 0 or more")
         limits = settings.section("lexicon", LexiconSettings)
         zone = ZoneInfo(limits.zone or DEFAULT_ZONE)
-        start = instant_in(zone, since).timestamp() if since else None
-        wanted = replace(Filter.of(status, kind), since=start)
+        wanted = Filter.of(status, kind).narrowed(zone, **filters)
         return cls(wanted, sort, day_in(zone, as_of), min_documents, limits)
 
     def answer(self, entries: MemoryEntries) -> list[Entry]:

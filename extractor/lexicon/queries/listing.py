@@ -2,15 +2,18 @@
 
 import heapq
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, datetime, tzinfo
 from itertools import islice
-from typing import Any, Self, TypeVar
+from math import inf
+from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 
 from extractor.errors import NewwordsError
+from extractor.folding import word_key
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.rows import DATED_SORTS, SORTS, STATUSES, Entry, Status
 from extractor.lexicon.storage.store import Store, fields
+from extractor.moments import period_in
 from extractor.results import KINDS, Kind
 
 T = TypeVar("T")
@@ -20,12 +23,47 @@ _STEP = 1000
 _FEW = 20_000
 
 
+class Narrowing(TypedDict, total=False):
+    """The filters besides status and kind. A period includes its last day."""
+
+    prefix: str | None
+    contains: str | None
+    since: date | None
+    until: date | None
+    accepted_since: date | None
+    accepted_until: date | None
+
+
+class Span(NamedTuple):
+    """The times in [start, end), in Unix seconds."""
+
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, zone: tzinfo, since: date | None, until: date | None) -> Self | None:
+        start, end = period_in(zone, since, until)
+        if not start and not end:
+            return None
+        return cls(start.timestamp() if start else -inf, end.timestamp() if end else inf)
+
+    @property
+    def in_redis(self) -> tuple[str, str]:
+        return str(self.start), f"({self.end}"
+
+    def has(self, time: datetime | float | None) -> bool:
+        seconds = time.timestamp() if isinstance(time, datetime) else time
+        return seconds is not None and self.start <= seconds < self.end
+
+
 @dataclass(frozen=True)
 class Filter:
     statuses: tuple[Status, ...]
     kinds: tuple[Kind, ...]
     prefix: bytes = b""
-    since: float | None = None
+    contains: bytes = b""
+    first_seen: Span | None = None
+    accepted: Span | None = None
 
     @classmethod
     def of(cls, status: str, kind: str | Iterable[str] | None) -> Self:
@@ -39,19 +77,39 @@ class Filter:
             tuple(each for each in KINDS if each in kinds or not kinds),
         )
 
+    def narrowed(
+        self,
+        zone: tzinfo,
+        *,
+        prefix: str | None = None,
+        contains: str | None = None,
+        since: date | None = None,
+        until: date | None = None,
+        accepted_since: date | None = None,
+        accepted_until: date | None = None,
+    ) -> Self:
+        return replace(
+            self,
+            prefix=word_key(prefix or "").encode(errors="replace"),
+            contains=word_key(contains or "").encode(errors="replace"),
+            first_seen=Span.of(zone, since, until),
+            accepted=Span.of(zone, accepted_since, accepted_until),
+        )
+
     def admits_word(self, word: str) -> bool:
-        return word.encode().startswith(self.prefix)
+        """Of a folded word."""
+        key = word.encode()
+        return key.startswith(self.prefix) and self.contains in key
 
     def admits(self, entry: Entry) -> bool:
-        """Whether all but the prefix hold."""
+        """Whether all hold that `admits_word` does not test."""
         return (
             entry.status in self.statuses
             and entry.kind in self.kinds
-            and (
-                self.since is None
-                or entry.first_seen is None
-                or entry.first_seen.timestamp() >= self.since
+            and not (
+                self.first_seen and entry.first_seen and not self.first_seen.has(entry.first_seen)
             )
+            and not (self.accepted and not self.accepted.has(entry.accepted_at))
         )
 
 
@@ -59,8 +117,9 @@ class Listing:
     """The words that pass one filter. The indexes of one status and kind are called a shelf."""
 
     def __init__(self, store: Store, wanted: Filter) -> None:
-        self._store = store
-        self._prefix, self._since = wanted.prefix, wanted.since
+        self._store, self._prefix, self._contains = store, wanted.prefix, wanted.contains
+        spans = {"newest": wanted.first_seen, "accepted": wanted.accepted}
+        self._spans = {index: span for index, span in spans.items() if span}
         # No UTF-8 text has the byte FF.
         self._spelled = (b"[" + wanted.prefix, b"(" + wanted.prefix + b"\xff")
         shelves = [
@@ -68,19 +127,24 @@ class Listing:
             for status in wanted.statuses
             for kind in wanted.kinds
         ]
-        since = "-inf" if wanted.since is None else wanted.since
-        by_prefix = store.ask_all(("ZLEXCOUNT", s + "spelling", *self._spelled) for s in shelves)
-        by_time = store.ask_all(("ZCOUNT", s + "newest", since, "+inf") for s in shelves)
+        counts = {
+            "spelling": store.ask_all(
+                ("ZLEXCOUNT", s + "spelling", *self._spelled) for s in shelves
+            )
+        }
+        for index, span in self._spans.items():
+            counts[index] = store.ask_all(("ZCOUNT", s + index, *span.in_redis) for s in shelves)
+        # For each shelf that may have matches: the index that leaves fewest words, and how many.
         self._shelves = {
-            shelf: sizes
-            for shelf, *sizes in zip(shelves, by_prefix, by_time, strict=True)
+            shelf: min(zip(counts, sizes, strict=True), key=lambda pair: pair[1])
+            for shelf, *sizes in zip(shelves, *counts.values(), strict=True)
             if min(sizes)
         }
 
     def count(self) -> int:
-        if self._prefix and self._since is not None:
+        if self._contains or bool(self._prefix) + len(self._spans) > 1:
             return sum(1 for _ in self.unordered())
-        return sum(map(min, self._shelves.values()))
+        return sum(size for _, size in self._shelves.values())
 
     def unordered(self) -> Iterator[bytes]:
         for shelf in self._shelves:
@@ -95,10 +159,15 @@ class Listing:
 
     def _ranked(self, shelf: str, order: str, end: int | None) -> Iterator[tuple[float, bytes]]:
         """Reads down the index, unless the matches are so few that sorting them is quicker."""
-        matching, is_filtered = min(self._shelves[shelf]), self._prefix or self._since is not None
-        start, step = 0, min(end or _STEP, _STEP)
-        last = None
-        while not is_filtered or start + step < matching:
+        # No index tells how many words contain a text. Mostly they are few.
+        matching = 0 if self._contains else self._shelves[shelf][1]
+        is_filtered = self._prefix or self._contains or self._spans
+        read, step = 0, min(end or _STEP, _STEP)
+        too_late, last = 0, None
+        if span := self._spans.get(order):
+            too_late = self._store.ask("ZCOUNT", shelf + order, str(span.end), "+inf")
+        while not is_filtered or read + step < matching:
+            start = too_late + read
             reply = self._store.ask(
                 "ZREVRANGE", shelf + order, start, start + step - 1, "WITHSCORES"
             )
@@ -108,17 +177,17 @@ class Listing:
                 yield last
             if len(scores) < step:
                 return
-            start, step = start + step, min(2 * step, _STEP)
+            read, step = read + step, min(2 * step, _STEP)
         words = list(self._matches(shelf))
         pairs = zip(self._scores(shelf + order, words), words, strict=True)
         ranked = [(score, word) for score, word in pairs if score is not None]
         yield from sorted((pair for pair in ranked if not last or pair < last), reverse=True)
 
     def _matches(self, shelf: str) -> Iterator[bytes]:
-        by_prefix, by_time = self._shelves[shelf]
-        if by_time < by_prefix and by_time <= _FEW:
-            words = self._store.ask("ZRANGEBYSCORE", shelf + "newest", self._since or 0, "+inf")
-            yield from (word for word in words if word.startswith(self._prefix))
+        index, size = self._shelves[shelf]
+        if index in self._spans and size <= _FEW:
+            words = self._store.ask("ZRANGEBYSCORE", shelf + index, *self._spans[index].in_redis)
+            yield from self._passing(shelf, words, but_for=index)
             return
         # Going on from the last word, not from a rank, misses none while others are added.
         start, stop = self._spelled
@@ -130,16 +199,18 @@ class Listing:
                 return
             start = b"(" + words[-1]
 
-    def _passing(self, shelf: str, words: list[bytes]) -> list[bytes]:
-        words = [word for word in words if word.startswith(self._prefix)]
-        if self._since is None:
-            return words
-        times = zip(words, self._scores(shelf + "newest", words), strict=True)
-        return [word for word, time in times if time is not None and time >= self._since]
+    def _passing(self, shelf: str, words: list[bytes], but_for: str = "") -> list[bytes]:
+        """`but_for` names an index whose span need not be tested."""
+        words = [w for w in words if self._contains in w and w.startswith(self._prefix)]
+        for index, span in self._spans.items():
+            if index != but_for:
+                times = zip(words, self._scores(shelf + index, words), strict=True)
+                words = [word for word, time in times if span.has(time)]
+        return words
 
     def _scores(self, index: str, words: list[bytes]) -> list[float | None]:
-        reply = self._store.ask("ZMSCORE", index, *words) if words else []
-        return [None if score is None else float(score) for score in reply]
+        replies = (self._store.ask("ZMSCORE", index, *chunk) for chunk in chunks(words))
+        return [None if score is None else float(score) for reply in replies for score in reply]
 
 
 def reviewed_words(store: Store) -> set[str]:

@@ -113,11 +113,15 @@ column:
   documents_before: Documents before
   documents_since: Documents since
 words:
+  contains: Contains
   prefix: Begins with
   status: Status
   kind: Kind
   sort: Order
   since: First seen since
+  until: First seen until
+  accepted_since: Accepted since
+  accepted_until: Accepted until
   as_of: As of
   apply: Apply
   export: Export

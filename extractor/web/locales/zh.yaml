@@ -108,11 +108,15 @@ column:
   documents_before: 此前文档数
   documents_since: 此后文档数
 words:
+  contains: 包含
   prefix: 开头是
   status: 状态
   kind: 类别
   sort: 排序
   since: 首次出现不早于
+  until: 首次出现不晚于
+  accepted_since: 收录不早于
+  accepted_until: 收录不晚于
   as_of: 截至
   apply: 筛选
   export: 导出
