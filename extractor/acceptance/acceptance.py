@@ -8,7 +8,7 @@ from extractor.acceptance.batch import DOCUMENT, AnalysedBatch, Arrays
 from extractor.acceptance.checks import documents_needed
 from extractor.acceptance.evidence import Counts, Evidence
 from extractor.acceptance.records import Record, Unreported, Verdict, as_tuples, iso_day
-from extractor.acceptance.status import Standing
+from extractor.acceptance.status import Finding, Standing
 from extractor.acceptance.summaries import summarize
 from extractor.acceptance.trees import Forests
 from extractor.acceptance.verdicts import assess, kinds_of
@@ -81,6 +81,7 @@ class Acceptance:
         verdicts = as_tuples(
             Verdict,
             is_earned,
+            (assessment.findings[taken] == Finding.REFUTED).tolist(),
             assessment.shown_strengths(taken),
             kinds_of(figures, taken, limits, self.forests.kind),
             [assessment.check_table(taken)] * len(taken),

@@ -15,7 +15,7 @@ from extractor.acceptance.parts import Parts
 from extractor.acceptance.records import Unreported, as_tuples
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.standings import AFTER, IGNORED, IS_EARNED, NUMBERS, STANDINGS
-from extractor.acceptance.status import Ruling, Standing
+from extractor.acceptance.status import Standing
 from extractor.acceptance.table import HAS_ENTRY, NOMINATED, RETURNED
 from extractor.acceptance.text import DAY_ZERO, BatchText, read
 from extractor.acceptance.verdicts import Assessment
@@ -103,12 +103,14 @@ class Evidence:
         totals = as_tuples(Unreported, *columns, days.tolist())
         return dict(zip(counts.words(last), totals, strict=True))
 
-    def take_rulings(self, rulings: Mapping[str, Ruling | None]) -> None:
-        """None is a decision that was undone."""
-        keys = standings.keys_of(rulings)
+    def take_rulings(self, stored: Mapping[str, Standing]) -> None:
+        """Takes what people and opinions have made of these words, and keeps what they earned."""
+        keys = standings.keys_of(stored)
         before = standings.numbers_of(self._table.standings, keys).tolist()
-        pairs = zip(before, rulings.values(), strict=True)
-        after = [NUMBERS[STANDINGS[number]._replace(ruling=ruling)] for number, ruling in pairs]
+        after = [
+            NUMBERS[STANDINGS[number]._replace(ruling=new.ruling, is_upheld=new.is_upheld)]
+            for number, new in zip(before, stored.values(), strict=True)
+        ]
         self._set_standings(keys, np.array(after))
 
     def replace_standings(self, stored: Mapping[str, Standing]) -> None:

@@ -55,6 +55,8 @@ class CheckTable(NamedTuple):
 class Verdict(NamedTuple):
     is_earned: bool
     """The evidence now accepts it."""
+    is_refuted: bool
+    """It clearly fails a check that speaks against a word, which no opinion can outweigh."""
     strength: float
     """From 0 to 1: how much the string behaves like a word."""
     kind: Kind | None

@@ -14,9 +14,10 @@ from extractor.analysis.normalize import code_points
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.tables import MISSING, position_of, slot_of, table_size
 
+_EITHER, _RULINGS = (False, True), (None, "accepted", "rejected")
 # Every standing, the accepted ones last. A string without a row has the first.
 STANDINGS = sorted(
-    map(Standing._make, product((False, True), (None, "accepted", "rejected"), (False, True))),
+    map(Standing._make, product(_EITHER, _RULINGS, _EITHER, (None, *_EITHER))),
     key=lambda standing: standing.status == "accepted",
 )
 NUMBERS = {standing: number for number, standing in enumerate(STANDINGS)}

@@ -26,15 +26,22 @@ class Standing(NamedTuple):
     ruling: Ruling | None = None
     is_inherited: bool = False
     """Other trees than today's accepted it, so today's strength does not count against it."""
+    is_upheld: bool | None = None
+    """The evidence and an opinion together accept it. None without an opinion."""
 
     @property
     def status(self) -> Status:
-        return self.ruling or ("accepted" if self.is_earned else "candidate")
+        is_accepted = self.is_earned if self.is_upheld is None else self.is_upheld
+        return self.ruling or ("accepted" if is_accepted else "candidate")
 
     def after(self, finding: Finding) -> "Standing | None":
         """None if the finding is to be ignored, together with its strength and its kind."""
-        if not self.is_earned:
-            return Standing(finding == Finding.PASSES, self.ruling)
-        if finding == Finding.TOO_THIN or (finding == Finding.WEAK and self.is_inherited):
+        if finding == Finding.TOO_THIN and (self.is_earned or self.is_upheld):
             return None
-        return Standing(False, self.ruling) if finding in (Finding.WEAK, Finding.REFUTED) else self
+        if not self.is_earned:
+            return self._replace(is_earned=finding == Finding.PASSES, is_inherited=False)
+        if finding == Finding.WEAK and self.is_inherited:
+            return None
+        if finding in (Finding.WEAK, Finding.REFUTED):
+            return self._replace(is_earned=False, is_inherited=False)
+        return self

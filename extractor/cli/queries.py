@@ -181,7 +181,12 @@ def _print_details(details: "Details") -> None:
             f"Documents: {entry.documents:,}. Occurrences: {entry.occurrences:,}. "
             f"Seen from {entry.first_seen:%Y-%m-%d} to {entry.last_seen:%Y-%m-%d}."
         )
-    print(printable("\n".join([*lines, details.reason])))
+    lines.append(details.reason)
+    if opinion := details.opinion:
+        surprise = "" if opinion.surprise is None else f", surprise {opinion.surprise:.1f}"
+        likelihood = f"{opinion.probability:.0%} likely a word"
+        lines.append(f"The encoder's opinion: {likelihood}, kind {opinion.kind}{surprise}.")
+    print(printable("\n".join(lines)))
     for example in details.examples:
         text, start, end = example.text, example.start, example.end
         origin = (f"{example.time:%Y-%m-%d}", example.source, example.url or example.title)

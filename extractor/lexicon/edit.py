@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 from extractor.acceptance.records import Record, Seen, Unreported, Verdict, iso_day
 from extractor.acceptance.status import Standing
-from extractor.lexicon.entry import StoredEntry, documents_factor
+from extractor.lexicon.entry import CANDIDATE_FACTOR, StoredEntry, documents_factor
 from extractor.results import KINDS, Kind
 
 if TYPE_CHECKING:
@@ -60,17 +60,21 @@ class Edit:
         if not feedback and only_unreported:
             entry.kind = "term" if is_new else entry.kind
         elif not entry.decided:
-            entry.kind = _commonest_kind(entry) if restarts else _kind(entry, verdict, feedback)
+            entry.set_kind(_commonest_kind(entry) if restarts else _kind(entry, verdict, feedback))
         if verdict:
             self._take_verdict(verdict, batch)
         if verdict or is_new:
-            entry.set_status(entry.tipped_at, entry.tipped_day)
+            entry.set_status(*entry.acceptance_date)
         return places
 
     def rebase(self, stored: StoredEntry) -> None:
-        """Takes in what a person has made of the entry meanwhile."""
-        entry, self.before = self.entry, stored
+        """Takes in what a person or `vet` has made of the entry meanwhile."""
+        entry, earlier, self.before = self.entry, self.before, stored
         entry.decided, entry.decided_at = stored.decided, stored.decided_at
+        if stored.opinion != earlier.opinion:
+            self._take_opinion(stored)
+        elif entry.kind_by_evidence:
+            entry.set_kind(entry.kind_by_evidence)
         if stored.decided:
             entry.kind = stored.kind
         if stored.status == "accepted":
@@ -79,7 +83,7 @@ class Edit:
             entry.score_by_evidence = stored.score_by_evidence
         entry.spellings = stored.spellings | entry.spellings
         entry.spelling = entry.spelling or stored.spelling
-        entry.set_status(entry.tipped_at, entry.tipped_day)
+        entry.set_status(*entry.acceptance_date)
         if not entry.documents and not stored.status:
             self.entry = StoredEntry()
 
@@ -95,9 +99,24 @@ class Edit:
             entry.accepted_by_trees = verdict.generation
         entry.status_by_evidence = _STATUS_BY_EVIDENCE[verdict.is_earned]
         entry.judged_in_batch = batch
-        # Candidates are in the order of their strength alone, for review.
-        share = documents_factor(entry.documents) if verdict.is_earned else 0.5
+        share = documents_factor(entry.documents) if verdict.is_earned else CANDIDATE_FACTOR
         entry.score_by_evidence = round(verdict.strength * share, 4)
+        self._weigh_opinion()
+
+    def _take_opinion(self, stored: StoredEntry) -> None:
+        """`vet` weighed it with the stored verdict, and this edit may have a later one."""
+        entry, by_evidence = self.entry, self.entry.kind_by_evidence or self.entry.kind
+        entry.drop_opinion()
+        entry.opinion, entry.joint_status = stored.opinion, stored.joint_status
+        entry.upheld_at, entry.upheld_day = stored.upheld_at, stored.upheld_day
+        entry.joint_score = stored.joint_score
+        entry.set_kind(by_evidence)
+        self._weigh_opinion()
+
+    def _weigh_opinion(self) -> None:
+        if self.entry.opinion and (verdict := self.verdict):
+            checks, is_refuted = verdict.checks(), verdict.is_refuted
+            self.entry.weigh_opinion(checks, verdict.time, verdict.day, is_refuted=is_refuted)
 
     def _count_reported(self, seen: Seen, kinds: dict[Kind, int]) -> None:
         self._count(seen)
@@ -154,14 +173,15 @@ class Edit:
 def _kind(entry: StoredEntry, verdict: Verdict | None, feedback: bool) -> Kind:
     if verdict and verdict.kind and (feedback or verdict.kind != "term"):
         return verdict.kind
-    if entry.kind == "term" or (entry.judged_in_batch and not verdict):
-        return entry.kind
+    earlier = entry.kind_by_evidence or entry.kind
+    if earlier == "term" or (entry.judged_in_batch and not verdict):
+        return earlier
     return _commonest_kind(entry)
 
 
 def _commonest_kind(entry: StoredEntry) -> Kind:
     if len(entry.kinds) <= 1:
-        return next(iter(entry.kinds), entry.kind)
+        return next(iter(entry.kinds), entry.kind_by_evidence or entry.kind)
     return max(KINDS, key=lambda kind: entry.kinds.get(kind, 0))
 
 

@@ -1,4 +1,4 @@
-"""An entry as it is stored, and how a decision changes it. It needs no server."""
+"""An entry as it is stored, and how a decision or an opinion changes it. It needs no server."""
 
 from dataclasses import dataclass, field, fields
 from datetime import datetime, tzinfo
@@ -7,11 +7,14 @@ from operator import attrgetter, ne
 from typing import Any, NamedTuple, Self
 
 from extractor.acceptance.status import Ruling, Standing, Status
+from extractor.lexicon.opinion import Checks, StoredOpinion, parse_opinion, passes_the_others
 from extractor.lexicon.rows import Entry
 from extractor.results import Kind
 
 # With this many documents an accepted word scores half its strength.
 _HALF_SCORE_DOCUMENTS = 2
+# Candidates are in the order of their strength alone, for review.
+CANDIDATE_FACTOR = 0.5
 
 
 def _stored_as(name: str, kind: type, default: Any = None, *, left_out: Any = None) -> Any:
@@ -62,6 +65,13 @@ class StoredEntry:
     tipped_at: int | None = _stored_as("earned_at", int)
     tipped_day: str | None = _stored_as("earned_day", str)
     accepted_by_trees: int = _count_as("learned")
+    # An opinion in JSON, and what it and the evidence say together. All are None without one.
+    opinion: str | None = _stored_as("opinion", str)
+    joint_status: Status | None = _stored_as("joint_status", str)
+    joint_score: float | None = _stored_as("joint_score", float)
+    upheld_at: int | None = _stored_as("joint_at", int)
+    upheld_day: str | None = _stored_as("joint_day", str)
+    kind_by_evidence: Kind | None = _stored_as("earned_kind", str)
     # An example in JSON. The list of the others keeps only the first and the latest.
     explanation: str | None = _stored_as("explanation", str)
     spellings: dict[str, int] = field(default_factory=dict)
@@ -88,7 +98,20 @@ class StoredEntry:
 
     @property
     def standing(self) -> Standing:
-        return Standing(self.is_earned, self.decided)
+        is_upheld = self.joint_status == "accepted" if self.joint_status else None
+        return Standing(self.is_earned, self.decided, is_upheld=is_upheld)
+
+    @property
+    def acceptance_date(self) -> tuple[int | None, str | None]:
+        """The time and the day of its latest acceptance that was no person's."""
+        if self.upheld_day:
+            return self.upheld_at, self.upheld_day
+        return self.tipped_at, self.tipped_day
+
+    @property
+    def may_expire(self) -> bool:
+        """A word that only an opinion holds back must last, or the judge would accept it anew."""
+        return self.status == "candidate" and not self.is_earned
 
     @property
     def filing(self) -> Filing | None:
@@ -166,9 +189,53 @@ class StoredEntry:
         if not self.decided:
             return
         self.decided = self.decided_at = None
-        self.set_status(self.tipped_at, self.tipped_day)
+        if self.kind_by_evidence:
+            self.set_kind(self.kind_by_evidence)
+        self.set_status(*self.acceptance_date)
         if not self.documents:
             self.status = self.accepted_at = self.accepted_day = None
+
+    def take_opinion(self, opinion: StoredOpinion, checks: Checks, time: int, day: str) -> None:
+        """`time` and `day` date the acceptance, if the evidence alone does not accept the word."""
+        self.opinion, self.kind_by_evidence = opinion.as_json(), self.kind_by_evidence or self.kind
+        self.set_kind(self.kind_by_evidence)
+        self.weigh_opinion(checks, *(self.acceptance_date if self.is_earned else (time, day)))
+        self.set_status(*self.acceptance_date)
+
+    def drop_opinion(self) -> None:
+        if not self.decided:
+            self.kind = self.kind_by_evidence or self.kind
+            self.accepted_at = self.accepted_day = None
+        self.opinion = self.joint_status = self.joint_score = self.kind_by_evidence = None
+        self.upheld_at = self.upheld_day = None
+        self.set_status(*self.acceptance_date)
+
+    def weigh_opinion(
+        self, checks: Checks, time: int | None, day: str | None, *, is_refuted: bool = False
+    ) -> None:
+        """Sets the joint status and score, which `set_status` then follows."""
+        assert self.opinion
+        opinion = parse_opinion(self.opinion)
+        was_accepted = (self.joint_status or self.status_by_evidence) == "accepted"
+        accepts = opinion.accepts(checks, is_earned=self.is_earned, was_accepted=was_accepted)
+        score = opinion.joint_strength(checks)
+        if accepts and not is_refuted:
+            self.joint_status, score = "accepted", score * documents_factor(self.documents)
+            if not self.upheld_day:
+                self.upheld_at, self.upheld_day = time, day
+        else:
+            self.joint_status, score = "candidate", score * CANDIDATE_FACTOR
+            self.upheld_at = self.upheld_day = None
+            if not passes_the_others(checks):
+                score = min(score, self.score_by_evidence or 0)
+        self.joint_score = round(score, 4)
+
+    def set_kind(self, by_evidence: Kind) -> None:
+        if self.opinion:
+            self.kind_by_evidence = by_evidence
+        if not self.decided:
+            joint = self.opinion and parse_opinion(self.opinion).joint_kind(by_evidence)
+            self.kind = joint or by_evidence
 
     def set_status(self, time: int | None, day: str | None) -> None:
         """Sets it from the standing. `time` and `day` date the acceptance, if this is one."""
@@ -179,6 +246,8 @@ class StoredEntry:
             self.accepted_at, self.accepted_day = time, day
         if self.decided == "accepted":
             self.score = 1.0
+        elif self.joint_score is not None:
+            self.score = self.joint_score
         elif self.score_by_evidence is not None:
             self.score = self.score_by_evidence
 

@@ -91,15 +91,27 @@ class DayCount:
 
 
 @dataclass(frozen=True)
+class Opinion:
+    """What the encoder of `vet` thought of a string, apart from the evidence."""
+
+    probability: float
+    """That it is a word."""
+    kind: Kind
+    surprise: float | None
+    """Minus the log probability of its least expected character. Only a common word has it."""
+
+
+@dataclass(frozen=True)
 class Details:
     entry: Entry
     decided_by: str
-    """`person`, `evidence` if that accepted it, or the name of the check that failed."""
+    """`person`, `evidence` if that accepted it, `opinion` if that overruled it, or a check."""
     reason: str
     """The same as a sentence."""
     checks: tuple[Check, ...]
     history: tuple[DayCount, ...]
     examples: tuple[Example, ...]
+    opinion: Opinion | None = None
 
 
 @dataclass(frozen=True)

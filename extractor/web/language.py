@@ -9,7 +9,7 @@ from typing import Any
 from starlette.requests import Request
 
 from extractor.acceptance.settings import WORDINGS
-from extractor.lexicon.rows import Details, EmergingEntry, History
+from extractor.lexicon.rows import Details, EmergingEntry, History, Opinion
 from extractor.schema import read_yaml
 
 LANGUAGES = ("en", "zh")
@@ -58,11 +58,15 @@ class Language:
         name = details.decided_by
         if name == "evidence" and not all(check.passed for check in details.checks):
             return self("reason.evidence_kept")
-        if name in ("person", "evidence"):
+        if name in ("person", "evidence", "opinion"):
             return self(f"reason.{name}_{details.entry.status}")
         if self.code == "en":
             return details.reason
         return self("reason.failed", failure=WORDINGS[name][self.code].failure)
+
+    def opinion(self, opinion: Opinion) -> str:
+        key = "opinion.plain" if opinion.surprise is None else "opinion.surprised"
+        return self(key, **vars(opinion) | {"kind": self(f"kind.{opinion.kind}")})
 
     def merge(self, step: dict[str, Any]) -> str:
         """A step of `Analyzer.explain`, with the grammar's symbols put into words."""

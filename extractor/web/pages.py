@@ -9,6 +9,8 @@ from fastapi import APIRouter, Query, Request, Response
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.queries.exports import Target
+from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.queries.opinions import disputed_entries
 from extractor.lexicon.rows import DATED_SORTS, Details, Entry, Period
 from extractor.lexicon.storage.review import MAX_WORD_LENGTH, checked_word
 from extractor.library.lexicon import Lexicon
@@ -100,7 +102,12 @@ def review(
 ) -> Response:
     lexicon = services.lexicon
     sort: Any = "score" if choices.status == "candidate" else "accepted"
-    entries = lexicon.words(**choices.model_dump(), sort=sort, limit=_REVIEW_BATCH)
+    wanted, end = Filter.of(choices.status, choices.kind), choices.offset + _REVIEW_BATCH
+    if disputed := disputed_entries(services.store, wanted, end):
+        others = lexicon.words(status=choices.status, kind=choices.kind, sort=sort, limit=end)
+        entries = [*{each.word: each for each in disputed + others}.values()][choices.offset : end]
+    else:
+        entries = lexicon.words(**choices.model_dump(), sort=sort, limit=_REVIEW_BATCH)
     queue = _details(lexicon, entries)
     return render(request, "review", queue=queue, showing=choices.status, kinds=choices.kind)
 

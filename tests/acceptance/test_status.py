@@ -47,7 +47,7 @@ def test_the_standings_hold_what_a_dictionary_does(seed):
 
 def test_an_accepted_word_counts_though_the_table_is_full(judge_with, newsroom):
     judged = judge_with(max_strings=64)
-    judged.acceptance.evidence.take_rulings({"潮汐电池": "accepted"})
+    judged.acceptance.evidence.take_rulings({"潮汐电池": Standing(ruling="accepted")})
     crowd = [newsroom.sentence(f"[潮{chr(0x5000 + number)}]") for number in range(300)]
     judged.add([newsroom.item(" ".join(crowd)), *newsroom.stories("潮汐 电池", 3)])
     assert judged.entry("潮汐电池").documents == 3

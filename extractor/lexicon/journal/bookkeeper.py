@@ -6,7 +6,7 @@ from typing import Any
 
 from extractor.acceptance.batch import AnalysedBatch
 from extractor.acceptance.records import Record
-from extractor.acceptance.status import Ruling
+from extractor.acceptance.status import Standing
 from extractor.fast_json import as_json
 from extractor.lexicon.edit import Edit
 from extractor.lexicon.entry import Filing, StoredEntry
@@ -31,8 +31,8 @@ class Bookkeeper:
     def __init__(self, store: Store, last_edit: str) -> None:
         self.last_edit = last_edit
         """The latest of the others' edits that it has taken in."""
-        self.rulings: dict[str, Ruling | None] = {}
-        """Those of the edited words, until the judge has passed them on to acceptance."""
+        self.rulings: dict[str, Standing] = {}
+        """What people and opinions have changed, until the judge has passed it on to acceptance."""
         self._store = store
         self._remembered: dict[str, StoredEntry] = {}
         self._edits: dict[str, Edit] = {}
@@ -61,12 +61,15 @@ class Bookkeeper:
         for word, record in records.items():
             edit = edits[word]
             entry = edit.entry
-            documents, filing = entry.documents, entry.filing
+            documents, filing, joint = entry.documents, entry.filing, entry.joint_status
             places = edit.absorb(record, number, feedback=feedback)
             if entry.filing != filing:
                 self._refiled[word] = entry
+            if entry.joint_status != joint:
+                self.rulings[word] = entry.standing
             if batch and places:
-                edit.examples += [(batch, place) for place in _examples(places, room - documents)]
+                chosen = example_places(places, room - documents)
+                edit.examples += [(batch, place) for place in chosen]
                 del edit.examples[1 : max(len(edit.examples) - room + 1, 0)]
                 if not entry.explanation and documents < _EXPLAINED_WITHIN_DOCUMENTS:
                     entry.explanation = _explanation(batch, places, len(word))
@@ -81,9 +84,12 @@ class Bookkeeper:
             return
         for word, stored in read_stored(self._store, set(words)).items():
             self._remembered.pop(word, None)
-            self.rulings[word] = stored.standing.ruling
-            if word in self._edits:
-                self._edits[word].rebase(stored)
+            self.rulings[word] = stored.standing
+            if edit := self._edits.get(word):
+                edit.rebase(stored)
+                self.rulings[word] = edit.entry.standing
+                if word in self._refiled:
+                    self._refiled[word] = edit.entry
         self.last_edit = last_edit
 
     def write(self, judged: dict[str, Any]) -> None:
@@ -107,7 +113,7 @@ class Bookkeeper:
         self._edits, self._refiled, self._batches, self._characters = {}, {}, 0, 0
 
 
-def _examples(places: list[int], room: int) -> list[int]:
+def example_places(places: list[int], room: int) -> list[int]:
     """As many as the word has room for, or else its latest."""
     if room <= 1 or len(places) == 1:
         return [max(places)]

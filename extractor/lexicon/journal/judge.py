@@ -26,6 +26,7 @@ from extractor.lexicon.journal.damage import GIVEN_UP, Damage, damaged, is_sound
 from extractor.lexicon.journal.journal_entry import JournalEntry
 from extractor.lexicon.journal.snapshot import Deposed, load_snapshot, save_snapshot
 from extractor.lexicon.queries.listing import Filter, Listing, chunks, reviewed_words
+from extractor.lexicon.queries.opinions import scan_scores
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.editing import read_stored
 from extractor.lexicon.storage.store import Store
@@ -187,20 +188,22 @@ class Judge:
         saved, arrays = load_snapshot(self._store, lambda: self._confirm(journal))
         self._acceptance.load(arrays)
         del arrays
-        evidence, reviewed = self._acceptance.evidence, reviewed_words(self._store)
-        evidence.take_rulings({w: s.ruling for w, s in self._standings(reviewed, journal).items()})
+        evidence = self._acceptance.evidence
+        evidence.take_rulings(self._standings(self._overruled(), journal))
         for number in range(saved + 1, journal.judged + 1):
             self._records(self._fetch(number))
             self._confirm(journal)
         bookkeeper = Bookkeeper(self._store, self.journal.last_edit)
         accepted = map(bytes.decode, Listing(self._store, Filter.of("accepted", None)).unordered())
-        evidence.replace_standings(
-            self._standings(reviewed_words(self._store).union(accepted), journal)
-        )
+        evidence.replace_standings(self._standings(self._overruled().union(accepted), journal))
         was_long = journal.judged > saved and journal.journal_bytes > _LONG_REPLAY_BYTES
         token = journal.judged_token
         self._progress = _Progress(journal.judged, token, token, bookkeeper, was_long)
         return self._progress
+
+    def _overruled(self) -> set[str]:
+        """The words whose status may not be the evidence's."""
+        return reviewed_words(self._store).union(scan_scores(self._store, "disputed"))
 
     def _standings(self, words: Iterable[str], journal: JournalState) -> dict[str, Standing]:
         standings, generation = {}, self._acceptance.forests.generation

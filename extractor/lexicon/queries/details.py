@@ -7,6 +7,7 @@ from datetime import date
 from extractor.acceptance.records import CONTEXT
 from extractor.acceptance.settings import WORDINGS
 from extractor.lexicon.explanations import is_explained
+from extractor.lexicon.opinion import parse_opinion
 from extractor.lexicon.queries.listing import as_entry
 from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
 from extractor.lexicon.storage.store import Store, fields
@@ -47,12 +48,19 @@ def read_details(store: Store, key: str) -> Details | None:
     shown = tuple(
         sorted(sentences.values(), key=lambda e: not is_explained(e.text, e.start, e.end))
     )
-    return Details(entry, *_reason(entry, checks), checks, tuple(history), shown)
+    opinion = parse_opinion(stored["opinion"]).as_row() if "opinion" in stored else None
+    is_overruled = bool(opinion) and stored.get("verdict") != entry.status
+    reason = _reason(entry, checks, is_overruled=is_overruled)
+    return Details(entry, *reason, checks, tuple(history), shown, opinion)
 
 
-def _reason(entry: Entry, checks: tuple[Check, ...]) -> tuple[str, str]:
+def _reason(entry: Entry, checks: tuple[Check, ...], *, is_overruled: bool) -> tuple[str, str]:
     if entry.reviewed:
         return "person", f"A person {entry.status} it."
+    if is_overruled and entry.status == "accepted":
+        return "opinion", "Accepted: the encoder's opinion makes up for what the evidence lacks."
+    if is_overruled:
+        return "opinion", "Not accepted: the encoder's doubt outweighs the evidence."
     if entry.status == "accepted" and all(check.passed for check in checks):
         return "evidence", "Accepted: the evidence passed every check."
     if entry.status == "accepted":

@@ -1,5 +1,6 @@
 """From entries before and after an edit to the request that scripts/entries.lua takes."""
 
+import math
 import time
 from collections import Counter, defaultdict
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from extractor.fast_json import as_json
 from extractor.lexicon.edit import Edit
 from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.opinion import parse_opinion, probability
 from extractor.lexicon.storage.store import Store
 
 # Each status and kind has an index in each of these orders.
@@ -62,10 +64,14 @@ class Changes:
             self._move("candidates", before.first_day, after.first_day)
         if after.accepted_day != before.accepted_day:
             self._move("accepted", before.accepted_day, after.accepted_day)
-        if after.status == "candidate" == (before.status or "candidate"):
-            if after.documents != before.documents:
+        if after.opinion or before.opinion:
+            self._index_opinion(word, before, after)
+        if after.may_expire:
+            if after.documents != before.documents or not before.may_expire:
                 self._lists["fresh"].append(word)
-        else:
+        elif before.may_expire:
+            self._unranks["stale"].append(word)
+        if not (after.status == "candidate" == (before.status or "candidate")):
             self._announce(word, before, after)
 
     def request(self) -> dict[str, Any]:
@@ -129,15 +135,22 @@ class Changes:
         if after.accepted_at is not None and (moves or after.accepted_at != before.accepted_at):
             ranks[shelf + "accepted"] += str(after.accepted_at), word
 
+    def _index_opinion(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
+        if (before.opinion, before.standing) == (after.opinion, after.standing):
+            return
+        opinion = parse_opinion(after.opinion) if after.opinion else None
+        ranks = {"vetted": opinion and opinion.documents, "disputed": _dispute(after)}
+        for key, rank in ranks.items():
+            if rank:
+                self._ranks[key] += str(rank), word
+            else:
+                self._unranks[key].append(word)
+
     def _announce(self, word: str, before: StoredEntry, after: StoredEntry) -> None:
         """For an entry that is or was accepted or rejected."""
         was, status = before.status, after.status or "candidate"
         if after.decided != before.decided:
             self._lists["reviewed" if after.decided else "unreviewed"].append(word)
-        if status != was and status == "candidate":
-            self._lists["fresh"] += [word] if after.status else []
-        elif status != was:
-            self._unranks["stale"].append(word)
         is_refiled = (status, after.kind, after.spelling) != (was, before.kind, before.spelling)
         if "accepted" in (was, status) and not self._new_version:
             self._new_version = is_refiled or after.spellings.keys() != before.spellings.keys()
@@ -157,3 +170,14 @@ class Changes:
                 "time": self._now_as_text,
             }
         )
+
+
+def _dispute(entry: StoredEntry) -> float:
+    """0, unless the opinion and the evidence disagree. Then more, the more the word matters."""
+    if not entry.opinion or entry.decided:
+        return 0
+    opinion = parse_opinion(entry.opinion)
+    gap = abs(probability(opinion.log_odds) - entry.is_earned)
+    if gap <= 0.5 and entry.is_earned == (entry.status == "accepted"):
+        return 0
+    return round(max(gap, 0.1) * math.log1p(opinion.documents), 3)

@@ -162,7 +162,12 @@ reason:
   person_rejected: A person rejected it.
   evidence_accepted: The evidence passed every check.
   evidence_kept: It once passed every check, and has not fallen far since.
+  opinion_accepted: The encoder's opinion makes up for what the evidence lacks.
+  opinion_candidate: "Not accepted: the encoder's doubt outweighs the evidence."
   failed: "Not accepted: {failure}."
+opinion:
+  plain: "The encoder's opinion: {probability:.0%} likely a word. Kind: {kind}."
+  surprised: "The encoder's opinion: {probability:.0%} likely a word. Kind: {kind}. Surprise: {surprise:.1f}."
 review:
   skip: Skip
   back: Back

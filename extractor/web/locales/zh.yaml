@@ -157,7 +157,12 @@ reason:
   person_rejected: 已人工排除。
   evidence_accepted: 各项证据均已达标。
   evidence_kept: 各项证据曾经全部达标，此后也没有明显下降。
+  opinion_accepted: 证据稍有不足，但结合编码器的意见已经达标。
+  opinion_candidate: 暂未收录：编码器的怀疑超过了证据的支持。
   failed: "暂未收录：{failure}。"
+opinion:
+  plain: "编码器的意见：成词的可能性为 {probability:.0%}，类别为{kind}。"
+  surprised: "编码器的意见：成词的可能性为 {probability:.0%}，类别为{kind}，意外度为 {surprise:.1f}。"
 review:
   skip: 跳过
   back: 上一个

@@ -159,6 +159,8 @@ local function evict_candidates()
     table.insert(by_kind[kind], word)
     delete_keys(word)
   end
+  call_in_chunks('ZREM', prefix .. 'vetted', evicted)
+  call_in_chunks('ZREM', prefix .. 'disputed', evicted)
   for kind, words in pairs(by_kind) do
     for _, order in ipairs({'score', 'documents', 'newest', 'spelling'}) do
       call_in_chunks('ZREM', prefix .. 'index:candidate:' .. kind .. ':' .. order, words)
