@@ -1,5 +1,5 @@
 # When the evidence accepts a word. `newwords show WORD` sets each figure beside its threshold.
-# All figures leave out boilerplate and copies: clauses that were seen before.
+# All figures leave out boilerplate and copies: clauses that were seen before, and near copies.
 
 # Documents that have the string: for a word that the analysis cuts as one, and for a term.
 min_documents: 3
@@ -10,6 +10,7 @@ extra_documents_without_spread: 1
 # One more is needed from 16, from 32 and from 64 documents.
 min_variety: 2
 # The share of occurrences beside one and the same character: above it, the string is a fragment.
+# The same limit holds for the share in which two characters could be the end of a longer word.
 max_neighbour_share: 0.8
 # The share of occurrences right after a number: above it, a piece of a date or a quantity.
 max_after_number: 0.6

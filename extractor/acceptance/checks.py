@@ -37,14 +37,17 @@ def checks_of(figures: Figures, limits: AcceptanceSettings) -> list[Threshold]:
     documents, left_variety, right_variety = first_checks(figures, limits)
     as_term = is_compound(figures, limits)
     as_word = ~as_term & (figures["latin_ends"] < 2)
+    most_beside, is_pair = limits.max_neighbour_share, figures["length"] == 2
     is_ample = documents.values >= documents.limit + limits.extra_documents_without_spread
     return [
         documents,
         _check(figures, "spread", ">=", np.where(is_ample, 1, 2)),
+        _check(figures, "no_word", "<=", 0, withdraws=True, applies=figures["no_word"]),
         Threshold("glued", _is_glued(figures), "<=", 0, withdraws=True),
         _check(figures, "inside_share", "<=", limits.max_inside_share, withdraws=True),
         _check(figures, "after_number", "<=", limits.max_after_number, withdraws=True),
-        _check(figures, "neighbour_share", "<=", limits.max_neighbour_share, withdraws=True),
+        _check(figures, "neighbour_share", "<=", most_beside, withdraws=True),
+        _check(figures, "bound_share", "<=", most_beside, withdraws=True, applies=is_pair),
         _check(figures, "whole_share", ">=", limits.min_whole_share, withdraws=True),
         left_variety,
         right_variety,
@@ -90,10 +93,12 @@ def _check(figures: Figures, name: str, *rest: Any, **options: Any) -> Threshold
 def _is_glued(figures: Figures) -> np.ndarray:
     """1 for a name with a verb stuck on, such as 岑母道, if the name also stands by itself.
 
+    So too for whatever mostly ends in the verb that goes with a quotation, such as 反驳道.
     The trees see too few of these to learn them, and a novel is full of them.
     """
     after_name = (figures["stem_person"] > 0.25) | (figures["stem_role"] == parts.PERSON)
     is_verb = np.isin(figures["final_role"], _AFTER_A_NAME) & ~figures["ending_known"]
     # "X said:" can be commoner than X in any other place.
     stands_alone = figures["ratio_to_stem"] > np.where(figures["right_mark"] > 0.9, 0.1, 1)
-    return (after_name & is_verb & stands_alone & (figures["length"] > 2)).astype(int)
+    is_glued = (after_name & is_verb & stands_alone) | (figures["spoken_share"] > 0.5)
+    return (is_glued & (figures["length"] > 2)).astype(int)

@@ -2,8 +2,15 @@
 
 import numpy as np
 
+from extractor.acceptance.freshness import mark_fresh
 from extractor.acceptance.parts import MARK
-from extractor.acceptance.shapes import latin_length, quotation_end, run_lengths
+from extractor.acceptance.shapes import (
+    is_phrase,
+    latin_length,
+    mark_shapes,
+    quotation_end,
+    run_lengths,
+)
 from extractor.acceptance.standings import is_accepted
 from extractor.acceptance.table import (
     CHARACTERS,
@@ -38,7 +45,7 @@ from extractor.acceptance.tallies import (
     count_vote,
     enter,
 )
-from extractor.acceptance.text import MAX_LENGTH, BatchText, key_of, mark_fresh, token_end
+from extractor.acceptance.text import MAX_LENGTH, BatchText, key_of, token_end
 from extractor.analysed import REPORT
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
@@ -54,6 +61,7 @@ SIGHTING = np.dtype(
         ("end", "<i4"),
         ("documents", "<i4"),  # The row's count by then.
         ("unreported", "?"),
+        ("in_records", "?"),  # It has no entry, and recurs as a whole phrase in formulaic records.
     ]
 )
 # A string to look up: where it stands, and whether it may earn a row.
@@ -80,6 +88,7 @@ def count(
         table.clock[TOKENS] //= 2
         rewatch(table)
     table.clock[STEP_START] = table.clock[DOCUMENTS] + 1
+    mark_shapes(text)
     # Where no report starts, the last one of these stands in, and matches no string.
     reports = np.append(text.reports, _NO_REPORT)
     report_at = np.full(len(text.codes), -1, np.int32)
@@ -105,11 +114,11 @@ def _count_all(
     fewest: int,
     latin: bool,
 ) -> int:
-    sighted = 0
+    sighted, users = 0, np.empty(len(fresh), np.int32)
     for document, stamp in enumerate(text.stamps):
         at, end = text.starts[document], text.starts[document + 1]
         _advance_clock(table, stamp, end - at)
-        mark_fresh(text, at, end, table.clauses, fresh)
+        is_record = mark_fresh(table, text, at, end, fresh, users)
         _watch_new(table, text, at, end, report_at)
         accepted_until = 0
         while at < end - 1:
@@ -136,11 +145,17 @@ def _count_all(
                 if whole and accepted:
                     accepted_until = max(accepted_until, string.end)
                 is_first = _count_presence(row, stamp, whole, accepted)
-                if is_first and _may_matter(row, fewest) and sighted < len(sightings):
+                is_repeated = is_first and is_record and not fresh[string.start]
+                in_records = is_repeated and _is_term_of_records(row, text, string, fewest)
+                if (
+                    is_first
+                    and (in_records or _may_matter(row, fewest))
+                    and sighted < len(sightings)
+                ):
                     sighting, sighted = sightings[sighted], sighted + 1
                     sighting.key, sighting.slot, sighting.document = string.key, slot, document
                     sighting.start, sighting.end = string.start, string.end
-                    sighting.documents = row.documents
+                    sighting.documents, sighting.in_records = row.documents, in_records
                     sighting.unreported = whole and not row.flags & REPORTED_HERE
     return sighted
 
@@ -191,6 +206,14 @@ def _may_matter(row: Element, fewest: int) -> bool:
 
 
 @helper
+def _is_term_of_records(row: Element, text: BatchText, string: Element, fewest: int) -> bool:
+    """The term of records that differ in little else has no evidence, but should have an entry."""
+    lacks_evidence = row.documents < fewest < row.unreported_documents
+    is_open = string.is_run and lacks_evidence and not row.flags & HAS_ENTRY
+    return is_open and is_phrase(text, string.start, string.end)
+
+
+@helper
 def _fetch_rows(table: Table, strings: np.ndarray, listed: int) -> None:
     """Asks for all their rows at once, so that the waits for memory overlap."""
     for number in range(listed):
@@ -236,7 +259,7 @@ def _list_strings(
         _fetch_for(table, text, min(at + _CHARACTERS_AHEAD, len(text.codes) - 2))
         runs = lengths = 0
         if roles[at] and roles[at] != MARK:
-            runs = run_lengths(text.codes, roles, text.classes, at)
+            runs = run_lengths(text.codes, roles, text.classes, at) | text.shaped[at]
             runs |= latin_length(text.codes, roles, text.classes, at) if latin else 0
             if fresh[at]:
                 token = key_of(text.sums, at, token_end(roles, at))
@@ -245,7 +268,7 @@ def _list_strings(
         if roles[at] != MARK:
             lengths = runs | watched[head_of(text.codes, at) & (len(watched) - 1)]
         # The longest comes first, so that a string knows if it is inside an accepted one.
-        for length in range(min(MAX_LENGTH, end - 1 - at) if lengths else 0, 1, -1):
+        for length in range(min(_bit_length(lengths), end - 1 - at), 1, -1):
             if lengths >> (length - 1) & 1:
                 string, listed = strings[listed], listed + 1
                 string.key, string.start = key_of(text.sums, at, at + length), at
@@ -254,6 +277,16 @@ def _list_strings(
                 prefetch(table.traces, place_of(string.key, len(table.traces)))
         at += 1
     return at, listed
+
+
+@helper
+def _bit_length(bits: int) -> int:
+    """Of 16 bits, and without a branch."""
+    length = (bits >> 8 > 0) * 8
+    length += (bits >> length + 4 > 0) * 4
+    length += (bits >> length + 2 > 0) * 2
+    length += bits >> length + 1 > 0
+    return length + (bits > 0)
 
 
 @helper

@@ -67,10 +67,11 @@ class Evidence:
         rows, slots = self._table.rows, counts.sightings["slot"]
         documents = rows["documents"][slots]
         is_due = (documents >= min(2, self._fewest)) | (rows["flags"][slots] & RETURNED > 0)
-        due = _last_of_each(counts.sightings.compress(is_due & (documents >= rows["due"][slots])))
+        is_due &= documents >= rows["due"][slots]
+        due = _last_of_each(counts.sightings.compress(is_due | counts.sightings["in_records"]))
         own = rows.take(due["slot"])
         has_hope = pass_all(first_checks(first_figures(own), self.limits))
-        has_hope |= own["flags"] & HAS_ENTRY > 0
+        has_hope |= (own["flags"] & HAS_ENTRY > 0) | due["in_records"]
         due, hopeless = due.compress(has_hope), due["slot"][~has_hope]
         return Measures(due, measure(self._table, counts.text, self._known, due), hopeless)
 
@@ -78,7 +79,9 @@ class Evidence:
         """Gives the positions of the findings that entries are to take, and which are earned."""
         rows, slots = self._table.rows, measures.due["slot"]
         rows["log_odds"][slots] = assessment.log_odds
-        rows["flags"][slots[assessment.is_near]] |= NOMINATED
+        state = measures.groups[Group.STATE]
+        in_records = measures.due["in_records"] & ~state["own_known"] & ~state["no_word"]
+        rows["flags"][slots[assessment.is_near | in_records]] |= NOMINATED
         self._put_off(slots, assessment.strengths)
         self._put_off(measures.hopeless, 0)
 

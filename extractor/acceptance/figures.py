@@ -25,6 +25,7 @@ from extractor.acceptance.tallies import ANY_NUMBER, STRAY_DOCUMENTS
 from extractor.acceptance.text import BatchText, key_of
 from extractor.analysis.kinds import SCORED, SCORES, SPELLING_FEATURES, UNIT, add_spelling
 from extractor.analysis.normalize import DIGIT, HAN_NUMERAL, LETTER
+from extractor.analysis.shapes import is_no_word
 from extractor.kernels.compiled import helper, kernel
 from extractor.kernels.prefetch import prefetch
 from extractor.kernels.tables import MISSING, ROOT, child, entry_of, first_slot
@@ -35,7 +36,9 @@ Figures = dict[str, np.ndarray]
 class Group(Enum):
     """Training chooses the figures for each set of trees by these."""
 
-    STATE = auto()  # It grows with the stream, or depends on what has been accepted.
+    STATE = (
+        auto()
+    )  # It grows with the stream, depends on what has been accepted, or serves a check.
     USE = auto()  # How the string and its parts are used, which depends on the outlet.
     FORM = auto()  # What it is made of, and how the analysis and the writers mark it.
     NEIGHBOUR_SCORES = auto()  # The kinds' scores for its neighbours.
@@ -65,6 +68,7 @@ _MAKEUP = np.dtype(
     [
         ("groups", "u1", (len(ROLE_GROUPS),)),
         *((name, "u1") for name in ("digits", "letters", "monosyllables", "opener", "closer")),
+        ("no_word", "?"),
         ("spelling", "<i4", (SCORES,)),
     ],
     align=True,
@@ -86,7 +90,12 @@ def measure(
     used = rows["kind_scores"].T / (np.maximum(rows["scored_uses"], 1) * np.float32(UNIT))
     quick = first_figures(rows)
     return {
-        Group.STATE: {"documents": quick.pop("documents"), **_of_state(rows, words["own"])},
+        Group.STATE: {
+            "documents": quick.pop("documents"),
+            "no_word": makeup["no_word"],
+            "shaped": text.shaped[sightings["start"]] >> (pieces["own"]["length"] - 1) & 1 > 0,
+            **_of_state(rows, words["own"]),
+        },
         Group.FORM: {
             "tokens": quick.pop("tokens"),
             **_of_marking(rows),
@@ -123,7 +132,7 @@ def _of_state(rows: np.ndarray, word: np.ndarray) -> Figures:
     return {
         "votes": rows["votes"].sum(axis=1),
         "spread": np.maximum(rows["days"], np.count_nonzero(rows["recent_sources"], axis=1)),
-        **_shares(rows, "inside"),
+        **_shares(rows, "inside", "bound", "spoken"),
         "own_known": word["known"],
         "earlier_log_odds": rows["log_odds"],
         "has_entry": rows["flags"] & HAS_ENTRY > 0,
@@ -274,6 +283,7 @@ def _find_makeup(
         start: Any = np.int64(sighting.start)
         end: Any = np.int64(sighting.end)
         add_spelling(weights, text.codes, start, end, rows, own.spelling)
+        own.no_word = is_no_word(text.shapes, text.codes, text.classes, start, end)
         own.opener = text.roles[start]
         for at in range(start, end):
             own.digits += text.classes[at] == DIGIT

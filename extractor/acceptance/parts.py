@@ -5,7 +5,8 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from extractor.analysis.kinds import KindWeights
-from extractor.analysis.rulebook import Role, Terms
+from extractor.analysis.rulebook import Role, Rulebook
+from extractor.analysis.shapes import compile_shapes
 from extractor.analysis.vocabulary import KNOWN, MODERN, Vocabulary
 from extractor.kernels.compiled import kernel
 from extractor.kernels.tables import ENTRY, MISSING, ROOT, child, entry_of
@@ -59,14 +60,15 @@ class Parts(NamedTuple):
     kinds: np.ndarray
     """`[entry, place, kind]`: the words of each kind that have a common entry at each of PLACES."""
     kind_weights: KindWeights
+    shapes: np.ndarray
 
     def at(self, entries: np.ndarray) -> np.ndarray:
         return self.rows.take(np.minimum(entries, len(self.rows) - 1))
 
 
-def describe_parts(vocabulary: Vocabulary, terms: Terms, kind_weights: KindWeights) -> Parts:
+def describe_parts(vocabulary: Vocabulary, book: Rulebook, kind_weights: KindWeights) -> Parts:
     numbers = {role: number for number, role in enumerate(get_args(Role), 1)}
-    by_tag = {tag: numbers[role] for role, tags in terms.roles.items() for tag in tags}
+    by_tag = {tag: numbers[role] for role, tags in book.terms.roles.items() for tag in tags}
     tag_roles = np.array([by_tag.get(tag, FUNCTION) for tag in vocabulary.tag_names], np.uint8)
     roles, ranks = tag_roles[vocabulary.tags], vocabulary.entries.listed_ranks
     rows = np.zeros(vocabulary.size + 1, PART)
@@ -84,7 +86,8 @@ def describe_parts(vocabulary: Vocabulary, terms: Terms, kind_weights: KindWeigh
     kinds = np.zeros((vocabulary.entries.modelled + 1, len(PLACES), len(KIND_ROLES)), np.uint16)
     _count_kinds(trie, lines, ends, roles, kinds)
     kinds[-1] = 0
-    return Parts(trie, rows, max(1, int(vocabulary.counts.sum())), kinds, kind_weights)
+    corpus_size = max(1, int(vocabulary.counts.sum()))
+    return Parts(trie, rows, corpus_size, kinds, kind_weights, compile_shapes(book.shapes))
 
 
 @kernel

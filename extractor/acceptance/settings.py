@@ -57,6 +57,10 @@ WORDINGS = {
         "en": Wording("cohesion in bits", "its parts meet little more often than by chance"),
         "zh": Wording("凝固度（比特）", "各部分结合得不够紧密"),
     },
+    "no_word": {
+        "en": Wording("number or mask", "it is a number, a reference or a masked name"),
+        "zh": Wording("编号或隐名", "它是数字、编号或隐去的姓名"),
+    },
     "glued": {
         "en": Wording("glued", "it is a word with a verb or a free ending stuck on"),
         "zh": Wording("粘连", "它是词语与动词或词尾的粘连"),
@@ -72,6 +76,10 @@ WORDINGS = {
     "neighbour_share": {
         "en": Wording("share beside one character", "it is part of something longer"),
         "zh": Wording("与同一个字相邻的比例", "它是更长词语的一部分"),
+    },
+    "bound_share": {
+        "en": Wording("share after part of a word", "it is the shared end of longer words"),
+        "zh": Wording("紧跟构词成分的比例", "它是多个更长词语共有的词尾"),
     },
     "whole_share": {
         "en": Wording("share between word boundaries", "it mostly cuts across other words"),

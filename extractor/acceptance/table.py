@@ -61,6 +61,8 @@ ROW = np.dtype(
         ("occurrences", "<u2"),
         ("whole", "<u2"),  # It began and ended where tokens did.
         ("inside", "<u2"),  # It was part of a longer accepted string.
+        ("bound", "<u2"),  # It has two characters, and could be the end of a longer word.
+        ("spoken", "<u2"),  # It ended in the verb that goes with a quotation.
         ("quoted", "<u2"),
         ("titled", "<u2"),  # It stood in 《》.
         ("enumerated", "<u2"),  # It was a whole item of a list.
@@ -109,6 +111,8 @@ class Table(NamedTuple):
     """Of tokens, by their key."""
     clauses: np.ndarray
     """Fingerprints of recent clauses."""
+    shingles: np.ndarray
+    """Of recent shingles: 16 bits of fingerprint, and 16 of their last document's label."""
     clock: np.ndarray
     standings: np.ndarray
     """See standings.py."""
@@ -124,6 +128,7 @@ def empty_table(size: int) -> Table:
         watched=zeros_in_huge_pages(_WATCH_SIZE, np.uint16),
         frequencies=zeros_in_huge_pages(rows, np.float32),
         clauses=np.zeros(4 * rows, np.int32),
+        shingles=zeros_in_huge_pages(2 * rows, np.uint32),
         clock=np.zeros(5, np.int64),
         standings=no_standings(),
     )
@@ -137,9 +142,8 @@ def resized(saved: Table, size: int) -> Table:
         table = saved._replace(keys=table.keys, rows=table.rows)
         table.clock[STEP_START] = table.clock[DOCUMENTS] + 1
         _refill(table, saved.keys, saved.rows)
-    return table._replace(
-        watched=in_huge_pages(table.watched), frequencies=in_huge_pages(table.frequencies)
-    )
+    often_read = "watched", "frequencies", "shingles"
+    return table._replace(**{name: in_huge_pages(getattr(table, name)) for name in often_read})
 
 
 def rewatch(table: Table) -> None:

@@ -5,8 +5,16 @@ from typing import Any
 import numpy as np
 
 from extractor.acceptance import parts
+from extractor.acceptance.freshness import IN_HEADLINE, IN_SHORT_ITEM
 from extractor.acceptance.parts import BOUND, GROUP_OF, MARK, NOUN, PERSON
-from extractor.acceptance.shapes import is_enumerated, is_quoted, is_titled
+from extractor.acceptance.shapes import (
+    AFTER_INNER_MARK,
+    AFTER_SPEECH,
+    is_bound,
+    is_enumerated,
+    is_quoted,
+    is_titled,
+)
 from extractor.acceptance.table import (
     AIDED,
     EARLY_DAYS,
@@ -17,7 +25,7 @@ from extractor.acceptance.table import (
     SEEN_HERE,
     VOTED_KINDS,
 )
-from extractor.acceptance.text import IN_HEADLINE, IN_SHORT_ITEM, BatchText
+from extractor.acceptance.text import BatchText, token_start
 from extractor.analysis.kinds import SCORES, add_neighbours
 from extractor.analysis.normalize import DIGIT, HAN_NUMERAL
 from extractor.kernels.compiled import helper
@@ -56,6 +64,8 @@ def count_use(
     row.occurrences += 1
     row.whole += whole
     row.inside += inside
+    row.bound += end - start == 2 and is_bound(text, start)
+    row.spoken += text.ties[end] == AFTER_SPEECH
     row.repeated += row.flags & FRESH_HERE > 0
     row.quoted += is_quoted(codes, start, end)
     row.titled += is_titled(codes, start, end)
@@ -63,10 +73,9 @@ def count_use(
     row.headline += place == IN_HEADLINE
     row.short_item += place == IN_SHORT_ITEM
 
-    is_person, token = whole and roles[start] == PERSON, start - 1
-    while token >= 0 and roles[token] == 0:
-        token -= 1
-    role = MARK if token < 0 else roles[token] if roles[start] else BOUND
+    is_person, token = whole and roles[start] == PERSON, token_start(roles, start)
+    role = MARK if token < 0 else roles[token]
+    role = BOUND if not roles[start] or text.ties[start] == AFTER_INNER_MARK else role
     attached = token == start - 1 or not roles[start]
     _count_side(row.left, codes[start - 1], classes[start - 1], role, attached, is_person)
     attached = roles[end] == 0 or roles[end + 1] != 0
@@ -80,6 +89,8 @@ def _halve(row: Element) -> None:
     row.occurrences >>= 1
     row.whole >>= 1
     row.inside >>= 1
+    row.bound >>= 1
+    row.spoken >>= 1
     row.quoted >>= 1
     row.titled >>= 1
     row.enumerated >>= 1

@@ -1,4 +1,4 @@
-"""A batch as the kernels read it: its tokens' roles, its strings' keys, and its boilerplate."""
+"""A batch as the kernels read it: its tokens' roles and its strings' keys."""
 
 import zlib
 from typing import Any, NamedTuple
@@ -27,16 +27,7 @@ DAY_ZERO = 693_596
 # A document's `period` is what the evidence takes for its day. Its `source` is a hash, never 0.
 STAMP = np.dtype([("time", "<i8"), ("day", "<u2"), ("period", "<u2"), ("source", "<u2")])
 
-# What `mark_fresh` says of a character. A headline is a line of one clause, without a full stop.
-STALE, IN_BODY, IN_HEADLINE, IN_SHORT_ITEM = range(4)
-# A document this short, such as a feed's summary, has little room to repeat a word.
-_SHORT_ITEM = 150
-# A document is a copy if this share of it was seen before.
-_COPIED_SHARE = 0.75
-
-_LINE_END = ord("\n")
 _POWERS = np.array([pow(0x9E3779B97F4A7C15, n, 1 << 64) for n in range(MAX_LENGTH + 1)], np.uint64)
-_CLAUSE_ENDS = tuple(map(ord, ",。!?;:\n"))
 # The role of an unlisted token, by the kind that the analysis gave it.
 _KIND_ROLES = np.array([*parts.KIND_ROLES, parts.UNLISTED])
 
@@ -44,6 +35,7 @@ _KIND_ROLES = np.array([*parts.KIND_ROLES, parts.UNLISTED])
 class BatchText(NamedTuple):
     codes: np.ndarray
     classes: np.ndarray
+    gaps: np.ndarray
     capitals: np.ndarray
     """Whether folding changed the character."""
     sums: np.ndarray
@@ -54,10 +46,16 @@ class BatchText(NamedTuple):
     """Where each document begins, and then where the last one ends."""
     stamps: np.ndarray
     reports: np.ndarray
+    shapes: np.ndarray
+    """The lists of `rules/shapes.yaml`, by which `mark_shapes` fills the next two."""
+    shaped: np.ndarray
+    """A bit for the length of each string from here that is counted for its shape."""
+    ties: np.ndarray
+    """What the shapes say of the gap before each character."""
 
 
 def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
-    codes, classes, _ = normalize(batch.text)
+    codes, classes, gaps = normalize(batch.text)
     bounds = np.append(np.flatnonzero(batch.token_starts), len(codes)).astype(np.int32)
     roles = np.zeros(len(codes) + 1, np.uint8)
     entries = np.minimum(look_up(codes, bounds, known.trie), len(known.rows) - 1)
@@ -71,9 +69,20 @@ def read(batch: AnalysedBatch, known: parts.Parts) -> BatchText:
     names, numbers = batch.numbered_sources
     hashes = [zlib.crc32((name or "").encode(errors="replace")) % 0xFFFF + 1 for name in names]
     stamps["source"] = np.array(hashes)[numbers]
-    capitals, starts = code_points(batch.text) != codes, np.array(batch.starts, np.int64)
-    sums = running_hashes(codes)
-    return BatchText(codes, classes, capitals, sums, roles, starts, stamps, batch.reports.copy())
+    return BatchText(
+        codes,
+        classes,
+        gaps,
+        capitals=code_points(batch.text) != codes,
+        sums=running_hashes(codes),
+        roles=roles,
+        starts=np.array(batch.starts, np.int64),
+        stamps=stamps,
+        reports=batch.reports.copy(),
+        shapes=known.shapes,
+        shaped=np.zeros(len(codes), np.uint16),
+        ties=np.zeros(len(codes) + 1, np.uint8),
+    )
 
 
 @helper
@@ -85,22 +94,37 @@ def token_end(roles: np.ndarray, start: int) -> int:
 
 
 @helper
-def key_of(sums: np.ndarray, start: int, end: int) -> int:
-    """A string's 63-bit hash, never 0."""
-    return _mixed(sums[end] - sums[start] * _POWERS[min(end - start, MAX_LENGTH)])
+def token_start(roles: np.ndarray, end: int) -> int:
+    """The start of the token before `end`, or -1 at the start of the text."""
+    start = end - 1
+    while start >= 0 and roles[start] == 0:
+        start -= 1
+    return start
 
 
 @helper
-def _mixed(value: np.uint64) -> Any:
+def key_of(sums: np.ndarray, start: int, end: int) -> int:
+    """A string's 63-bit hash, never 0."""
+    return mixed(sums[end] - sums[start] * _POWERS[min(end - start, MAX_LENGTH)])
+
+
+@helper
+def mixed(value: np.uint64) -> Any:
     value = (value ^ (value >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
     return np.int64((value ^ (value >> np.uint64(32))) >> np.uint64(1)) | (1 << 62)
+
+
+@helper
+def extended(value: np.uint64, code: int) -> np.uint64:
+    """The hash of a string after one more character."""
+    return value * _POWERS[1] + np.uint64(code)
 
 
 @kernel
 def running_hashes(codes: np.ndarray) -> np.ndarray:
     sums = np.zeros(len(codes) + 1, np.uint64)
     for at, code in enumerate(codes):
-        sums[at + 1] = sums[at] * _POWERS[1] + np.uint64(code)
+        sums[at + 1] = extended(sums[at], code)
     return sums
 
 
@@ -123,26 +147,3 @@ def _settle_roles(classes: np.ndarray, roles: np.ndarray) -> None:
         elif classes[at] > HAN_MEASURE and classes[at] != DIGIT:
             roles[at] = parts.MARK
         end, present = at, 0
-
-
-@helper
-def mark_fresh(text: BatchText, start: int, end: int, seen: np.ndarray, fresh: np.ndarray) -> None:
-    """Marks the clauses of a document that were not seen before, figures and spaces aside."""
-    value, first, stale = np.uint64(0), start, 0
-    for at in range(start, end):
-        if text.classes[at] < DIGIT or text.classes[at] == LETTER:
-            value = value * _POWERS[1] + np.uint64(text.codes[at])
-        elif text.codes[at] in _CLAUSE_ENDS:
-            key = _mixed(value)
-            slot, check = key % len(seen), key >> 31 & 0x7FFFFFFF
-            is_new, seen[slot] = seen[slot] != check, check
-            in_headline = text.codes[at] == _LINE_END and text.codes[first - 1] == _LINE_END
-            place = IN_HEADLINE if in_headline else IN_BODY
-            place = IN_SHORT_ITEM if end - start <= _SHORT_ITEM else place
-            for inside in range(first, at + 1):
-                fresh[inside] = place if is_new else STALE
-            stale += 0 if is_new else at + 1 - first
-            value, first = np.uint64(0), at + 1
-    if stale > _COPIED_SHARE * (end - start):
-        for at in range(start, end):
-            fresh[at] = STALE

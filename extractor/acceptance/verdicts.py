@@ -18,6 +18,8 @@ _NEAR = 0.2
 # documents to the second, it may have this share of the doubt that the settings allow.
 _FEW_DOCUMENTS, _ENOUGH_DOCUMENTS = 4, 8
 _DOUBT_ALLOWED = 0.4, 1
+# A shape such as 5-羟色胺's is evidence, and too rare for the trees to learn. It allows more doubt.
+_DOUBT_FOR_SHAPE = 0.2
 # The earlier judgements have this share in a strength. Or a phrase that is judged often enough
 # would get in by one lucky turn of its figures.
 _MEMORY, _TENTHS = 0.3, 10
@@ -104,6 +106,7 @@ def _strength_check(
 ) -> Threshold:
     as_term = is_compound(figures, limits)
     doubt = 1 - np.where(as_term, limits.min_term_strength, limits.min_word_strength)
+    doubt = np.minimum(doubt + _DOUBT_FOR_SHAPE * (figures["shaped"] & (doubt > 0)), 1)
     doubt *= np.interp(figures["documents"], (_FEW_DOCUMENTS, _ENOUGH_DOCUMENTS), _DOUBT_ALLOWED)
     # A word of which the analysis has had no opinion of its own has no strength to lose.
     can_fall = as_term | (figures["confidence"] > 0)

@@ -221,7 +221,7 @@ def _judge_format_1_batches(store: Store, last: int) -> None:
     settings = store.all_settings
     model = settings.section("analysis", AnalysisSettings).model
     vocabulary = Vocabulary(load_model(model).get("vocabulary", WordTable))
-    judge = _Format1Judge(store, new_acceptance(vocabulary, load_rules().terms, model, settings))
+    judge = _Format1Judge(store, new_acceptance(vocabulary, load_rules(), model, settings))
     try:
         while (journal := judge.look()).judged < min(last, journal.batches):
             if not judge.catch_up(journal.judged + 1).is_judge:

@@ -74,14 +74,16 @@ def load_acceptance(
     from extractor.lexicon.journal.judge import new_acceptance
 
     limits = settings.section("acceptance", AcceptanceSettings)
-    terms = load_rules(Path(analysis.rules) if analysis.rules else None).terms
+    book = load_rules(Path(analysis.rules) if analysis.rules else None)
     unused = ["acceptance.word_weights"] * bool(limits.word_weights)
     unused += ["acceptance.term_weights"] * bool(limits.term_weights)
-    unused += [f"the word lists in {analysis.rules}/terms.yaml"] * (terms != Terms(terms.roles))
+    unused += [f"the word lists in {analysis.rules}/terms.yaml"] * (
+        book.terms != Terms(book.terms.roles)
+    )
     if unused:
         advice = "acceptance is now learned, and `newwords train-acceptance` adapts it"
         log.warning("%s no longer have an effect: %s", " and ".join(unused), advice)
-    return new_acceptance(analyzer.vocabulary, terms, analysis.model, settings)
+    return new_acceptance(analyzer.vocabulary, book, analysis.model, settings)
 
 
 def analysis_settings(settings: Settings, **flags: Any) -> AnalysisSettings:

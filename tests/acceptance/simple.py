@@ -39,7 +39,7 @@ def simple_parts():
     )
     sizes = SPELLING_ROWS, NEIGHBOUR_ROWS, len(KINDS)
     weights = KindWeights(*(np.zeros((rows, SCORES), np.int8) for rows in sizes))
-    return describe_parts(Vocabulary(table), load_rules().terms, weights)
+    return describe_parts(Vocabulary(table), load_rules(), weights)
 
 
 def simple_trees():

@@ -78,3 +78,16 @@ def test_who_says_is_no_part_of_the_name():
     lines += [f"{a}，岑母道：“{b}。”" for a, b in zip(before, said, strict=True)]
     lines += ["丫头扶着岑母上了车。", "岑母听了十分欢喜。", "大家都问岑母好不好。"]
     assert [entry.word for entry in discover(lines)] == ["岑母"]
+
+
+FRAMES = """本文介绍了{}的来历。 {}已经引起注意。 不少人对{}还很陌生。 会上多次提到{}，讨论很热烈。
+    关于{}的资料不多。 他们正在调查{}是否可靠。 除了{}以外，别的都查过了。 目前{}仍有争议。
+    这份报告把{}列在首位。 我们与{}打过交道。 专家认为{}值得关注。 最后谈到的是{}。"""
+
+
+@pytest.mark.parametrize(
+    "whole", ["7-羟岚藻碱", "Ⅳ型岚藻胶原", "先天性弥漫性角膜基质炎", "青砚（宁波）贸易有限公司"]
+)
+def test_a_term_is_found_whole_through_the_real_analysis(whole):
+    words = [entry.word for entry in discover([frame.format(whole) for frame in FRAMES.split()])]
+    assert [word for word in words if whole.endswith(word)] == [whole]

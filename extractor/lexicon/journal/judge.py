@@ -17,7 +17,7 @@ from extractor.acceptance.parts import describe_parts
 from extractor.acceptance.records import Record
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.acceptance.status import Standing
-from extractor.analysis.rulebook import Terms
+from extractor.analysis.rulebook import Rulebook
 from extractor.analysis.vocabulary import Vocabulary
 from extractor.config import Settings
 from extractor.lexicon.entry import Filing
@@ -40,9 +40,9 @@ _LONG_REPLAY_BYTES = 2_000_000
 
 
 def new_acceptance(
-    vocabulary: Vocabulary, terms: Terms, model: str | None, settings: Settings
+    vocabulary: Vocabulary, book: Rulebook, model: str | None, settings: Settings
 ) -> Acceptance:
-    known = describe_parts(vocabulary, terms, load_kind_weights(model))
+    known = describe_parts(vocabulary, book, load_kind_weights(model))
     limits = settings.section("acceptance", AcceptanceSettings)
     max_strings = settings.section("lexicon", LexiconSettings).max_strings
     return Acceptance(Evidence(known, limits, max_strings), load_forests(model))

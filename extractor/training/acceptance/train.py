@@ -26,11 +26,11 @@ def read_examples(
     progress: Progress,
 ) -> Examples:
     """Each source is a stream of its own. `held_out` has a model for each that has not seen it."""
-    terms, examples = load_rules(Path(analysis.rules) if analysis.rules else None).terms, []
+    book, examples = load_rules(Path(analysis.rules) if analysis.rules else None), []
     for name in progress(list(sources), "Reading the text"):
         own = replace(analysis, model=str(held_out / name)) if held_out else analysis
         analyzer = load_analyzer(own)
         passages = in_passages(readable_documents(sources[name]))
-        known = describe_parts(analyzer.vocabulary, terms, load_kind_weights(own.model))
+        known = describe_parts(analyzer.vocabulary, book, load_kind_weights(own.model))
         examples.append(gather_examples(passages, analyzer, known, limits, labels.has))
     return joined(examples)
