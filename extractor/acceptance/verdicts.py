@@ -18,6 +18,7 @@ _NEAR = 0.2
 # documents to the second, it may have this share of the doubt that the settings allow.
 _FEW_DOCUMENTS, _ENOUGH_DOCUMENTS = 4, 8
 _DOUBT_ALLOWED = 0.4, 1
+_NEWS_SPREAD = 3
 # A shape such as 5-羟色胺's is evidence, and too rare for the trees to learn. It allows more doubt.
 _DOUBT_FOR_SHAPE = 0.2
 # The earlier judgements have this share in a strength. Or a phrase that is judged often enough
@@ -107,7 +108,10 @@ def _strength_check(
     as_term = is_compound(figures, limits)
     doubt = 1 - np.where(as_term, limits.min_term_strength, limits.min_word_strength)
     doubt = np.minimum(doubt + _DOUBT_FOR_SHAPE * (figures["shaped"] & (doubt > 0)), 1)
-    doubt *= np.interp(figures["documents"], (_FEW_DOCUMENTS, _ENOUGH_DOCUMENTS), _DOUBT_ALLOWED)
+    # A string that comes out of silence is news, and should not wait: that counts as documents.
+    is_news = (figures["documents"] > _FEW_DOCUMENTS) & (figures["spread"] >= _NEWS_SPREAD)
+    weight = figures["documents"] + is_news * figures["silence"]
+    doubt *= np.interp(weight, (_FEW_DOCUMENTS, _ENOUGH_DOCUMENTS), _DOUBT_ALLOWED)
     # A word of which the analysis has had no opinion of its own has no strength to lose.
     can_fall = as_term | (figures["confidence"] > 0)
     values = strengths.round(3).clip(0, 0.999)

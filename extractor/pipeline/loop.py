@@ -31,6 +31,7 @@ from extractor.pipeline.deliveries import (
     warn_of_reused_ids,
 )
 from extractor.pipeline.ledger import Ledger, WritesLost
+from extractor.pipeline.order import DateOrder
 from extractor.results import Feedback
 
 if TYPE_CHECKING:
@@ -70,6 +71,7 @@ class Loop:
         self._judging: deque[Future[Feedback | None]] = deque()
         self._is_bulk = False
         self._taken = 0
+        self._order = DateOrder()
 
     def run(self, source: Iterable[Delivery]) -> Tally:
         """Works until the source ends or `stop` is set. What was taken is always finished."""
@@ -93,6 +95,7 @@ class Loop:
     def _take(self, delivery: Delivery) -> None:
         """The order on which counting once depends. A crash between any two steps loses nothing."""
         if delivery.items:
+            self._order.watch(delivery.items)
             self._start_all(delivery)
         else:
             self._catch_up()

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from extractor.acceptance.table import CHARACTERS
 from extractor.training.acceptance.boosting import constant_forest
 from tests.lexicon.newsroom import START
 
@@ -145,3 +146,27 @@ def test_a_known_word_that_was_cut_apart_is_no_new_term(judged, newsroom):
 def test_a_term_may_begin_with_a_latin_word(judged, newsroom):
     judged.add([newsroom.background(), *newsroom.stories("“ 7G 手表 ”", 12, times=2)])
     assert judged.accepted() == {"7G手表": "term"}
+
+
+@pytest.mark.parametrize(("silent_characters", "status"), [(0, "candidate"), (10**7, "accepted")])
+def test_a_string_out_of_silence_is_accepted_sooner(judged, newsroom, silent_characters, status):
+    trees = judged.acceptance.forests
+    judged.acceptance.forests = replace(trees, strength=constant_forest([0.7]))
+    judged.acceptance.arrays()["clock"][CHARACTERS] += silent_characters
+    judged.add(newsroom.stories("[潮生稻]", 5))
+    assert judged.entry("潮生稻").status == status
+
+
+def test_first_seen_is_a_use_from_before_the_entry(judged, newsroom):
+    (early,) = newsroom.stories("潮汐 电池", 1, published=START - timedelta(500))
+    judged.add([early])
+    assert judged.entry("潮汐电池").status is None
+    judged.add(newsroom.stories("[潮汐电池]", 1))
+    assert judged.entry("潮汐电池").first_seen == early[0].published.timestamp()
+
+
+def test_a_long_run_of_one_date_counts_as_several_days(judged, newsroom):
+    for _ in range(3):
+        others = newsroom.stories("游客", 300, published=START)
+        judged.add(others + newsroom.stories("[潮生稻]", 1, published=START))
+    assert judged.accepted() == {"潮生稻": "word"}

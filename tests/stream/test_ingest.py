@@ -25,6 +25,15 @@ def test_the_sample_feed_yields_words_and_growth(start, tmp_path):
         assert [period.documents for period in lexicon.growth()] == [3] * 10
 
 
+def test_a_pipe_gives_the_lexicon_that_its_file_does(start, feed, tmp_path):
+    file = write_feed(tmp_path / "feed.jsonl", feed)
+    start("ingest", file, "--lexicon", tmp_path / "file").finish()
+    with file.open("rb") as pipe:
+        start("ingest", "--lexicon", tmp_path / "pipe", stdin=pipe).finish()
+    with Lexicon.open(tmp_path / "file") as one, Lexicon.open(tmp_path / "pipe") as other:
+        assert list(one.scan(status="all")) == list(other.scan(status="all")) != []
+
+
 def test_a_bad_line_is_named_and_the_rest_is_read(start, redis_url, feed, tmp_path):
     file = tmp_path / "feed.jsonl"
     file.write_bytes(b"\n".join([encode(feed[0]), b"{oops", encode(feed[1]), encode(feed[0])]))
