@@ -97,7 +97,7 @@ def _defaults(section: str) -> Path:
 def _parse(text: str, schema: type, key: str) -> Any:
     """A variable's value. Text is taken as it is, since a password may look like YAML."""
     plain = get_type_hints(schema)[key]
-    if plain is str or set(get_args(plain)) == {str, type(None)}:
+    if plain is str or (get_args(plain)[:1] == (str,) and type(None) in get_args(plain)):
         return text if text or plain is str else None
     with suppress(yaml.YAMLError):
         return yaml.safe_load(text)

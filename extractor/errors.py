@@ -7,3 +7,7 @@ class NewwordsError(Exception):
 
 class ConfigError(NewwordsError):
     """A setting or a rule is not valid."""
+
+
+class Unreadable(Exception):
+    """A cause without a place, which whoever catches it adds."""

@@ -1,6 +1,7 @@
 """A day or a time as users give it to a filter."""
 
 from calendar import monthrange
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, timedelta, tzinfo
 
@@ -28,17 +29,28 @@ def parse_last_moment(text: str) -> date:
     return moment
 
 
-def instant_in(zone: tzinfo, when: date) -> datetime:
+def _as_date(when: date | str, parse: Callable[[str], date]) -> date:
+    """A program may write a date as on the command line."""
+    if isinstance(when, date):
+        return when
+    if not isinstance(when, str):
+        raise NewwordsError(f"since, until and as_of must be a date or its text, not {when!r}")
+    try:
+        return parse(when)
+    except ValueError as error:
+        raise NewwordsError(str(error)) from None
+
+
+def instant_in(zone: tzinfo, when: date | str) -> datetime:
     """A day's beginning, or a time without a zone, is taken in `zone`."""
-    if not isinstance(when, date):
-        raise NewwordsError(f"since, until and as_of must be a date or a datetime, not {when!r}")
+    when = _as_date(when, parse_moment)
     moment = when if isinstance(when, datetime) else datetime(when.year, when.month, when.day)
     return moment.replace(tzinfo=moment.tzinfo or zone)
 
 
-def end_in(zone: tzinfo, last: date) -> datetime:
+def end_in(zone: tzinfo, last: date | str) -> datetime:
     """The first instant after a period whose last day or time is `last`."""
-    moment = instant_in(zone, last)
+    moment = instant_in(zone, last := _as_date(last, parse_last_moment))
     try:
         return moment + (timedelta.resolution if isinstance(last, datetime) else timedelta(days=1))
     except OverflowError:
@@ -46,15 +58,15 @@ def end_in(zone: tzinfo, last: date) -> datetime:
 
 
 def period_in(
-    zone: tzinfo, since: date | None, until: date | None
+    zone: tzinfo, since: date | str | None, until: date | str | None
 ) -> tuple[datetime | None, datetime | None]:
     """Its first instant, and the first after it."""
     start = instant_in(zone, since) if since else None
     end = end_in(zone, until) if until else None
     if start and end and start >= end:
-        raise NewwordsError(f"the period ends on {until:%Y-%m-%d}, before it begins")
+        raise NewwordsError(f"the period ends on {until!s:.10}, before it begins")
     return start, end
 
 
-def day_in(zone: tzinfo, when: date | None) -> date | None:
+def day_in(zone: tzinfo, when: date | str | None) -> date | None:
     return instant_in(zone, when).astimezone(zone).date() if when else None

@@ -98,7 +98,9 @@ def convert(value: Any, hint: Any, source: str, key: str) -> Any:
                 raise wrong(check.expected)
         return converted
     if origin in (Union, UnionType):
-        (present,) = (argument for argument in arguments if argument is not NoneType)
+        # Where one value or several may stand, the type of one comes first.
+        types = [argument for argument in arguments if argument is not NoneType]
+        present = types[-1 if isinstance(value, list | tuple) else 0]
         return None if value is None else convert(value, present, source, key)
     if origin is Literal:
         if value not in arguments:

@@ -10,6 +10,8 @@ dictionary: null
 known: default
 # Files of further known words.
 add_dictionary: []
+# Of a dictionary with several Chinese columns, the one to take, or a list; null takes the first.
+dictionary_column: null
 # A folder with edited copies of any of the files in rules/.
 rules: null
 # Which pair is merged first: co-occurrence, mi, vmi or t-score; null follows rules/grammar.yaml.

@@ -6,7 +6,7 @@ format: null
 encoding: null
 # What makes one document in plain text: the file, each paragraph or each line.
 split: file
-# The field or column with the text, such as `story` or `story.body`; null finds it.
+# The field or column with the text, such as `story` or `story.body`, or a list of them; null finds it.
 text_field: null
 # The same for the date of publication.
 date_field: null

@@ -19,3 +19,4 @@ class AnalysisSettings:
     priority: Priority | None = None
     min_confidence: Share | None = None
     known: Literal["default", "modern"] = "default"
+    dictionary_column: str | tuple[str, ...] | None = None

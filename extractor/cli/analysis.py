@@ -15,6 +15,7 @@ from extractor.cli.options import (
 )
 from extractor.cli.output import counted, print_json, print_rows, printable, say
 from extractor.config import Settings
+from extractor.library.tokens import tokens_and_lines
 from extractor.results import NewWord
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def segment(
     documents = inputs.documents(settings)
     analyzer = _informed_analyzer(settings, analysis, lexicon, no_terms)
     for number, document in enumerate(documents):
-        tokens, lines = document.segment(analyzer.tokens)
+        tokens, lines = tokens_and_lines(document, analyzer.tokens)
         if form is Format.jsonl:
             row: dict[str, Any] = {"id": document.id or document.place, "tokens": tokens}
             if document.title:

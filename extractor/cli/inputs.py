@@ -29,11 +29,11 @@ from extractor.documents.containers.files import (
 )
 from extractor.documents.containers.plain_text import ONE_DOCUMENT
 from extractor.documents.dictionaries import word_lists
-from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.model import Note
 from extractor.documents.prose.spacing import is_segmented
-from extractor.documents.summary import Summary
 from extractor.errors import NewwordsError
+from extractor.library.duplicates import to_be_counted
+from extractor.library.summary import Summary
 
 EXIT_REFUSALS = 3
 
@@ -54,13 +54,14 @@ FilesArgument = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[FILE]...",
-        help="Text, Markdown, Word, EPUB, HTML, JSON, CSV, Excel, Parquet, XML or feed files,"
-        " compressed or not, and folders. With none, standard input is read.",
+        help="Text, Markdown, Word, EPUB, HTML, JSON, CSV, Excel, Parquet, XML, feed or subtitle"
+        " files, compressed or not, and folders. With none, standard input is read.",
         show_default=False,
     ),
 ]
 TextFieldOption = Annotated[
-    str | None, _flag("--text-field", "The field or column with the text.", "NAME")
+    list[str] | None,
+    _flag("--text-field", "The text's field or column; repeatable.", "NAME"),
 ]
 EncodingOption = Annotated[
     str | None, _flag("--encoding", "Such as gb18030 or big5, if not detected.", "NAME")
@@ -178,7 +179,7 @@ class Inputs:
     ) -> Iterator[Document | Refusal]:
         self._progress = progress = _Progress(files)
         self._summary = summary = self._summary or Summary(
-            analyses=self._analyses, drops_repeats=self._stores and options.repeats == "drop"
+            options, analyses=self._analyses, counts=self._stores
         )
         items = read_documents(paths, options, progress=progress.add_bytes, tell=self._tell)
         try:

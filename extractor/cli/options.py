@@ -63,6 +63,15 @@ AddDictionaryOption = Annotated[
         rich_help_panel=ANALYSIS,
     ),
 ]
+DictionaryColumnOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--dictionary-column",
+        metavar="NAME",
+        help="Of a glossary's Chinese columns, the one with the words. May be repeated.",
+        rich_help_panel=ANALYSIS,
+    ),
+]
 KnownOption = Annotated[
     str | None,
     typer.Option(
@@ -105,6 +114,7 @@ _ANALYSIS_OPTIONS = {
     "method": MethodOption,
     "dictionary": DictionaryOption,
     "add_dictionary": AddDictionaryOption,
+    "dictionary_column": DictionaryColumnOption,
     "known": KnownOption,
     "rules": RulesOption,
     "priority": PriorityOption,

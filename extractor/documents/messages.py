@@ -1,13 +1,17 @@
 """Documents as Kafka messages, read by the same readers as files."""
 
 import json
+import re
 from contextlib import suppress
 from dataclasses import replace
 
 from extractor.documents.containers.files import text_chunks
-from extractor.documents.fields.records import PLAIN_TEXT, has_text_field, to_document
+from extractor.documents.fields.records import PLAIN_TEXT, is_flat_with_text, to_document
 from extractor.documents.model import CHINESE, Document, InputError, InputSettings, Refusal
 from extractor.documents.reading import read_text
+
+# A zero and the id of a schema, which Kafka's Schema Registry writes before JSON.
+_SCHEMA_ID = re.compile(rb'\0.{4}(?=\s*(?:\[\s*)?\{\s*")', re.S)
 
 
 def encode_message(document: Document) -> bytes:
@@ -31,6 +35,7 @@ def decode_message(
     if value is None:
         raise InputError(place, "the message is null")
     settings = options or InputSettings()
+    value = value[5:] if _SCHEMA_ID.match(value) else value
     if value.startswith(b"\0\0\0") and not value.startswith(b"\0\0\0{"):
         raise InputError(place, "binary data, perhaps Avro or Protobuf; send JSON or text")
     if plain := _plain_record(value, place, settings):
@@ -53,14 +58,9 @@ def decode_message(
 def _plain_record(value: bytes, place: str, settings: InputSettings) -> Document | None:
     """Most messages are one flat record in UTF-8, which needs none of the readers' guesses."""
     is_usual = settings.format in (None, "json") and not (settings.encoding or settings.text_field)
-    is_flat = (
-        value.startswith(b"{") and value.count(b"{") + value.count(b"[") <= settings.max_nesting
-    )
-    if is_usual and is_flat and len(value) <= settings.max_record_length:
+    if is_usual and value.startswith(b"{") and len(value) <= settings.max_record_length:
         with suppress(ValueError, RecursionError):
-            record = json.loads(value.decode())
-            if has_text_field(record) and isinstance(
-                document := to_document(record, place, settings), Document
-            ):
-                return document
+            if is_flat_with_text(record := json.loads(value.decode())):
+                document = to_document(record, place, settings)
+                return document if isinstance(document, Document) else None
     return None

@@ -2,24 +2,23 @@
 
 import logging
 import re
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from extractor.documents.prose.microblogs import Spans, blank_marks, find_marks, restore_marks
-from extractor.documents.prose.radicals import without_radicals
-from extractor.documents.prose.spacing import JOINER, join_spaced_characters, join_wrapped_lines
+from extractor.documents.prose.microblogs import Spans, blank_marks, find_marks
+from extractor.documents.prose.spacing import join_spaced_characters, join_wrapped_lines
 from extractor.encoding_detection import is_encoding
 from extractor.errors import NewwordsError
 from extractor.folding import HAN
+from extractor.radicals import without_radicals
 from extractor.schema import Condition, Positive
 from extractor.zones import Zone
 
 CHINESE = re.compile(f"[{HAN}]")
 # A text without these, and with few lines and spaces, is prose as it is. Most headlines are.
-_MAY_CHANGE = re.compile("[\\[@＠\u3000\u2e80-\u2fd5]")
+_MAY_CHANGE = re.compile("[\\[@＠§\u3000\u2e80-\u2fd5]")
 
 InputFormat = Literal["text", "markdown", "html", "json", "csv", "tsv", "feed", "xml"]
 Split = Literal["file", "paragraph", "line"]
@@ -40,6 +39,7 @@ SUFFIXES: dict[str, InputFormat | None] = {
     # These say too little: a spreadsheet's "Unicode text" is a table in a .txt file.
     **dict.fromkeys((".txt", ".text", ".utf8", ""), None),
     # These are told by their first bytes.
+    **dict.fromkeys((".srt", ".vtt", ".ass", ".ssa"), None),
     **dict.fromkeys((".xlsx", ".xlsm", ".parquet", ".docx", ".epub", ".zip"), None),
 }
 
@@ -90,34 +90,13 @@ class Document:
         if kept is None or kept[0] is not self.title or kept[1] is not self.text:
             content = self.title_and_text
             if content.count("\n") > 1 or content.count(" ") > 4 or _MAY_CHANGE.search(content):
-                content = blank_marks(*self._as_prose(content))
+                content = blank_marks(*self.as_prose())
             kept = self._content = self.title, self.text, content
         return kept[2]
 
-    def changes(self) -> Counter[str]:
-        """How `content` differs from `title_and_text`."""
-        joined, marks = self._as_prose(text := self.title_and_text)
-        codes = sum(joined[start] == "[" for start, _ in marks)
-        spaces = sum(text.count(space) - joined.count(space) for space in " \u3000")
-        changes = {
-            "emoticon codes blanked": codes,
-            "handles blanked": len(marks) - codes,
-            "line ends joined": text.count("\n") - joined.count("\n"),
-            "spaces joined": spaces,
-        }
-        return +Counter(changes)
-
-    def segment(self, cut: Callable[[str], list[str]]) -> tuple[list[str], list[str]]:
-        """The tokens that `cut` makes of `content`, and the lines that they spell."""
-        if (content := self.content) == self.title_and_text:
-            return cut(content), content.splitlines()
-        joined, marks = self._as_prose(self.title_and_text)
-        tokens = (token.replace(JOINER, "") for token in restore_marks(cut(content), joined, marks))
-        return list(filter(str.strip, tokens)), joined.replace(JOINER, "").splitlines()
-
-    def _as_prose(self, whole: str) -> tuple[str, Spans]:
+    def as_prose(self) -> tuple[str, Spans]:
         """`title_and_text` joined, and its marks."""
-        whole, body_start = without_radicals(whole), len(self.title)
+        whole, body_start = without_radicals(self.title_and_text), len(self.title)
         joined = join_spaced_characters(join_wrapped_lines(whole[body_start:]))
         if body_start:
             joined = join_spaced_characters(whole[:body_start]) + joined
@@ -146,7 +125,9 @@ class Note(NamedTuple):
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+Record = dict[str, Any]
 Tell = Callable[[Note], None]
+Items = Iterator[Document | Refusal]
 
 
 def log_note(note: Note) -> None:
@@ -165,10 +146,6 @@ class InputError(NewwordsError):
         return f"{self.place}: {self.reason}"
 
 
-class Unreadable(Exception):
-    """A cause without a place, which whoever catches it adds."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class InputSettings:
     """The section `input`; `config/defaults/input.yaml` explains each setting."""
@@ -176,7 +153,7 @@ class InputSettings:
     format: InputFormat | None = None
     encoding: Annotated[str, Condition(is_encoding, "an encoding, such as gb18030")] | None = None
     split: Split = "file"
-    text_field: str | None = None
+    text_field: str | tuple[str, ...] | None = None
     date_field: str | None = None
     dates: Dates = "auto"
     ids: Ids = "auto"
@@ -191,6 +168,11 @@ class InputSettings:
     max_expansion: Positive = 250
 
     cuts_long_texts = False  # No setting: see `LongTextSettings`.
+
+    @property
+    def text_fields(self) -> tuple[str, ...]:
+        named = self.text_field or ()
+        return (named,) if isinstance(named, str) else named
 
     def without_field_names(self) -> Self:
         """For records that we build ourselves, out of input that has no fields."""

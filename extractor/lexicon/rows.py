@@ -25,7 +25,7 @@ class Entry:
     documents: int
     occurrences: int
     first_seen: datetime | None
-    """None for a word that a person added and no document has had."""
+    """None if no document has had it, or from `discover`, none with a date."""
     last_seen: datetime | None
     accepted_at: datetime | None
     reviewed: bool

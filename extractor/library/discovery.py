@@ -1,16 +1,17 @@
 """`discover`: the new words of a corpus, without a lexicon."""
 
 import logging
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
-from typing import Unpack
+from typing import Any, Unpack
 
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import Analyzer
 from extractor.config import Config, Settings
-from extractor.documents import InputSettings, Refusal
+from extractor.documents import Document, InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
 from extractor.lexicon.queries.emergence import Timeline
@@ -36,6 +37,7 @@ from extractor.pipeline.settings import WorkerSettings
 log = logging.getLogger(__name__)
 
 _CANDIDATES_SHOWN = 20
+_TIMES = "first_seen", "last_seen", "accepted_at"
 
 
 def discover(
@@ -47,11 +49,11 @@ def discover(
     sort: Sort = "score",
     prefix: str | None = None,
     contains: str | None = None,
-    since: date | None = None,
-    until: date | None = None,
-    accepted_since: date | None = None,
-    accepted_until: date | None = None,
-    as_of: date | None = None,
+    since: date | str | None = None,
+    until: date | str | None = None,
+    accepted_since: date | str | None = None,
+    accepted_until: date | str | None = None,
+    as_of: date | str | None = None,
     min_documents: int = 0,
     jobs: int | None = None,
     config: Config | None = None,
@@ -115,6 +117,7 @@ class Discovery:
         self, analyzer: Analyzer, acceptance: Acceptance, settings: Settings, query: Query
     ) -> None:
         self._analyzer, self._query = analyzer, query
+        self._started, self._has_undated = int(time.time()), False
         self._entries = MemoryEntries(query.limits)
         # Curves take time and memory, so they are kept only for the sorts that need them.
         self._ledger = MemoryLedger(acceptance, self._entries, curves=query.sort in DATED_SORTS)
@@ -127,10 +130,10 @@ class Discovery:
         loop = Loop(
             self._analyzer, self._ledger, batch_documents=size, jobs=jobs, on_failure=on_failure
         )
-        return loop.run(delivered(in_passages(items), size))
+        return loop.run(delivered(in_passages(map(self._noted, items)), size))
 
     def words(self) -> list[Entry]:
-        return self._query.answer(self._entries)
+        return self._without_arrivals(self._query.answer(self._entries))
 
     def consolation(self) -> list[Entry]:
         """The likeliest candidates, if the accepted words were asked for and there are none."""
@@ -143,7 +146,26 @@ class Discovery:
         ):
             return []
         query = replace(query, wanted=Filter.of("candidate", None), sort="score")
-        return query.answer(entries)[:_CANDIDATES_SHOWN]
+        return self._without_arrivals(query.answer(entries)[:_CANDIDATES_SHOWN])
 
     def history(self) -> History:
         return Timeline(self._entries.totals(), self._query.as_of).history
+
+    def _noted(self, item: Item) -> Item:
+        if isinstance(item, Document) and not item.published:
+            self._has_undated = True
+        return item
+
+    def _without_arrivals(self, entries: list[Entry]) -> list[Entry]:
+        """Undated text is counted at the time of this run, which says nothing about a word."""
+        if not self._has_undated:
+            return entries
+        now = time.time()
+
+        def known(entry: Entry, name: str) -> Any:
+            moment = getattr(entry, name)
+            return None if moment and self._started <= moment.timestamp() <= now else moment
+
+        return [
+            replace(entry, **{name: known(entry, name) for name in _TIMES}) for entry in entries
+        ]

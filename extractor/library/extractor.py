@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from extractor.analysis import Analyzer
 from extractor.config import Config, PathLike, Settings
-from extractor.documents.containers.frames import as_json, rows_of
-from extractor.documents.prose.radicals import without_radicals
+from extractor.documents.containers.parquet import as_json
+from extractor.library.frames import rows_of
 from extractor.pipeline.known_words import SettingsWithWords, with_files_read
 from extractor.pipeline.loading import analysis_settings, load_analyzer, model_for_queries
+from extractor.radicals import without_radicals
 from extractor.results import Feedback, NewWord
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ class Extractor:
         method: str | None = None,
         dictionary: PathLike | None = None,
         add_dictionary: PathLike | Iterable[PathLike] = (),
+        dictionary_column: str | list[str] | None = None,
         rules: PathLike | None = None,
         priority: str | None = None,
         min_confidence: float | None = None,
@@ -55,6 +57,7 @@ class Extractor:
             method=method,
             dictionary=dictionary,
             add_dictionary=add_dictionary,
+            dictionary_column=dictionary_column,
             rules=rules,
             priority=priority,
             min_confidence=min_confidence,

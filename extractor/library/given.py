@@ -8,14 +8,16 @@ from typing import Any
 
 from extractor.documents import Document, InputSettings, Refusal, read_documents
 from extractor.documents.containers.files import suffix
-from extractor.documents.containers.frames import as_json, as_record, read_rows, rows_of
+from extractor.documents.containers.parquet import as_json, as_record, read_rows
 from extractor.documents.containers.plain_text import read_plain
 from extractor.documents.fields.columns import SAMPLE_RECORDS
 from extractor.documents.fields.guessing import read_records
-from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.fields.records import to_document
-from extractor.documents.model import SUFFIXES, Note, Tell, Unreadable
-from extractor.documents.summary import NO_CHINESE, Summary
+from extractor.documents.model import SUFFIXES, Note, Tell
+from extractor.errors import Unreadable
+from extractor.library.duplicates import to_be_counted
+from extractor.library.frames import rows_of
+from extractor.library.summary import NO_CHINESE, Summary
 from extractor.pipeline.deliveries import Item, log_refusal
 
 log = logging.getLogger(__name__)
@@ -39,7 +41,7 @@ def read_given(texts: Texts, options: InputSettings, *, counts: bool = True) -> 
             told.add(note.message)
             log.warning("%s", note)
 
-    summary = Summary(analyses=counts, drops_repeats=counts and options.repeats == "drop")
+    summary = Summary(options, analyses=counts, counts=counts)
     items = _items(texts, options, tell)
     for item in to_be_counted(items, options, tell) if counts else items:
         if isinstance(item, Document):

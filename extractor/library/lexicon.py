@@ -111,7 +111,7 @@ class Lexicon:
         status: Statuses = "accepted",
         sort: Sort = "score",
         kind: Kinds = None,
-        as_of: date | None = None,
+        as_of: date | str | None = None,
         limit: int | None = 50,
         offset: int = 0,
         **filters: Unpack[Narrowing],
@@ -151,7 +151,7 @@ class Lexicon:
         """The periods in which anything happened, oldest first."""
         return trends.growth(self._store, one_of("by", by, trends.PERIOD_STARTS))
 
-    def history(self, *, as_of: date | None = None) -> History:
+    def history(self, *, as_of: date | str | None = None) -> History:
         """How much of the stream stands behind the emerging words."""
         return Timeline(self._entries.totals(), day_in(self._store.zone, as_of)).history
 

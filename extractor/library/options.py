@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 class _InputOptions(TypedDict, total=False):
     input_format: "reading.InputFormat | None"
     encoding: str | None
-    text_field: str | None
+    text_field: str | list[str] | tuple[str, ...] | None
     split: "reading.Split | None"
     markup: "reading.Markup | None"
     date_field: str | None
@@ -27,6 +27,7 @@ class Options(_InputOptions, total=False):
     method: str | None
     dictionary: PathLike | None
     add_dictionary: PathLike | Iterable[PathLike]
+    dictionary_column: str | list[str] | None
     known: str | None
     rules: PathLike | None
     priority: str | None

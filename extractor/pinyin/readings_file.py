@@ -8,9 +8,9 @@ from pathlib import Path
 
 from extractor.documents import InputError, InputSettings
 from extractor.documents.containers import files
-from extractor.documents.model import Unreadable
 from extractor.documents.reading import without_flags
 from extractor.encoding_detection import UNDECODED
+from extractor.errors import Unreadable
 from extractor.folding import HAN, visible, word_key
 from extractor.pinyin.reading import SILENT
 from extractor.pinyin.tables import Syllables, all_syllables, as_typed, readings_of

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from extractor.analysis import AnalysisSettings
@@ -46,9 +47,10 @@ def with_words(settings: AnalysisSettings, words: Iterable[str]) -> SettingsWith
 
 def with_files_read(settings: AnalysisSettings) -> SettingsWithWords:
     """The same settings, but with the words of the dictionaries in place of their names."""
-    read = with_words(settings, ())
+    read, named = with_words(settings, ()), settings.dictionary_column or ()
+    words_in = partial(read_dictionary, columns=[named] if isinstance(named, str) else named)
     if settings.dictionary:
-        read = replace(read, dictionary_words="\n".join(read_dictionary(Path(settings.dictionary))))
-    added = (word for path in settings.add_dictionary for word in read_dictionary(Path(path)))
+        read = replace(read, dictionary_words="\n".join(words_in(Path(settings.dictionary))))
+    added = (word for path in settings.add_dictionary for word in words_in(Path(path)))
     words = "\n".join(filter(None, [read.added_words, *added]))
     return replace(read, dictionary=None, add_dictionary=(), added_words=words)

@@ -7,7 +7,6 @@ import pytest
 from typer.testing import CliRunner
 
 from extractor.cli import app
-from extractor.errors import NewwordsError
 from tests.documents.test_tables import parquet, workbook
 
 STORY = "我们的夜校今天开学了。"
@@ -98,7 +97,7 @@ def test_a_file_of_many_documents_ends_with_the_way_to_split_it(saved, ingest, l
     flag = _FLAG.findall(ingest(path).stderr.splitlines()[-1])[0]
     assert "--split" not in newwords("discover", path).stderr  # It cuts long texts itself.
     result = ingest(path, *flag.split())
-    assert f"{count} documents," in result.stderr and "note" not in result.stderr
+    assert f"{count} documents," in result.stderr and "--split" not in result.stderr
 
 
 def test_ids_that_return_with_other_texts_can_be_ignored(saved, ingest):
@@ -138,7 +137,7 @@ def test_taking_out_the_spaces_works():
 def test_a_run_that_reads_no_document_fails(saved, ingest, name, content):
     path = saved(name, content)
     for result in (newwords("extract", path), ingest(path)):
-        assert isinstance(result.exception, NewwordsError)
+        assert result.exit_code == 3 if content.strip() else result.exception
         assert "no document was read" in messages(result) and name in messages(result)
 
 

@@ -20,12 +20,12 @@ def archive(members):
     return file.getvalue()
 
 
-def word_file(body, **parts):
+def word_file(body, others=(), **parts):
     members = {
         f"word/{name}.xml": f'<w:root xmlns:w="urn:w" xmlns:mc="urn:mc">{content}</w:root>'
         for name, content in {"document": body, **parts}.items()
     }
-    return archive({"[Content_Types].xml": "<Types/>", **members})
+    return archive({"[Content_Types].xml": "<Types/>", **members, **dict(others)})
 
 
 def paragraph(*runs):
@@ -111,7 +111,7 @@ def test_the_limits_hold_for_all_members_together(read):
     member = gzip.compress(b"[" + b" " * 12_000_000 + b"]")
     result = read(archive({"0.txt": FIRST} | {f"{n}.json.gz": member for n in range(1, 9)}))
     assert result.texts == [FIRST]
-    assert len(result.refusals) == 1 and "max_expansion" in result.refusals[0]
+    assert len(result.refusals) == 3 and "max_expansion" in result.refusals[-1]
     nested = archive({"a.txt": FIRST})
     for _ in range(8):
         nested = archive({"a.zip": nested})

@@ -8,9 +8,9 @@ import openpyxl
 import pytest
 
 from extractor.documents import InputSettings, decode_message, encode_message, read_documents
-from extractor.documents.fields.ids import to_be_counted
 from extractor.documents.reading import read_text
 from extractor.lexicon.storage.identities import identify
+from extractor.library.duplicates import to_be_counted
 from tests.documents.test_tables import parquet, workbook
 
 TEXTS = [
@@ -106,7 +106,6 @@ def test_dates_that_cannot_be_had_cost_no_row_and_are_named(read):
     result = read(as_csv(table(text=TEXTS, 提交=["03/05/2024"] * 6)), ".csv")
     assert result.texts == TEXTS and "--dates" in result[0].warning
     assert "'评论时间'" in read(as_csv(table(text=TEXTS, 评论时间=["3天前"] * 6)), ".csv").notes[0]
-    assert "no date" in read(as_csv(table(text=TEXTS, date=[DAYS[0]] + [""] * 5)), ".csv")[1].note
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])

@@ -127,3 +127,19 @@ def test_a_latin_part_of_a_word_is_no_code(words_of):
 def test_a_cell_dictionary_is_named(words_of, header):
     with pytest.raises(InputError, match="Sogou cell dictionary"):
         words_of(header + bytes(100))
+
+
+GLOSSARY = '术语表,,\n术语,同义词,说明\n木工夜校,木工班,"晚上开课, 教木工"\n社区食堂,,供应午饭\n'
+
+
+def test_of_several_chinese_columns_the_first_is_taken_and_named(words_of, caplog):
+    assert words_of(GLOSSARY) == ["木工夜校", "社区食堂"]
+    assert "words.txt: took the words in column '术语'" in caplog.text
+    assert words_of("1\t木工夜校\t晚上开课\n2\t社区食堂\t供应午饭\n") == ["木工夜校", "社区食堂"]
+
+
+def test_or_those_that_are_asked_for(words_of):
+    assert words_of(GLOSSARY, columns=["1", "同义词"]) == ["木工夜校", "木工班", "社区食堂"]
+    assert words_of("木工夜校\n", columns=["同义词"]) == ["木工夜校"]
+    with pytest.raises(InputError, match=r"'别名'.*among '术语'"):
+        words_of(GLOSSARY, columns=["别名"])

@@ -2,7 +2,7 @@ import pytest
 
 from extractor.config import Settings
 from extractor.documents import InputError, InputSettings, read_lines
-from extractor.documents.containers.charsets import decode_chunks
+from extractor.encoding_detection import decode_chunks
 
 SIMPLIFIED = "青禾县开通首条无人机送药航线。\n村民半小时就能收到药品。"
 TRADITIONAL = "青禾縣開通首條無人機送藥航線。\n村民半小時就能收到藥品。"

@@ -20,8 +20,8 @@ from extractor.documents import (
 )
 from extractor.documents.containers.files import text_chunks
 from extractor.documents.fields.dates import parse_date
-from extractor.documents.model import Unreadable
 from extractor.documents.reading import read_text
+from extractor.errors import Unreadable
 from tests.documents.test_dates import EVENING, MIDNIGHT
 from tests.documents.test_dictionaries import FORMATS
 from tests.documents.test_files import SAME_TWO_DOCUMENTS

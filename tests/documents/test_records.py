@@ -100,6 +100,13 @@ def test_a_message_may_be_plain_text(encoding):
     assert [each.text for each in decode_message(TEXT.encode(encoding), "t")] == [TEXT]
 
 
+@pytest.mark.parametrize("schema", [7, 123, 100_001])
+def test_a_message_may_have_the_schema_registrys_prefix_and_replies(schema):
+    record = json.dumps({"text": TEXT, "replies": [{"text": "好课"}]}).encode()
+    documents = decode_message(schema.to_bytes(5) + record, "t")
+    assert [each.text for each in documents] == [TEXT, "好课"]
+
+
 @pytest.mark.parametrize(
     ("value", "cause"),
     [
@@ -120,5 +127,5 @@ def test_a_bad_message_is_refused_whole(value, cause):
 
 
 def test_an_empty_list_hides_no_story(read):
-    assert read({"title": "晚报", "items": []}) == []
+    assert read({"title": "晚报", "items": []}).texts == []
     assert read({"story": TEXT, "items": []}).texts == [TEXT]

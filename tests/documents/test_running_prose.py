@@ -4,6 +4,7 @@ import pytest
 
 from extractor.documents import Document
 from extractor.folding import visible
+from extractor.library.tokens import tokens_and_lines
 
 PARAGRAPHS = [
     "工程师褚砚舟说，新的航线已经开通，村民半小时就能收到药品。莉娜也来到了现场，她说自己等这一天等了3年。",
@@ -71,9 +72,23 @@ def test_a_title_is_never_joined_to_the_text():
         "1. 带好工具，准时到校\n2. 听从安排，注意安全\n3. 下课以后，打扫教室。",
         "木工夜校\n社区食堂\n送药航线\n",
         "我在渡口等你，等那\n迟到的船，和一整夜的雨\n灯还亮着，岸上没有人声\n水退了，我们谁也不说话。",
+        "我在渡口等你，等一条迟到的船\n雨落了一夜，岸上没有别人声\n灯还亮着，照见水里的旧月亮\n"
+        "你说过的话，都长成了芦苇荡\n风吹过来的时候，它们就低头\n天快亮了，我们谁也不说话。",
+        "我在黄昏的渡口等你，等一条从上游慢慢漂来的旧木船\n雨落了整整一个夜晚，岸上再也没有别的人走过的声音了\n"
+        "灯还在远处亮着，照见水里那一枚很久以前的月亮\n你说过的那些话，如今都长成了河滩上白茫茫的芦苇。",
         f"夜校开学，木工课最热门\n{PARAGRAPHS[1]}\n航线开通了，药品送进村\n{PARAGRAPHS[0]}",
     ],
-    ids=["verse", "couplets", "headlines", "list", "words", "free verse", "subheads"],
+    ids=[
+        "verse",
+        "couplets",
+        "headlines",
+        "list",
+        "words",
+        "free verse",
+        "even",
+        "long",
+        "subheads",
+    ],
 )
 def test_other_lines_stay_apart(text):
     assert analysed(text) == text
@@ -101,6 +116,9 @@ def test_spaces_between_words_stay():
         ("报了[木工夜校]，又去[青禾县]玩", "报了[木工夜校]，又去[青禾县]玩"),
         ("见[加油](/a)和[青禾](//a.example)", "见[加油](/a)和[青禾](//a.example)"),
         ("太难[允悲]下次再来吧[刨花]好[刨花][木屑]好[笑哭R]好。[刨花]", "太难下次再来吧好好好。"),
+        ("[褚砚舟]：来吧[莉娜]：好\n[熊猫] ：走", "[褚砚舟]：来吧[莉娜]：好\n[熊猫] ：走"),
+        ("[褚砚舟]\n来吧\n[刨花]", "[褚砚舟]\n来吧\n"),
+        ("去§a木工夜校§r和§6§L青禾县，见§12", "去木工夜校和青禾县，见§12"),
         ("写信到a@example.org报名", "写信到a@example.org报名"),
     ],
 )
@@ -110,7 +128,7 @@ def test_handles_and_emoticon_codes_are_not_analysed(text, prose):
 
 def test_tokens_still_spell_the_text():
     document = Document("[鼓掌]好 课@木工老褚 来[笑cry][鼓掌]")
-    tokens, _ = document.segment(str.split)
+    tokens, _ = tokens_and_lines(document, str.split)
     assert tokens == ["[鼓掌]", "好", "课", "@木工老褚", "来", "[笑cry]", "[鼓掌]"]
 
 

@@ -10,7 +10,7 @@ import pyarrow
 import pyarrow.parquet
 import pytest
 
-from extractor.documents.containers import archives
+from extractor.documents import containers
 
 FIRST, SECOND = "夜校开学了", "木工课\n最热门"
 WHEN = datetime(2024, 3, 5, 19, 30)
@@ -92,10 +92,9 @@ def test_a_damaged_table_is_refused(read, suffix):
     assert len(result) == len(result.refusals) == 1
 
 
-@pytest.mark.parametrize("suffix", TABLES)
-def test_without_the_libraries_the_extra_is_named(read, suffix, monkeypatch):
-    monkeypatch.setattr(archives, "find_spec", lambda name: name == "zipfile" or None)
-    assert ".[tables]" in read(TABLES[suffix], suffix).refusals[0]
+def test_without_pyarrow_the_extra_is_named(read, monkeypatch):
+    monkeypatch.setattr(containers.parquet, "find_spec", lambda name: None)
+    assert ".[tables]" in read(TABLES[".parquet"]).refusals[0]
 
 
 @pytest.mark.parametrize("rounded", ["4.75E+15", "4,75123E+15", "5e+15", "4750000000000000.0"])

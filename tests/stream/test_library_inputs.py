@@ -1,6 +1,7 @@
 """The library takes what the commands take, and a small input gets an answer."""
 
 import json
+import re
 from datetime import datetime
 
 import pandas
@@ -13,6 +14,7 @@ from extractor.cli import app, inputs, options
 from extractor.documents import InputSettings, read_documents
 from extractor.documents.containers import plain_text
 from extractor.documents.model import LongTextSettings
+from extractor.errors import NewwordsError
 from extractor.library.given import read_given
 from extractor.library.options import Options
 
@@ -113,3 +115,39 @@ def test_a_line_of_any_length_is_read_in_pieces(tmp_path, monkeypatch):
     limits = LongTextSettings.of(InputSettings(max_record_length=5000, max_document_length=5000))
     pieces = [piece.text for piece in read_documents([tmp_path / "line.txt"], limits)]
     assert "".join(pieces) == line and all(piece.endswith("。") for piece in pieces)
+
+
+def test_dates_and_kinds_may_be_written_as_on_the_command_line():
+    dated = discover(FRAME, sort="trending", as_of=DAYS[-1], kind=["word", "person"], since=DAYS[0])
+    assert NAME in [entry.word for entry in dated]
+    written = {
+        "as_of": "2024-03-06",
+        "kind": "word, person",
+        "since": "2024-03",
+        "until": "2024-03",
+    }
+    assert discover(FRAME, sort="trending", **written) == dated
+    with pytest.raises(NewwordsError, match="'spring' is no date"):
+        discover(FRAME, since="spring")
+
+
+def test_undated_text_tells_no_time(caplog):
+    (entry,) = discover(TEXTS, kind="person")
+    assert (entry.first_seen, entry.last_seen, entry.accepted_at) == (None, None, None)
+    (entry,) = discover(FRAME.assign(提交=[*DAYS[:5], None]), kind="person")
+    assert (entry.first_seen.date(), entry.last_seen) == (DAYS[0].date(), None)
+    assert "table 1:6: 1 of 6 documents" in caplog.text
+    result = newwords("discover", "--split", "line", stdin="\n".join(TEXTS))
+    assert NAME in result.stdout and not re.search(r"\d{4}-", result.stdout)
+    assert "the documents have no date" in result.stderr
+
+
+def test_the_flags_for_columns_may_be_repeated(tmp_path):
+    (glossary := tmp_path / "glossary.csv").write_text(
+        f"术语,别名,人物\n夜校,晚课,{NAME}\n", "utf-8"
+    )
+    rows = "问,答\n" + "".join(f"还有呢？,{text}\n" for text in TEXTS)
+    command = "discover", "--text-field", "答", "--text-field", "问", "--add-dictionary", glossary
+    assert NAME in newwords(*command, stdin=rows).stdout
+    columns = "--dictionary-column", "人物", "--dictionary-column", "1"
+    assert NAME not in newwords(*command, *columns, stdin=rows).stdout

@@ -1,20 +1,26 @@
 """ZIP archives, and what else the readers of binary files share."""
 
+import lzma
 import zipfile
+import zlib
+from bz2 import BZ2Decompressor
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from importlib.util import find_spec
-from posixpath import dirname, join, normpath
+from copy import copy
+from functools import partial
+from itertools import chain
+from posixpath import basename, dirname, join, normpath
 from tempfile import TemporaryFile
 from typing import IO
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
-from extractor.documents.containers.files import CHUNK_BYTES, Expansion
-from extractor.documents.model import Unreadable
+from extractor.documents.containers.files import CHUNK_BYTES, Expansion, streams
 from extractor.encoding_detection import detect_encoding
+from extractor.errors import Unreadable
 
-_ENCRYPTED, _NAME_IS_UTF8 = 0x1, 0x800
+_ENCRYPTED, _END_IS_MARKED, _NAME_IS_UTF8 = 0x1, 0x2, 0x800
+_MOST_LZMA_MEMORY = 1 << 29
 _DEEPEST_ELEMENT = 500
 
 
@@ -22,21 +28,16 @@ _DEEPEST_ELEMENT = 500
 def seekable(chunks: Iterable[bytes]) -> Iterator[IO[bytes]]:
     """For a file that has its index at the end: the chunks may come from a pipe or an archive."""
     try:
-        with TemporaryFile() as copy:
-            copy.writelines(chunks)
-            yield copy
+        with TemporaryFile() as file:
+            file.writelines(chunks)
+            yield file
     except OSError as error:
         raise Unreadable(f"cannot copy it to the temporary folder: {error.strerror}") from error
 
 
 @contextmanager
-def read_by(module: str, what: str) -> Iterator[None]:
-    """Turns the absence or the failure of the library `module` into a refusal."""
-    if find_spec(module) is None:
-        raise Unreadable(
-            f"reading {what} needs the extra `tables`:"
-            " in the project's folder, pip install '.[tables]'"
-        )
+def read_as(what: str) -> Iterator[None]:
+    """Turns the failure of a library into a refusal."""
     try:
         yield
     except (Unreadable, MemoryError):
@@ -47,7 +48,7 @@ def read_by(module: str, what: str) -> Iterator[None]:
 
 class Archive:
     def __init__(self, file: IO[bytes], expansion: Expansion) -> None:
-        self.file, self.expansion = file, expansion
+        self.expansion = expansion
         try:
             self._zip = zipfile.ZipFile(file)
         except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
@@ -56,34 +57,60 @@ class Archive:
         self._members: dict[str, zipfile.ZipInfo] = {}
         for name, member in sorted(zip(_names(members), members, strict=True), key=lambda m: m[0]):
             while name in self._members:  # An archive that was appended to can have a name twice.
-                name = join(dirname(name), f"+{name.rpartition('/')[2]}")
+                name = join(dirname(name), f"+{basename(name)}")
             self._members[name] = member
         self.names = self._members.keys()
-        self._is_counted = False
+        # Office and the readers of books ignore case.
+        self._in_lower_case = {name.lower(): member for name, member in self._members.items()}
 
-    def count_as_unpacked(self) -> None:
-        self.expansion.add(sum(member.file_size for member in self._members.values()))
-        self._is_counted = True
+    def has(self, name: str) -> bool:
+        return name.lower() in self._in_lower_case
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        if (member := self._members.get(name)) is None:
+        if (member := self._members.get(name, self._in_lower_case.get(name.lower()))) is None:
             raise Unreadable(f"its part {name!r} is missing")
         if member.flag_bits & _ENCRYPTED:
             raise Unreadable("it is locked with a password; unpack it")
-        with read_by("zipfile", "a ZIP archive"), self._zip.open(member) as file:
-            while chunk := file.read(CHUNK_BYTES):
-                self.expansion.add(0 if self._is_counted else len(chunk))
+        is_dense = member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+        with read_as("a ZIP archive"):
+            for chunk in self._in_small_pieces(member) if is_dense else self._read(member):
+                self.expansion.add(len(chunk))
                 yield chunk
+
+    def _read(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        with self._zip.open(member) as file:
+            yield from iter(partial(file.read, CHUNK_BYTES), b"")
+
+    def _in_small_pieces(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        """`zipfile` unpacks bzip2 and LZMA without a limit, so it is asked for the packed bytes."""
+        stored = copy(member)
+        stored.compress_type, stored.file_size = zipfile.ZIP_STORED, member.compress_size
+        del stored.CRC
+        packed, checksum = self._read(stored), 0
+        if member.compress_type == zipfile.ZIP_BZIP2:
+            pieces = streams(packed, BZ2Decompressor)
+        else:  # With the header of an .lzma file in place of ZIP's.
+            size = -1 if member.flag_bits & _END_IS_MARKED else member.file_size
+            first = next(packed)
+            first = first[4:9] + size.to_bytes(8, "little", signed=True) + first[9:]
+            decompressor = partial(lzma.LZMADecompressor, lzma.FORMAT_ALONE, _MOST_LZMA_MEMORY)
+            pieces = streams(chain([first], packed), decompressor)
+        for piece in pieces:
+            checksum = zlib.crc32(piece, checksum)
+            yield piece
+        if checksum != member.CRC:
+            raise Unreadable("it is damaged: its checksum is wrong")
 
     def events(self, name: str) -> Iterator[tuple[bool, str, Element]]:
         """Each start and end of an element in an XML member: whether it ends, and its name."""
         parser: XMLPullParser[Element] = XMLPullParser(["start", "end"])
         parents: list[Element] = []
         try:
-            for chunk in self.chunks(name):
+            for chunk in chain(self.chunks(name), [b""]):
                 if b"<!ENTITY" in chunk:
                     raise Unreadable(f"its part {name!r} declares entities")
-                parser.feed(chunk)
+                # Expat 2.6 may hold events back until it is closed.
+                parser.feed(chunk) if chunk else parser.close()
                 for event, element in parser.read_events():  # type: ignore[misc]
                     assert isinstance(element, Element)
                     yield event == "end", element.tag.rpartition("}")[2], element
@@ -93,7 +120,6 @@ class Archive:
                         del parents[-1][:]  # So that memory does not grow with the file.
                     if len(parents) > _DEEPEST_ELEMENT:
                         raise Unreadable(f"its part {name!r} is nested too deeply")
-            parser.close()
         except (ParseError, LookupError, ValueError) as error:
             raise Unreadable(f"its part {name!r} is damaged: {error}") from error
 
@@ -104,6 +130,16 @@ class Archive:
             for ends, found, element in self.events(name)
             if ends and found == tag
         ]
+
+    def links(self, name: str) -> dict[str, str]:
+        """The members that a part of an Office file refers to, by their ids."""
+        links = self.attributes(f"{dirname(name)}/_rels/{basename(name)}.rels", "Relationship")
+        return {each.get("Id", ""): linked(name, each.get("Target", "")) for each in links}
+
+
+def attribute(element: Element, name: str) -> str:
+    """In whichever namespace."""
+    return next((value for key, value in element.items() if key.rpartition("}")[2] == name), "")
 
 
 def linked(member: str, target: str) -> str:
@@ -117,6 +153,8 @@ def _names(members: list[zipfile.ZipInfo]) -> list[str]:
         number: member.filename.encode("cp437", "replace")
         for number, member in enumerate(members)
         if not member.flag_bits & _NAME_IS_UTF8
+        # From Python 3.12 on, it takes the name from the field for a Unicode path.
+        and member.filename == zipfile.ZipInfo(member.orig_filename).filename
     }
     encoding = "gb18030"
     with suppress(ValueError):

@@ -1,21 +1,21 @@
 """Files, folders, compressed data and standard input as streams of text, in bounded memory."""
 
-import bz2
-import gzip
-import io
 import os
 import re
 import shlex
 import sys
 import zlib
+from bz2 import BZ2Decompressor
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext, suppress
 from itertools import chain
 from pathlib import Path
+from stat import S_ISDIR
 from typing import Any
 
-from extractor.documents.containers.charsets import decode_chunks
-from extractor.documents.model import SUFFIXES, InputError, InputSettings, Unreadable
+from extractor.documents.model import SUFFIXES, InputError, InputSettings, Refusal
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON, decode_chunks
+from extractor.errors import Unreadable
 
 PathName = str | os.PathLike[str]
 Progress = Callable[[int], None]
@@ -28,7 +28,7 @@ GZIP_MAGIC = b"\x1f\x8b"
 ZIP_MAGIC = b"PK\x03\x04"
 PARQUET_MAGIC = b"PAR1\x15"
 _BZIP2_MAGIC = tuple(b"BZh%d%s" % (n, end) for n in range(1, 10) for end in (b"1AY", b"\x17rE"))
-_TO_TEXT = "convert it to text"
+_DECOMPRESSORS: Any = {"gzip": lambda: zlib.decompressobj(wbits=31), "bzip2": BZ2Decompressor}
 NOT_TEXT = {
     ZIP_MAGIC: "a ZIP archive or an Office file; unpack it, or save it as CSV or text",
     b"\xd0\xcf\x11\xe0\xa1\xb1": "an old or locked Office file; save it as .docx or .xlsx",
@@ -39,9 +39,10 @@ NOT_TEXT = {
     b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
     PARQUET_MAGIC: "a Parquet file; save it as JSON Lines or CSV",
-    b"\x40\x15\x00\x00": f"a Sogou cell dictionary; {_TO_TEXT}",
-    b"biptbdsw": f"a Baidu dictionary; {_TO_TEXT}",
+    b"\x40\x15\x00\x00": "a Sogou cell dictionary; convert it to text",
+    b"biptbdsw": "a Baidu dictionary; convert it to text",
 }
+HIDDEN = re.compile(r"(?:^|/)(?:\.(?!\.?/)|~\$|__MACOSX)")
 # The parts of a corpus, and logs that were rotated: news.1, news.jsonl.2.
 _SERIAL_NUMBER = re.compile(r"(?:\.\d+)+$")
 
@@ -54,10 +55,6 @@ def display_name(path: PathName) -> str:
 def suffix(path: PathName) -> str:
     name = os.fspath(path).lower().removesuffix(".gz").removesuffix(".bz2")
     return Path(_SERIAL_NUMBER.sub("", name)).suffix
-
-
-def is_hidden(name: str) -> bool:
-    return name.startswith((".", "~$", "__MACOSX"))
 
 
 def why_not_text(head: bytes, name: str = "FILE") -> str | None:
@@ -73,12 +70,8 @@ def find_files(paths: Iterable[PathName]) -> tuple[list[str], list[str]]:
     files: list[str] = []
     others: list[str] = []
     for path in [os.fspath(path) for path in paths]:
-        if path == STANDARD_INPUT:
-            files.append(path)
-            continue
         try:
-            Path(path).stat()
-            if Path(path).is_dir():
+            if path != STANDARD_INPUT and S_ISDIR(Path(path).stat().st_mode):
                 for file in _walk(Path(path), frozenset()):
                     (files if suffix(file) in SUFFIXES else others).append(str(file))
             else:
@@ -104,7 +97,7 @@ def _walk(folder: Path, parents: frozenset[Path]) -> Iterator[Path]:
     if (real := folder.resolve()) in parents:
         return
     for entry in sorted(folder.iterdir()):
-        if is_hidden(entry.name):
+        if HIDDEN.match(entry.name):
             continue
         if entry.is_dir():
             yield from _walk(entry, parents | {real})
@@ -129,12 +122,12 @@ class Expansion:
     """Counts a file's bytes, and all that is unpacked from them at any depth."""
 
     def __init__(self, settings: InputSettings) -> None:
-        self._settings = settings
+        self.settings = settings
         self._packed = self._unpacked = 0
 
     @property
     def is_too_great(self) -> bool:
-        limit = self._packed * self._settings.max_expansion
+        limit = self._packed * self.settings.max_expansion
         return self._unpacked > max(_FREE_EXPANSION_BYTES, limit)
 
     def packed(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -145,7 +138,7 @@ class Expansion:
     def add(self, unpacked: int) -> None:
         self._unpacked += unpacked
         if self.is_too_great:
-            reason = self._settings.past("max_expansion", "unpacked, it", "times its size")
+            reason = self.settings.past("max_expansion", "unpacked, it", "times its size")
             raise Unreadable(f"{reason}; the rest was not read")
 
 
@@ -175,33 +168,34 @@ def _peek(chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     return head, chain([head], chunks)
 
 
-class _ChunkFile(io.RawIOBase):
-    def __init__(self, chunks: Iterable[bytes]) -> None:
-        self._chunks, self._chunk = iter(chunks), io.BytesIO()
-
-    def readinto(self, buffer: Any) -> int:
-        while not (size := self._chunk.readinto(buffer)) and (more := next(self._chunks, b"")):
-            self._chunk = io.BytesIO(more)
-        return size
-
-
-def gunzip(chunks: Iterable[bytes], settings: InputSettings) -> Iterator[bytes]:
-    expansion = Expansion(settings)
-    return _decompress(expansion.packed(chunks), "gzip", expansion)
-
-
 def _decompress(chunks: Iterable[bytes], form: str, expansion: Expansion) -> Iterator[bytes]:
     """Gives all that precedes a fault."""
-    packed: Any = _ChunkFile(chunks)
     try:
-        with gzip.open(packed) if form == "gzip" else bz2.open(packed) as file:
-            while chunk := file.read1(CHUNK_BYTES):
-                expansion.add(len(chunk))
-                yield chunk
+        for chunk in streams(chunks, _DECOMPRESSORS[form]):
+            expansion.add(len(chunk))
+            yield chunk
     except EOFError as error:
         raise Unreadable(f"the {form} data is cut short") from error
     except (OSError, zlib.error) as error:
         raise Unreadable(f"the {form} data is damaged; the rest was not read") from error
+
+
+def streams(chunks: Iterable[bytes], new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
+    """Unpacks in small pieces. `bz2.open` would take a damaged later stream for padding."""
+    decompressor = new_decompressor()
+    for data in chunks:
+        piece = b""
+        while data or (piece and not decompressor.eof):
+            if decompressor.eof:
+                if not (data := data.lstrip(b"\0\r\n \x1a")):
+                    break
+                decompressor = new_decompressor()
+            if piece := decompressor.decompress(data, CHUNK_BYTES):
+                yield piece
+            unread = "unused_data" if decompressor.eof else "unconsumed_tail"
+            data = getattr(decompressor, unread, b"")
+    if not decompressor.eof:
+        raise EOFError("it is cut short")
 
 
 def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | None]]:
@@ -232,6 +226,19 @@ def split_lines(chunks: Iterable[str], limit: int) -> Iterator[tuple[int, str | 
         yield number + 1, "".join(pieces) if length <= limit else None
 
 
+def sound_lines(
+    chunks: Iterable[str], name: str, settings: InputSettings
+) -> Iterator[tuple[int, str] | Refusal]:
+    """Numbered lines, and refusals in place of those that are too long or did not decode."""
+    for number, line in split_lines(chunks, settings.max_record_length):
+        if line is None:
+            yield Refusal(f"{name}:{number}", settings.past("max_record_length", "the line"))
+        elif UNDECODED in line:
+            yield Refusal(f"{name}:{number}", f"the line {UNDECODED_REASON}")
+        else:
+            yield number, line
+
+
 def read_up_to(chunks: Iterator[str], limit: int) -> str:
     """The whole text, or as soon as it has over `limit` characters, what was read of it."""
     pieces, length = [], 0
@@ -239,3 +246,9 @@ def read_up_to(chunks: Iterator[str], limit: int) -> str:
         length += len(chunk)
         pieces.append(chunk)
     return "".join(pieces)
+
+
+def read_whole(chunks: Iterator[str], what: str, settings: InputSettings) -> str:
+    if len(text := read_up_to(chunks, settings.max_record_length)) > settings.max_record_length:
+        raise Unreadable(settings.past("max_record_length", what))
+    return text

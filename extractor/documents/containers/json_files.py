@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from extractor.documents.containers.charsets import UNDECODED_REASON
 from extractor.documents.containers.files import split_lines
 from extractor.documents.fields.columns import SAMPLE_RECORDS
 from extractor.documents.fields.guessing import Placed, read_records
-from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
-from extractor.encoding_detection import UNDECODED
+from extractor.documents.model import InputSettings, Items, Refusal, Tell
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON
+from extractor.errors import Unreadable
 
 # Not strict: a raw tab or line end inside a string has only one meaning.
 _DECODER = json.JSONDecoder(strict=False)
@@ -20,20 +20,15 @@ _ARRAY = re.compile(r'\[\s*[\[{"]')
 _LINE_END = re.compile("\n")
 # Comment lines, and the fences that come along when JSON is copied from a page.
 _NOTE_MARKS = ("//", "#", "```")
-_LEADING_NOTES = re.compile(f"(?:[{_PADDING}]+|(?:{'|'.join(_NOTE_MARKS)}).*)*")
+LEADING_NOTES = re.compile(f"(?:[{_PADDING}]+|(?:{'|'.join(_NOTE_MARKS)}).*)*")
 # The longest that a cut-off literal, number or escape can be and still look like a fault.
 _CUT_TOKEN_LENGTH = 16
 
 
-def without_notes(head: str) -> str:
-    """`head` from its first token on."""
-    return _LEADING_NOTES.sub("", head, count=1)
-
-
 def read_json(
     chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
-) -> Iterator[Document | Refusal]:
-    first, _, rest = without_notes(head).partition("\n")
+) -> Items:
+    first, _, rest = LEADING_NOTES.sub("", head, count=1).partition("\n")
     first = first.rstrip(_PADDING)
     spans_lines = first.startswith("{") and not first.endswith("}") and not rest.startswith('{"')
     if _ARRAY.match(first) or first.endswith("[") or spans_lines:

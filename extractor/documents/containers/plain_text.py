@@ -5,13 +5,13 @@ from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from extractor.documents.containers.charsets import UNDECODED_REASON
 from extractor.documents.containers.files import read_up_to, split_lines
 from extractor.documents.fields.records import to_document
-from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
+from extractor.documents.model import Document, InputSettings, Items, Refusal
 from extractor.documents.prose.markdown import reduce_lines
 from extractor.documents.prose.markup import to_text
-from extractor.encoding_detection import UNDECODED
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON
+from extractor.errors import Unreadable
 
 ONE_DOCUMENT = (
     "the whole file is one document, and a word is accepted only from several;"
@@ -35,7 +35,7 @@ class _Part(NamedTuple):
 
 def read_plain(
     chunks: Iterator[str], name: str, settings: InputSettings, *, markdown: bool
-) -> Iterator[Document | Refusal]:
+) -> Items:
     limit, reduced = settings.max_record_length, None
     markdown = markdown and settings.markup == "auto"
     if settings.split == "file" and settings.cuts_long_texts:
@@ -56,14 +56,18 @@ def read_plain(
         if settings.split == "file":
             yield from _read_whole(text, reduced, name, settings)
             return
-    lines = split_lines(chunks, limit)
-    for part in _lines(lines) if settings.split == "line" else _paragraphs(lines, limit):
+    for part in _parts(split_lines(chunks, limit), settings):
         yield from _read_part(part, reduced, name, f"{name}:{part.first}", settings)
 
 
-def _read_whole(
-    text: str, reduced: list[str] | None, name: str, settings: InputSettings
-) -> Iterator[Document | Refusal]:
+def read_paragraphs(paragraphs: Iterable[str], name: str, settings: InputSettings) -> Items:
+    """For the text that was taken out of another format."""
+    end = "\n\n" if settings.split == "paragraph" else "\n"
+    lines = (paragraph + end for paragraph in paragraphs)
+    return read_plain(lines, name, settings.without_field_names(), markdown=False)
+
+
+def _read_whole(text: str, reduced: list[str] | None, name: str, settings: InputSettings) -> Items:
     lines = text.split("\n")
     if UNDECODED in text:
         damaged = [number for number, line in enumerate(lines, 1) if UNDECODED in line]
@@ -99,7 +103,7 @@ def _may_hold_many(lines: list[str]) -> bool:
 
 def _read_part(
     part: _Part, reduced: list[str] | None, name: str, place: str, settings: InputSettings
-) -> Iterator[Document | Refusal]:
+) -> Items:
     """`reduced` has the text of each line of the file, if that is Markdown."""
     if part.lines is None:
         yield Refusal(place, settings.past("max_record_length", f"the {settings.split}"))
@@ -120,12 +124,6 @@ def _read_part(
     yield item
 
 
-def _lines(lines: Iterable[tuple[int, str | None]]) -> Iterator[_Part]:
-    for number, line in lines:
-        if line is None or line.strip():
-            yield _Part(number, None if line is None else [line])
-
-
 def _pieces(chunks: Iterator[str]) -> Iterator[_Part]:
     """Each ends with a line, or in a line that is too long, with a sentence."""
     number, text = 1, ""
@@ -140,16 +138,16 @@ def _pieces(chunks: Iterator[str]) -> Iterator[_Part]:
     yield _Part(number, text.split("\n"))
 
 
-def _paragraphs(lines: Iterable[tuple[int, str | None]], limit: int) -> Iterator[_Part]:
-    """Runs of lines between empty ones."""
-    start = length = 0
+def _parts(lines: Iterable[tuple[int, str | None]], settings: InputSettings) -> Iterator[_Part]:
+    """Each line, or each run of lines between empty ones."""
+    limit, start, length = settings.max_record_length, 0, 0
     kept: list[str] = []
     for number, line in chain(lines, [(0, "")]):
-        if line is None or line.strip():
+        if is_filled := line is None or bool(line.strip()):
             start = start or number
             length += limit + 1 if line is None else len(line)
             if line and length <= limit:
                 kept.append(line)
-        elif start:
+        if start and (settings.split == "line" or not is_filled):
             yield _Part(start, kept if length <= limit else None)
             start, length, kept = 0, 0, []

@@ -4,19 +4,14 @@ import io
 import re
 import sys
 import warnings
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from extractor.documents.containers.charsets import (
-    UNDECODED_IN_MARKUP,
-    UNDECODED_REASON,
-    without_cut_characters,
-)
-from extractor.documents.fields.records import Record, to_document
-from extractor.documents.model import Document, InputSettings, Refusal, Unreadable
+from extractor.documents.fields.records import to_document
+from extractor.documents.model import Document, InputSettings, Items, Record, Refusal
 from extractor.documents.prose.markup import to_text
-from extractor.encoding_detection import UNDECODED
+from extractor.encoding_detection import UNDECODED_IN_MARKUP, UNDECODED_REASON, for_markup_parser
+from extractor.errors import Unreadable
 
 _FEED = re.compile(r"<(?:(?:([\w.-]+):)?(?:rss|feed)|[\w.-]+:RDF)[\s>]")
 _END = re.compile(r"</(?:rss|feed|[\w.-]+:RDF)\s*>")
@@ -34,7 +29,7 @@ def is_feed(head: str) -> bool:
     return head.lstrip().startswith("<") and _FEED.search(head, 0, 4000) is not None
 
 
-def read_feed(text: str, name: str, settings: InputSettings) -> Iterator[Document | Refusal]:
+def read_feed(text: str, name: str, settings: InputSettings) -> Items:
     import feedparser
 
     root = _ROOT.search(text)
@@ -73,7 +68,7 @@ def _mended(text: str) -> str:
         text = re.sub(f"(</?){re.escape(root[1])}:", r"\1", text)
     if text.count("<![CDATA[") > text.count("]]>"):
         text = _SPOILED_CDATA_END.sub("]]>", text)
-    text = without_cut_characters(text).replace(UNDECODED, UNDECODED_IN_MARKUP)
+    text = for_markup_parser(text)
     # It takes a picture's caption for the item's description, but keeps unknown elements apart.
     media = "|".join(map(re.escape, {"media", *_MEDIA_PREFIX.findall(text)}))
     text = re.sub(f"(</?)(?:{media}):description\\b[^<>]*?(/?>)", r"\1mediacaption\2", text)

@@ -6,21 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from extractor.documents.containers.charsets import UNDECODED_REASON
 from extractor.documents.containers.files import split_lines
+from extractor.documents.fields import guessing, headers
 from extractor.documents.fields.columns import SAMPLE_RECORDS
-from extractor.documents.fields.guessing import Placed, no_text_column, read_records
-from extractor.documents.fields.headers import (
-    HEADER_WITHIN_ROWS,
-    Header,
-    Row,
-    find_header,
-    is_prose,
-    text_columns,
-)
-from extractor.documents.fields.ids import without_rounded_ids
-from extractor.documents.model import Document, InputSettings, Refusal, Tell, Unreadable
-from extractor.encoding_detection import UNDECODED
+from extractor.documents.fields.headers import Header, Row
+from extractor.documents.model import InputSettings, Items, Refusal, Tell
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON
+from extractor.errors import Unreadable
 
 _DELIMITERS = ("\t", ",", ";", "|")
 _NO_DELIMITER = "\x1f"  # For a single column.
@@ -41,12 +33,12 @@ def is_table(head: str, settings: InputSettings) -> bool:
         return bool(settings.text_field) or (
             sum(map(bool, names)) > 1
             and delimiter in next_row
-            and not any(map(is_prose, [*lines[: number - 1], *names]))
+            and not any(map(headers.is_prose, [*lines[: number - 1], *names]))
         )
     if not any(mark in lines[0] for mark in _DELIMITERS):
         return False
     rows = _first_rows(head, _commonest_delimiter(head), settings)
-    header = find_header(rows, settings)
+    header = headers.find_header(rows, settings)
     is_even = all(len(cells) == len(header.names) > 1 for _, cells in rows[:-1])
     return header.line == 1 and header.is_sure and is_even and len(rows) > 3
 
@@ -54,13 +46,15 @@ def is_table(head: str, settings: InputSettings) -> bool:
 def _named_header(head: str, settings: InputSettings) -> tuple[str, Row] | None:
     """The first line that names a text column, with its delimiter."""
     found = []
-    for number, line in enumerate(head.split("\n")[:HEADER_WITHIN_ROWS], 1):
+    for number, line in enumerate(head.split("\n")[: headers.HEADER_WITHIN_ROWS], 1):
         for mark in _DELIMITERS:
             cells = csv.reader([line[:_LONGEST_HEADER]], delimiter=mark, skipinitialspace=True)
             names = [cell.strip() for cell in next(cells)]
             # Below the first line, data or prose may hold a word such as "text" by chance.
-            is_data = number > 1 and any(name.isdecimal() or is_prose(name) for name in names)
-            if text_columns(names, settings) and not is_data:
+            is_data = number > 1 and any(
+                name.isdecimal() or headers.is_prose(name) for name in names
+            )
+            if headers.text_columns(names, settings) and not is_data:
                 found.append((mark, (number, names)))
     # A row of several names is surer than a lone word, which may be the table's title.
     return min(found, key=lambda each: len(each[1][1]) == 1, default=None)
@@ -90,29 +84,26 @@ def _first_rows(head: str, delimiter: str, settings: InputSettings) -> list[Row]
 
 def read_table(
     chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
-) -> Iterator[Document | Refusal]:
+) -> Items:
     # The module's own limit is a mere 131,072 characters a cell.
     csv.field_size_limit(max(csv.field_size_limit(), settings.max_record_length))
     named = _named_header(head, settings)
     delimiter = named[0] if named and len(named[1][1]) > 1 else _commonest_delimiter(head)
-    if named and named[1][0] == 1 and len(named[1][1]) == 1 and not _has_names(head, delimiter):
-        delimiter = _NO_DELIMITER
-    header = find_header(_first_rows(head, delimiter, settings), settings)
+    if named and named[1][0] == 1 and len(named[1][1]) == 1:
+        # The lone word in the first line is the header, unless it is a title above one.
+        below = next(filter(str.strip, head.split("\n")[1:]), "").split(delimiter)
+        is_title = len(below) > 1 and headers.text_columns(below, InputSettings())
+        delimiter = delimiter if is_title else _NO_DELIMITER
+    header = headers.find_header(_first_rows(head, delimiter, settings), settings)
     if not header.names:
-        raise Unreadable(no_text_column([], settings))
+        raise Unreadable(guessing.no_text_column([], settings))
     rows = _records(chunks, header, delimiter, name, settings)
-    return without_rounded_ids(read_records(rows, name, settings, tell, is_table=True))
-
-
-def _has_names(head: str, delimiter: str) -> bool:
-    """Whether the lone word in the first line is a title, with a header below it."""
-    second = next(filter(str.strip, head.split("\n")[1:]), "")
-    return delimiter in second and bool(text_columns(second.split(delimiter), InputSettings()))
+    return guessing.read_sheet(rows, name, settings, tell)
 
 
 def _records(
     chunks: Iterator[str], header: Header, delimiter: str, name: str, settings: InputSettings
-) -> Iterator[Placed | Refusal]:
+) -> Iterator[guessing.Placed | Refusal]:
     names = header.names
     needed = names.index(header.text) + 1
     for number, row in _Rows(chunks, header, delimiter, settings):
@@ -133,8 +124,7 @@ def _records(
             yield place, dict(zip(names, row, strict=False))
 
 
-class _TooLong(Exception):
-    pass
+class _TooLong(Exception): ...
 
 
 class _Rows:

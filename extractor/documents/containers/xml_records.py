@@ -10,21 +10,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from extractor.documents.containers.charsets import UNDECODED_REASON, without_cut_characters
 from extractor.documents.fields.columns import prose_in
 from extractor.documents.fields.guessing import Placed, read_records
 from extractor.documents.fields.names import find_fields, plain_name
-from extractor.documents.fields.records import Record
-from extractor.documents.model import (
-    CHINESE,
-    Document,
-    InputSettings,
-    Refusal,
-    Tell,
-    Unreadable,
-)
+from extractor.documents.model import CHINESE, InputSettings, Items, Record, Refusal, Tell
 from extractor.documents.prose.markup import is_html
-from extractor.encoding_detection import UNDECODED
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON, without_cut_characters
+from extractor.errors import Unreadable
 
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!doctype[^>]*>)*+", re.S | re.I)
 _DOC = re.compile(r"(?:<[\w:.-]+(?:\s[^<>]*)?>\s*){0,2}?<(doc)[\s>]", re.I)
@@ -42,16 +34,11 @@ _DEEPEST = 100
 
 def is_corpus(head: str) -> bool:
     """For input whose name says nothing."""
-    return _DOC.match(_without_prolog(head)) is not None
-
-
-def _without_prolog(head: str) -> str:
-    return _PROLOG.sub("", head, count=1)
+    return _DOC.match(_PROLOG.sub("", head, count=1)) is not None
 
 
 def _record_element(head: str, settings: InputSettings) -> str | None:
     """`doc`, or else the element around the first one that is named like a text field."""
-    head = _without_prolog(head)
     if found := _DOC.match(head):
         return found[1]
     parents: list[str] = []
@@ -66,9 +53,8 @@ def _record_element(head: str, settings: InputSettings) -> str | None:
 
 
 def _holds_text(name: str, settings: InputSettings) -> bool:
-    if settings.text_field:
-        return plain_name(name) == plain_name(settings.text_field)
-    return bool(find_fields((name,)).text)
+    named = list(map(plain_name, settings.text_fields))
+    return plain_name(name) in named if named else bool(find_fields((name,)).text)
 
 
 def _opens_a_record(tag: re.Match[str], settings: InputSettings) -> bool:
@@ -83,7 +69,7 @@ def _element_with_prose(head: str) -> str | None:
     parents: list[tuple[str, Counter[str]]] = [("", Counter())]
     texts: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
     repeating: set[tuple[str, ...]] = set()
-    head = _CDATA_SECTION.sub(lambda text: text[1].replace("<", " "), _without_prolog(head))
+    head = _CDATA_SECTION.sub(lambda text: text[1].replace("<", " "), head)
     for tag, after in pairwise([*_TAG.finditer(head), None]):
         if tag is None or len(parents) > _DEEPEST:
             break
@@ -108,17 +94,17 @@ def _element_with_prose(head: str) -> str | None:
 
 def read_corpus(
     chunks: Iterator[str], head: str, name: str, settings: InputSettings, tell: Tell | None
-) -> Iterator[Document | Refusal]:
-    element, guessed = _record_element(head, settings), ""
-    if element is None and tell and (element := _element_with_prose(head)):
-        guessed = f"each <{element}> is a document (--text-field names another element)"
-    if element is None:
+) -> Items:
+    head = _PROLOG.sub("", head, count=1)
+    named = _record_element(head, settings)
+    element = named or (tell and _element_with_prose(head))
+    if not element:
         raise Unreadable(
             "not an RSS or Atom feed, and no element has Chinese prose; name one with"
             " --text-field, or give --input-format html to read all the text as one document"
         )
     records = _records(chunks, element, name, settings)
-    return read_records(records, name, settings, tell, guessed=guessed)
+    return read_records(records, name, settings, tell, element=None if named else element)
 
 
 def _records(

@@ -23,7 +23,7 @@ _SURE_FORMS = [
     )
 ]
 _INTERLEAVED = re.compile(f"(?:[{HAN}]+{_SYLLABLE})+[{HAN}]*")  # 云yun木mu溪xi.
-_HEADING = re.compile(r";.*|(?:名称|作者|编辑)=.*")
+HEADING = re.compile(r";.*|(?:名称|作者|编辑)=.*")
 _LONGEST_ENTRY = 400
 
 
@@ -34,10 +34,6 @@ def has_codes_first(lines: list[str]) -> bool:
         return _spells(*only.groups())
     coded = sum(bool(_OPENS_WITH_CODE.match(line)) for line in lines)
     return coded >= max(2, 0.6 * len(lines))
-
-
-def is_heading(line: str) -> bool:
-    return bool(_HEADING.fullmatch(line))
 
 
 def word_beside_code(line: str, *, codes_first: bool) -> str | None:

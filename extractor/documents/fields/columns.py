@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from extractor.documents.fields.dates import parse_date
 from extractor.documents.fields.names import find_fields, plain_name
-from extractor.documents.fields.records import Record, are_runs, as_text, listed, named_text
-from extractor.documents.model import CHINESE, InputSettings, Unreadable
+from extractor.documents.fields.records import are_runs, as_text, is_alike, listed, named_text
+from extractor.documents.model import CHINESE, InputSettings, Record
+from extractor.errors import Unreadable
 
 SAMPLE_RECORDS = 200
 
@@ -20,6 +21,7 @@ SAMPLE_RECORDS = 200
 _LOOKED_AT = 2000
 _DEEPEST = 8
 _SHORTEST_PROSE = 5
+_FEWEST_KEYS = 4
 _PUNCTUATION = re.compile("[，。！？]")
 _HAN_RUN = re.compile(f"{CHINESE.pattern}+")
 
@@ -43,6 +45,8 @@ class Choice(NamedTuple):
     """Another field that might be meant."""
     overrules: bool = False
     """Whether it holds even for a record that has Chinese under a usual name."""
+    is_each_value: bool = False
+    """Whether the names are no fields, but the keys of texts, as in a program's strings."""
 
 
 def prose_in(values: Iterable[str], *, shortest: int = _SHORTEST_PROSE) -> float:
@@ -55,13 +59,15 @@ def prose_in(values: Iterable[str], *, shortest: int = _SHORTEST_PROSE) -> float
     return total and total * (len(distinct) / len(filled)) ** 0.5
 
 
-def choose_text(records: list[Record]) -> Choice:
+def choose_text(records: list[Record], *, is_table: bool) -> Choice:
     columns = {
         path: [value for value in values if isinstance(value, str)]
         for path, values in _columns(records, into_lists=True).items()
     }
     fields = find_fields(tuple(dict.fromkeys(chain.from_iterable(records))))
     named = [text for text in map(named_text, records) if text.strip()]
+    if not is_table and _are_keys(columns, len(records), _FEWEST_KEYS * (5 if named else 1)):
+        return Choice(is_each_value=True)
     # What is read anyway is no rival.
     read = (*fields.text, *fields.title, *fields.summary) if named else ()
     scores = {
@@ -89,6 +95,16 @@ def choose_text(records: list[Record]) -> Choice:
     rival = max(others, key=others.__getitem__, default="")
     is_close = others.get(rival, 0) > 0.4 * prose_in(columns[best], shortest=1)
     return Choice(best, rival if is_close else None)
+
+
+def _are_keys(columns: dict[str, list[str]], records: int, fewest: int) -> bool:
+    """Whether most of the Chinese is under names that come only once, and no story stands out."""
+    most = max(len(columns) // 2, 1) if records == 1 else 1  # A key may list a few lines.
+    once = [prose_in(values, shortest=1) for values in columns.values() if len(values) <= most]
+    if sum(map(bool, once)) < fewest:
+        return False
+    prose, chinese = ([prose_in(each, shortest=n) for each in columns.values()] for n in (5, 1))
+    return 2 * sum(once) > sum(chinese) and 2 * max(prose) <= sum(prose)
 
 
 def _score(path: str, values: list[str]) -> float:
@@ -181,7 +197,11 @@ def _leaves(value: Any, path: tuple[str, ...], into_lists: bool) -> Iterator[tup
         yield path, value
     elif isinstance(value, dict) and len(path) < _DEEPEST:
         for name, inner in islice(value.items(), 1000):
-            yield from _leaves(inner, (*path, str(name)), into_lists)
+            is_thread = isinstance(inner, list) and inner and is_alike(inner[0], value)
+            for leaf, text in _leaves(inner, (*path, str(name)), into_lists):
+                # A reply's field is counted with the same field of its record.
+                rest = leaf[len(path) + 1 :]
+                yield (*path, *rest) if is_thread and rest and rest[0] in value else leaf, text
     elif isinstance(value, list) and into_lists:
         if are_runs(value):
             with suppress(Unreadable):

@@ -7,7 +7,8 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from extractor.documents.model import Dates, InputSettings, Unreadable
+from extractor.documents.model import Dates, InputSettings
+from extractor.errors import Unreadable
 from extractor.folding import visible
 
 _YEARS = range(1800, 2200)
@@ -18,7 +19,9 @@ _MISSING_PREFIXES = ("0000-00-00", "0001-01-01")
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
-    name[:length]: number for number, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)
+    spelling: number
+    for number, name in enumerate(_MONTHS.split(), 1)
+    for spelling in (name, name[:3], name[:4], f"{number}月", f"{number:02}月")
 }
 _ZONE_HOURS = {
     **{"z": 0, "ut": 0, "utc": 0, "gmt": 0, "hkt": 8, "sgt": 8, "jst": 9, "kst": 9, "北京时间": 8},
@@ -43,8 +46,8 @@ _TIME = re.compile(
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-/.年 ] ?(\d\d?) ?[-/.月 ] ?(\d\d?) ?[日号號]?")
 _REPUBLIC = re.compile(r"(?:中[华華])?民[国國] ?(\d{1,3})(?= ?年)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
-_DAY_MONTH = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]+([a-z]+)[-. ]+(\d{4}|\d\d)")
-_MONTH_DAY = re.compile(r"([a-z]+)[. ]+(\d\d?)(?:st|nd|rd|th)? (\d{4})")
+_DAY_MONTH = re.compile(r"(\d\d?)(?:st|nd|rd|th)?[-. ]+([a-z]+|\d\d?月)[-. ]+(\d{4}|\d\d)")
+_MONTH_DAY = re.compile(r"([a-z]+|\d\d?月)[. ]+(\d\d?)(?:st|nd|rd|th)? (\d{4})")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?")
 # From 1982 on; a smaller number could as well count days from 1970.
 _SPREADSHEET_DAYS = re.compile(r"[345]\d{4}(?:\.\d+)?")

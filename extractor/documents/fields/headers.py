@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from extractor.documents.fields.columns import is_date, prose_in
 from extractor.documents.fields.names import find_fields, plain_name
-from extractor.documents.model import CHINESE, InputSettings, Unreadable
+from extractor.documents.model import CHINESE, InputSettings
+from extractor.errors import Unreadable
 
 HEADER_WITHIN_ROWS = 20
 
@@ -33,7 +34,8 @@ class Header(NamedTuple):
 
 def text_columns(names: list[str], settings: InputSettings) -> tuple[str, ...]:
     if settings.text_field:
-        return tuple(name for name in names if plain_name(name) == plain_name(settings.text_field))
+        wanted = set(map(plain_name, settings.text_fields))
+        return tuple(name for name in names if plain_name(name) in wanted)
     fields = find_fields(tuple(names))
     return fields.text or fields.summary
 
@@ -46,8 +48,8 @@ def find_header(rows: list[Row], settings: InputSettings) -> Header:
     """From a table's first rows."""
     if not rows:
         return Header(0, [])
-    body = _Body(rows)
-    line, names, written = _header_above(body, rows[:HEADER_WITHIN_ROWS], settings)
+    body = _Body(rows, settings)
+    line, names, written = _header_above(body, rows[:HEADER_WITHIN_ROWS])
     width = len(names) if text_columns(names, settings) else max(len(names), body.width)
     named = text_columns(names, settings)
     if named and names.count(named[0]) > 1:
@@ -62,7 +64,8 @@ def find_header(rows: list[Row], settings: InputSettings) -> Header:
 class _Body:
     """What the columns hold, judged by the later rows, which are surely no header."""
 
-    def __init__(self, rows: list[Row]) -> None:
+    def __init__(self, rows: list[Row], settings: InputSettings) -> None:
+        self.settings = settings
         later = [cells for _, cells in rows[min(len(rows) // 2, HEADER_WITHIN_ROWS) :]]
         columns = [list(filter(None, column)) for column in zip_longest(*later)]
         self._columns = list(zip_longest(*(cells for _, cells in rows)))
@@ -106,11 +109,9 @@ class _Body:
         return bool(self.figures) and has_words and _may_be_names(cells)
 
 
-def _header_above(
-    body: _Body, rows: list[Row], settings: InputSettings
-) -> tuple[int, list[str], list[str] | None]:
+def _header_above(body: _Body, rows: list[Row]) -> tuple[int, list[str], list[str] | None]:
     """Its last line, its names, and that line's cells."""
-    line, written = 0, None
+    line, written, settings = 0, None, body.settings
     names: list[str] = []
     for index, (number, cells) in enumerate(rows):
         is_named = bool(text_columns(cells, settings)) and (index == 0 or _may_be_names(cells))
@@ -118,7 +119,7 @@ def _header_above(
         if not (is_above or (is_named and not text_columns(names, settings))):
             continue
         is_last, is_apart = index + 1 == body.start, number > line + 1
-        if not names or _replaces(cells, names, body, settings, is_last, is_apart):
+        if not names or _replaces(cells, names, body, is_last, is_apart):
             # In a header of two levels, a name may stand in either.
             above = names if not is_apart and sum(map(bool, names)) > 1 else []
             names = [low or high for low, high in zip_longest(cells, above, fillvalue="")]
@@ -127,15 +128,9 @@ def _header_above(
     return line, names if is_header else [], written
 
 
-def _replaces(
-    lower: list[str],
-    upper: list[str],
-    body: _Body,
-    settings: InputSettings,
-    is_last: bool,
-    is_apart: bool,
-) -> bool:
+def _replaces(lower: list[str], upper: list[str], body: _Body, is_last: bool, apart: bool) -> bool:
     """Whether a later row is the header, or its lower level, rather than a first row of data."""
+    settings = body.settings
     gain = _known_names(lower, settings) - _known_names(upper, settings)
     if gain > 0 or (settings.text_field and text_columns(upper, settings)):
         return gain > 0
@@ -148,7 +143,7 @@ def _replaces(
         leaves_gap = any(_cell(upper, n) and not _cell(lower, n) for n in body.filled)
         if body.main in gaps or (leaves_gap and any(gaps)):
             return True
-    return is_last and body.is_headed_by(lower) and (is_apart or is_wider or gain == 0)
+    return is_last and body.is_headed_by(lower) and (apart or is_wider or gain == 0)
 
 
 def _known_names(cells: list[str], settings: InputSettings) -> int:

@@ -66,14 +66,10 @@ def find_fields(names: tuple[str, ...]) -> Fields:
     for name in names:
         chinese = both[1] if (both := _IN_TWO_LANGUAGES.fullmatch(name)) else name
         by_plain_name.setdefault(plain_name(chinese), []).append(name)
-    return Fields(
-        **{
-            part: tuple(name for usual in _usual(part) for name in by_plain_name.get(usual, ()))
-            for part in Fields._fields
-        }
-    )
+    found = (tuple(n for usual in part for n in by_plain_name.get(usual, ())) for part in _usual())
+    return Fields(*found)
 
 
 @lru_cache
-def _usual(part: str) -> list[str]:
-    return list(dict.fromkeys(map(plain_name, _USUAL_NAMES[part].split())))
+def _usual() -> list[dict[str, None]]:
+    return [dict.fromkeys(map(plain_name, _USUAL_NAMES[part].split())) for part in Fields._fields]

@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from extractor.documents.fields.dates import parse_date
 from extractor.documents.fields.names import Fields, find_fields, plain_name
-from extractor.documents.model import CHINESE, Document, InputSettings, Markup, Refusal, Unreadable
+from extractor.documents.model import CHINESE, Document, InputSettings, Markup, Record, Refusal
 from extractor.documents.prose.markup import to_text
+from extractor.errors import Unreadable
 
-Record = dict[str, Any]
-
+# The date, or else a warning: a story is worth having even if its date is unreadable.
+_Dated = tuple[datetime | None, str | None]
 # A record with this field says that its text is free of markup already.
 PLAIN_TEXT = {"content_type": "text/plain"}
 
@@ -26,6 +27,9 @@ _INNER_VALUES = ("rendered", "value", "text", "content", "html", "name", "href",
 # A run names its style in a field of its own, or as its type.
 _STYLES = {"bold", "italic", "underline", "marks", "style"}
 _RUN_TYPES = _STYLES | {"plain", "strong", "code", "link", "text_link", "a", "at", "mention"}
+_NESTED, _RECORDS = {list, dict}, {list, dict, str}
+_LIKE_REPLIES = re.compile("(?i)repl(?:y|ies)|comment|children|answers|回[复復覆答]|评论|評論|留言")
+_A_REPLY = re.compile("(?i)(?:reply|comment|answer|回[复覆答]|评论|評論)_?(?:text|content|内容)?")
 _NO_LABEL = {"", "None", "null", "NULL", "NaN", "nan", "N/A", "\\N"}
 _HOST = re.compile(r"https?://(?:[^/?#@]*@)?(?:www\.)?(\[[^/\]]*\]|[^/?#:\s]+)", re.I)
 # 4.75E+15, or a number that has been a float and has more digits than a float holds.
@@ -41,39 +45,88 @@ class Found(NamedTuple):
     settings: InputSettings
 
 
-def documents_in(value: Any, place: str, settings: InputSettings) -> Iterator[Document | Refusal]:
-    """The documents of `value`, by the names of its fields alone."""
-    for item in records_in(value, place, settings):
-        yield to_document(*item) if isinstance(item, Found) else item
-
-
 def records_in(
     value: Any, place: str, settings: InputSettings, depth: int = 0
 ) -> Iterator[Found | Refusal]:
     """The records in a record, a list of records, or a wrapper around either."""
+    may_wrap = depth < _MAX_WRAPPERS
     if not settings.text_field and has_text_field(value):
-        yield Found(value, place, settings)
-    elif depth < _MAX_WRAPPERS and _is_list_of_records(value):
+        yield from _with_replies(value, place, settings)
+    elif may_wrap and isinstance(value, list) and (not value or _RECORDS & set(map(type, value))):
         for number, item in enumerate(value, 1):
             yield from records_in(item, f"{place}#{number}", settings, depth + 1)
     elif isinstance(value, str) and CHINESE.search(value):
         yield Found({"text": value}, place, settings.without_field_names())
     elif not isinstance(value, dict):
         yield Refusal(place, f"expected a record with a text field, found {_describe(value)}")
-    elif depth < _MAX_WRAPPERS and (rows := _rows_in(value, settings)):
-        yield from records_in(rows, place, settings, depth + 1)
-    elif depth < _MAX_WRAPPERS and (inner := unwrap(value, settings)) is not None:
-        yield from records_in(inner, place, settings, depth + 1)
-    elif depth < _MAX_WRAPPERS and (named := _named_list(value, settings.text_field or "")):
-        yield from records_in(named[0], place, replace(settings, text_field=named[1]), depth + 1)
-    else:
+    elif not may_wrap:
         yield Found(value, place, settings)
+    elif not _named_fields(value, settings) and isinstance(rows := listed(value), list) and rows:
+        yield from records_in(rows, place, settings, depth + 1)
+    elif (inner := unwrap(value, settings)) is not None:
+        yield from records_in(inner, place, settings, depth + 1)
+    elif lists := _named_lists(value, settings.text_fields):
+        if _named_fields(value, settings):
+            yield Found(value, place, settings)
+        for path, names in lists.items():
+            within = replace(settings, text_field=names)
+            yield from records_in(listed(lookup(value, path)), place, within, depth + 1)
+    else:
+        yield from _with_replies(value, place, settings)
 
 
-def _rows_in(record: Record, settings: InputSettings) -> list[Any] | None:
-    if settings.text_field and lookup(record, settings.text_field) is not _ABSENT:
-        return None
-    return rows if isinstance(rows := listed(record), list) else None
+def _with_replies(record: Record, place: str, settings: InputSettings) -> Iterator[Found]:
+    yield Found(record, place, settings)
+    # Without a text field it is more likely a wrapper, whose list is found by its prose.
+    if _named_fields(record, settings) or find_fields(tuple(record)).text:
+        for number, (reply, within) in enumerate(_replies(record, settings), 1):
+            # A reply's id may hold only in its thread.
+            yield Found(reply, f"{place}#{number}", replace(within, ids="ignore"))
+
+
+def _replies(record: Record, settings: InputSettings) -> Iterator[tuple[Record, InputSettings]]:
+    """What is named like replies, or is listed and like `record`. It lends them its date."""
+    for name, value in record.items():
+        if type(value) not in _NESTED or not value:
+            continue
+        is_named = _LIKE_REPLIES.search(str(name))
+        listed = value if isinstance(value, list) and not are_runs(value) else ()
+        for reply in _innermost(value, record) if is_named else listed:
+            if is_named or is_alike(reply, record):
+                within = settings.without_field_names() if isinstance(reply, str) else settings
+                reply = {"text": reply} if isinstance(reply, str) else reply
+                if not find_fields(tuple(reply)).published:
+                    reply = {n: record[n] for n in find_fields(tuple(record)).published} | reply
+                text = _text_in(reply, within)
+                if text and (is_named or text not in _text_in(record, settings)):
+                    yield reply, within
+                yield from _replies(reply, settings)
+
+
+def _innermost(value: Any, record: Record) -> Iterator[Any]:
+    if is_alike(value, record) or has_text_field(value):
+        yield value
+    elif isinstance(value, dict | list):
+        for name, inner in value.items() if isinstance(value, dict) else enumerate(value):
+            is_reply = isinstance(name, int) or _A_REPLY.fullmatch(name)
+            if is_reply and isinstance(inner, str) and CHINESE.search(inner):
+                yield inner
+            yield from _innermost(inner, record)
+
+
+def is_alike(item: Any, record: Record) -> bool:
+    return isinstance(item, dict) and len(item.keys() & record.keys()) > max(len(item) / 2, 1)
+
+
+def _text_in(record: Record, settings: InputSettings) -> str:
+    with suppress(Unreadable):
+        return _body(record, find_fields(tuple(record)), settings)
+    return ""
+
+
+def _named_fields(record: Record, settings: InputSettings) -> list[str]:
+    """Those of the user's text fields that it has."""
+    return [name for name in settings.text_fields if lookup(record, name) is not _ABSENT]
 
 
 def listed(value: Any) -> Any:
@@ -94,7 +147,11 @@ def listed(value: Any) -> Any:
 
 
 def has_field(record: Record, path: str) -> bool:
-    return lookup(record, path) is not _ABSENT or _named_list(record, path) is not None
+    return lookup(record, path) is not _ABSENT or bool(_named_lists(record, [path]))
+
+
+def is_flat_with_text(value: Any) -> bool:
+    return has_text_field(value) and _NESTED.isdisjoint(map(type, value.values()))
 
 
 def has_text_field(value: Any) -> bool:
@@ -102,31 +159,24 @@ def has_text_field(value: Any) -> bool:
     return bool(names) and isinstance(value[names[0]], str)
 
 
-def _named_list(record: Record, field: str) -> tuple[list[Any], str] | None:
-    """The list of records that the dotted name `field` leads into, and the rest of the name."""
-    path = field
-    while "." in path:
-        path = path.rpartition(".")[0]
-        if isinstance(inner := listed(lookup(record, path)), list):
-            return inner, field[len(path) + 1 :]
-    return None
-
-
-def _is_list_of_records(value: Any) -> bool:
-    return isinstance(value, list) and (
-        not value or any(isinstance(item, dict | list | str) for item in value)
-    )
+def _named_lists(record: Record, fields: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """The path of each list of records that dotted names lead into, with the rest of the names."""
+    lists: dict[str, tuple[str, ...]] = {}
+    for field in fields:
+        path = field
+        while path := path.rpartition(".")[0]:
+            if isinstance(listed(lookup(record, path)), list):
+                lists[path] = *lists.get(path, ()), field[len(path) + 1 :]
+                break
+    return lists
 
 
 def unwrap(record: Record, settings: InputSettings) -> Any:
     """What the record is wrapped around, or None if it is a document itself."""
     fields = find_fields(tuple(record))
-    if not fields.wrapper:
+    if not fields.wrapper or _named_fields(record, settings):
         return None
-    if settings.text_field:
-        if lookup(record, settings.text_field) is not _ABSENT:
-            return None
-    elif any(isinstance(record[name], str) for name in fields.text):
+    if not settings.text_field and any(isinstance(record[name], str) for name in fields.text):
         return None
     for name in fields.wrapper:
         inner = record[name]
@@ -172,7 +222,7 @@ def _build(record: Record, place: str, settings: InputSettings, markup: Markup) 
     source = _label(record, fields.source) if fields.source else None
     if source and "://" in source and (host := host_of(source)):
         url, source = url or source, host
-    source = source or settings.source or host_of(url or "")
+    source = source or settings.source or (url and host_of(url))
     published, warning = _date(record, fields, settings)
     given_id = _label(record, fields.id) if fields.id and settings.ids != "ignore" else None
     document = Document(text, given_id, title, url, source, published, place, warning)
@@ -196,11 +246,13 @@ def host_of(url: str) -> str | None:
 
 
 def _body(record: Record, fields: Fields, settings: InputSettings) -> str:
-    if settings.text_field and (value := lookup(record, settings.text_field)) is not _ABSENT:
-        return as_text(value, settings.text_field)
-    # What `produce` wrote is readable whatever --text-field says about other producers.
-    if settings.text_field and not _is_plain(record):
-        raise Unreadable(f"no field {settings.text_field!r} among {list_names(record)}")
+    if settings.text_field:
+        if named := _named_fields(record, settings):
+            return "\n".join(filter(None, (as_text(lookup(record, name), name) for name in named)))
+        # What `produce` wrote is readable whatever --text-field says about other producers.
+        if not _is_plain(record):
+            missing = list_names(settings.text_fields)
+            raise Unreadable(f"no field {missing} among {list_names(record)}")
     blank = ""
     for name in fields.text:
         text = record[name]
@@ -284,11 +336,8 @@ def _label(record: Record, names: tuple[str, ...]) -> str | None:
     return label
 
 
-def _date(
-    record: Record, fields: Fields, settings: InputSettings
-) -> tuple[datetime | None, str | None]:
-    """The date, or else a warning: a story is worth having even if its date is unreadable."""
-    if settings.dates == "ignore":
+def _date(record: Record, fields: Fields, settings: InputSettings) -> _Dated:
+    if settings.dates == "ignore" or not (fields.published or settings.date_field):
         return None, None
     values: Iterable[Any] = map(record.__getitem__, fields.published)
     if settings.date_field:
@@ -299,9 +348,7 @@ def _date(
     return _first_date(values, settings)
 
 
-def _first_date(
-    values: Iterable[Any], settings: InputSettings
-) -> tuple[datetime | None, str | None]:
+def _first_date(values: Iterable[Any], settings: InputSettings) -> _Dated:
     warning = None
     for value in values:
         try:

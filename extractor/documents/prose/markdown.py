@@ -8,8 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from extractor.documents.model import CHINESE, InputSettings
-from extractor.documents.prose.html_tags import hidden_end
-from extractor.documents.prose.markup import to_text
+from extractor.documents.prose.markup import hidden_end, to_text
 from extractor.encoding_detection import UNDECODED
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ _FRONT_MATTER = re.compile(
 )
 _KEY = re.compile(r"^\s*(?:[\w-]+ ?[:=]|-)\s*", re.A)
 _PATH = re.compile(r"(?:[a-z]+:|[#/.]|www\.).*|[^，。：:]*(?:/[^，。]*|\.[a-z]{2,5}(?:#.*)?)")
-_FOOTNOTE = re.compile(r"\[\^[^\s\[\]]{1,20}\]:?")
+_FOOTNOTE = re.compile(r"\[\^([^\s\[\]]{1,20})\]:?")
 # What CommonMark leaves: emphasis beside Chinese punctuation, tasks, alerts and tables.
 _OTHER_MARKS = re.compile(
     r"\*\*+|~~+|^\[[ xX]\] |^\[![A-Z]+\]|^[ |:-]*-[ |:-]*$|^#+(?=[^#]*$)", re.A
@@ -36,7 +35,8 @@ def reduce_lines(lines: list[str], settings: InputSettings) -> list[str]:
     # A damaged line is refused, so no other line's text may end up in its place.
     lines = [_FENCE.sub(r"\1", line, count=1) if UNDECODED in line else line for line in lines]
     reduced = [line if CHINESE.search(line) else "" for line in lines]
-    source = _FOOTNOTE.sub(_unless_chinese, "\n".join(lines))
+    source = "\n".join(lines)
+    source = _FOOTNOTE.sub(lambda m: f"({m[1]})" if CHINESE.search(m[1]) else " ", source)
     if front := _FRONT_MATTER.match(source):
         count = front[0].count("\n")
         reduced[:count] = (_KEY.sub("", line).strip("\"'[] ") for line in reduced[:count])
@@ -52,10 +52,6 @@ def reduce_lines(lines: list[str], settings: InputSettings) -> list[str]:
             continue
         reduced[start:end] = texts + [""] * (end - start - len(texts))
     return reduced
-
-
-def _unless_chinese(mark: re.Match[str]) -> str:
-    return f"({mark[0].strip('[^]:')})" if CHINESE.search(mark[0]) else " "
 
 
 @cache

@@ -1,42 +1,50 @@
-"""HTML to text. Text without tags or entities is left exactly as it is."""
+"""HTML to text. Text without tags or entities, or that only writes about tags, is left as it is."""
 
 import html
 import re
+from functools import cache
 from html.entities import html5
 from typing import TYPE_CHECKING
 
-from extractor.documents.model import CHINESE, InputSettings, Markup, Unreadable
-from extractor.documents.prose.html_tags import (
-    BLOCKS,
-    KNOWN,
-    NEVER_TEXT,
-    escape_prose,
-    opens_with_markup,
-)
+from extractor.documents.model import CHINESE, InputSettings, Markup
+from extractor.errors import Unreadable
+from extractor.folding import HAN
 
 if TYPE_CHECKING:
-    from selectolax.lexbor import LexborHTMLParser, LexborNode
+    from selectolax.lexbor import LexborHTMLParser
+
+_BLOCKS = (
+    "p|br|div|li|h[1-6]|t[dhr]|[uod]l|d[dt]|hr|img|table|caption|blockquote|pre|section|article"
+    "|main|header|footer|nav|aside|figure|figcaption|address|center|details|summary|form"
+    "|fieldset|legend|option|button|label|video|audio|iframe"
+)
+_INLINE = "a|b|i|u|s|em|strong|span|font|sub|sup|small|big|mark|code|cite|ruby|time|ins|del"
+_KNOWN = f"(?:{_BLOCKS}|{_INLINE}|html|head|body|title|script|style|meta|link)"
+_NEVER_TEXT = [
+    *("script", "style", "noscript", "template", "svg", "iframe", "object", "noembed"),
+    *("noframes", "title", "select", "textarea", "rt", "rp"),
+]
 
 # A lone <p> or <b> inside a sentence is someone writing about tags, or an inequality.
 _TAG = re.compile(
-    rf"""<(?:/{KNOWN}\s*>|[bh]r\s*/?>|!--[^<]*-->"""
-    rf"""|{KNOWN}\s+[\w:-]+=(?:["']|[\w/#:.%-]+[ >]))""",
+    rf"""<(?:/{_KNOWN}\s*>|[bh]r\s*/?>|!--[^<]*-->"""
+    rf"""|{_KNOWN}\s+[\w:-]+=(?:["']|[\w/#:.%-]+[ >]))""",
     re.I | re.A,
 )
-_OPENS_WITH_TAG = re.compile(rf"\s*<(?:{KNOWN}>|!doctype html)", re.I)
+_OPENS_WITH_TAG = re.compile(rf"\s*<(?:{_KNOWN}>|!doctype html)", re.I)
 _PAGE = re.compile(r"<(?:!doctype html|html[\s>]|body[\s>])", re.I)
 _PARTS_OF_A_PAGE = re.compile("</(?:head|title|body)>", re.I)
 _HEAD_MATTER = re.compile(
     r"<!--.*?-->|<(title|script|style)\b.*?</\1>|<\w+ \w+=[^<>]*>", re.I | re.S
 )
-_BLOCK_TAG = re.compile(rf"<(?=/?(?:{BLOCKS})[\s/>])", re.I | re.A)
+_BLOCK_TAG = re.compile(rf"<(?=/?(?:{_BLOCKS})[\s/>])", re.I | re.A)
 _ATTRIBUTES = r'(?: [a-z-]+="[^"<>]*")*'
 _SIMPLE_BLOCK = re.compile(f"</?(?:p|br|div){_ATTRIBUTES} ?/?>")
 _SIMPLE_INLINE = re.compile(f"</?(?:strong|span|b|em|a){_ATTRIBUTES}>")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|([A-Za-z][A-Za-z0-9]{1,31}));")
 _SELF_CLOSED = re.compile(r"<(?:script|style|iframe|title|textarea)\b[^<>]*/>", re.I)
 
-_HAS_NON_TEXT = re.compile(f"<(?:{'|'.join(NEVER_TEXT)})", re.I | re.A)
+_HAS_NON_TEXT = re.compile(f"<(?:{'|'.join(_NEVER_TEXT)})", re.I | re.A)
 _PAGE_FURNITURE = (
     "nav, aside, footer, menu, button, dialog, [hidden], [role=navigation], [role=banner],"
     " [role=contentinfo], [role=complementary], [role=search], div.nav, ul.nav, div#nav, ul#nav,"
@@ -59,9 +67,25 @@ _NEVER_NESTED = re.compile(
     "|path|circle|ellipse|rect|line|polyline|polygon|stop|use"
 )
 
+# After these a browser shows nothing until they are closed.
+_HIDING = re.compile(
+    rf"<(?:!--|(frameset|{'|'.join(_NEVER_TEXT)})(?![\w:-])([^<>]*)>)", re.I | re.A
+)
+# The `<` of x<y, which would take what follows it for attributes.
+_NO_TAG = re.compile(
+    rf"""<(?=[A-Za-z/?]|!(?!--))(?=[^<>]*?[<{HAN}])"""
+    rf"""(?!{_KNOWN}(?:\s+[\w:-]+)+\s*=[^<>]*>|[\w:?!-]+(?:\s+[\w:-]+)+\s*=\s*["'])""",
+    re.I | re.A,
+)
+_OPEN_QUOTE = re.compile(r'(<\w+(?: [\w-]+="[^"<>]*")* [\w-]+="[^"<>]*)>(?=[^"<]*(?:<|\Z))', re.A)
+_TAG_WITHOUT_TEXT = re.compile(r"<[!-;=?-~ ]*>|\s+")
+_CODE = re.compile(f"[^{HAN}]*[=({{]")
+_JUDGED_LENGTH = 10_000
+_CDATA = re.compile(r"<!\[CDATA\[|(?<!-)\]\]>")
+
 
 def is_page(text: str) -> bool:
-    if not (opens_with_markup(text) and (found := _PAGE.search(text, 0, 2000))):
+    if not (_opens_with_markup(text) and (found := _PAGE.search(text, 0, 2000))):
         return False
     if found[0].lower().startswith("<body") and not _PARTS_OF_A_PAGE.search(text):
         return False
@@ -92,10 +116,10 @@ def to_text(body: str, markup: Markup, settings: InputSettings) -> str:
     return parse_to_text(body, settings)
 
 
-def parse_to_text(body: str, settings: InputSettings) -> str:
+def parse_to_text(body: str, settings: InputSettings, *, trims_page: bool = True) -> str:
     _check_nesting(body, settings)
     tree = _parse(body)
-    return _lines(_main_part(tree) if is_page(body) else tree.body)
+    return _main_text(tree) if trims_page and is_page(body) else _whole_text(tree)
 
 
 def read_page(page: str, settings: InputSettings) -> dict[str, str | None]:
@@ -106,7 +130,7 @@ def read_page(page: str, settings: InputSettings) -> dict[str, str | None]:
     title = " ".join(heading.text().split()) if heading else ""
     url, published = _attribute(tree, _URL_IN_PAGE), _attribute(tree, _DATE_IN_PAGE)
     tree.strip_tags(["title"])
-    text = _lines(_main_part(tree))
+    text = _main_text(tree)
     # A <title> is often the headline followed by the site's name.
     if (first_line := text.partition("\n")[0]) and title.startswith(first_line):
         title = first_line
@@ -120,7 +144,7 @@ def _decode_entity(match: re.Match[str]) -> str:
 def _parse(body: str, *, keep_title: bool = False) -> "LexborHTMLParser":
     from selectolax.lexbor import LexborHTMLParser
 
-    body = escape_prose(_SELF_CLOSED.sub("", body))  # XHTML: as HTML, these would hide the rest.
+    body = _escape_prose(_SELF_CLOSED.sub("", body))  # XHTML: as HTML, these would hide the rest.
     for tag in _LONG_TAG.findall(body):
         # These too cost the square of their number.
         if len(_QUOTED.sub("", tag).replace("/", " ").split()) > _MAX_ATTRIBUTES:
@@ -128,7 +152,7 @@ def _parse(body: str, *, keep_title: bool = False) -> "LexborHTMLParser":
     # Line ends go in before parsing, which is far quicker than a walk over the tree.
     tree = LexborHTMLParser(_BLOCK_TAG.sub("\n<", body))
     if _HAS_NON_TEXT.search(body):
-        tree.strip_tags([tag for tag in NEVER_TEXT if not (keep_title and tag == "title")])
+        tree.strip_tags([tag for tag in _NEVER_TEXT if not (keep_title and tag == "title")])
     return tree
 
 
@@ -148,22 +172,22 @@ def _check_nesting(body: str, settings: InputSettings) -> None:
             raise Unreadable(settings.past("max_nesting", "the HTML", "levels of nesting"))
 
 
-def _main_part(tree: "LexborHTMLParser") -> "LexborNode | None":
+def _whole_text(tree: "LexborHTMLParser") -> str:
+    return _tidy(tree.body.text()) if tree.body else ""
+
+
+def _main_text(tree: "LexborHTMLParser") -> str:
     # Each once and innermost first, so that no node is touched after it or its parent has gone.
     furniture = {node.mem_id: node for node in tree.css(_PAGE_FURNITURE)}
     for node in reversed(furniture.values()):
         if node.tag not in ("html", "body") and node.css_first("h1, article, main") is None:
             node.decompose()
-    for selector in ("main", "article"):
-        parts = tree.css(selector)
+    whole = _whole_text(tree)
+    for parts in map(tree.css, ("main", "article")):
         # A lone <article> may be a teaser beside the real story.
-        if len(parts) == 1 and 3 * len(_lines(parts[0])) >= len(_lines(tree.body)):
-            return parts[0]
-    return tree.body
-
-
-def _lines(node: "LexborNode | None") -> str:
-    return _tidy(node.text()) if node else ""
+        if len(parts) == 1 and 3 * len(text := _tidy(parts[0].text())) >= len(whole):
+            return text
+    return whole
 
 
 def _tidy(text: str) -> str:
@@ -172,7 +196,69 @@ def _tidy(text: str) -> str:
 
 
 def _attribute(tree: "LexborHTMLParser", places: tuple[tuple[str, str], ...]) -> str | None:
-    for selector, name in places:
-        if (node := tree.css_first(selector)) and (value := node.attributes.get(name)):
-            return value
-    return None
+    values = (node.attributes.get(name) for css, name in places if (node := tree.css_first(css)))
+    return next(filter(None, values), None)
+
+
+def _opens_with_markup(text: str) -> bool:
+    return text[:2000].lstrip().startswith("<")
+
+
+def _escape_prose(body: str) -> str:
+    """Escapes each `<` that belongs to the prose, where a parser would drop the text after it."""
+    if "<![CDATA[" in body:
+        body = _CDATA.sub("", body)
+    body = _OPEN_QUOTE.sub(r'\1">', body)
+    is_markup = _opens_with_markup(body)
+    pieces: list[str] = []
+    copied = position = 0
+    unclosed: set[str | None] = set()
+    while opener := _HIDING.search(body, position):
+        name, position = opener[1] and opener[1].lower(), opener.end()
+        closer = None if name in unclosed else _closer(name).search(body, position)
+        if closer is None:
+            unclosed.add(name)
+            if not CHINESE.search(body, position):
+                break  # Such as a script in a body that was cut short.
+            if opener[0].endswith("/>"):
+                continue
+        elif not _is_mentioned(opener, closer, is_markup):
+            position = closer.end()
+            continue
+        pieces += body[copied : opener.start()], "&lt;"
+        copied = opener.start() + 1
+    return _NO_TAG.sub("&lt;", "".join([*pieces, body[copied:]]))
+
+
+def hidden_end(text: str, start: int) -> int | None:
+    """The end of the comment, script or the like at `start`; None if prose only mentions it."""
+    opener = _HIDING.match(text, start)
+    closer = opener and _closer(opener[1] and opener[1].lower()).search(text, opener.end())
+    return closer.end() if opener and closer and not _is_mentioned(opener, closer, False) else None
+
+
+@cache
+def _closer(name: str | None) -> re.Pattern[str]:
+    if name in ("rt", "rp"):
+        return re.compile(r"</(?:rt|rp|ruby)\s*>", re.I)
+    return re.compile(rf"</{name}\s*>" if name else "-->", re.I)
+
+
+def _is_mentioned(opener: re.Match[str], closer: re.Match[str], is_markup: bool) -> bool:
+    """Whether a pair of tags is written about, as in `以<script>开头，以</script>结尾`."""
+    text, name = opener.string, opener[1]
+    if _is_quoted(opener) or _is_quoted(closer):
+        return True
+    if opener[2] or name in ("rt", "rp"):
+        return False
+    inside = text[opener.end() : min(closer.start(), opener.end() + _JUDGED_LENGTH)]
+    inside, opened_again, _ = inside.partition(opener[0].rstrip(">"))
+    # In real markup, and for a comment, only if the closing tag belongs to a later opening one.
+    if (is_markup or not name) and not opened_again:
+        return False
+    inside = _TAG_WITHOUT_TEXT.sub("", inside)
+    return 4 * len(CHINESE.findall(inside)) > len(inside) and not _CODE.match(inside)
+
+
+def _is_quoted(tag: re.Match[str]) -> bool:
+    return tag.string.endswith("`", 0, tag.start()) and tag.string.startswith("`", tag.end())

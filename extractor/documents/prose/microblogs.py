@@ -4,7 +4,7 @@ Brackets and `@` stand in prose too, so each needs evidence.
 """
 
 import re
-from collections.abc import Iterator
+from itertools import chain, pairwise
 
 from extractor.folding import HAN, fold
 
@@ -15,6 +15,8 @@ _MARK = re.compile(
     # Not a wiki's [[link]], nor Markdown's [link](address).
     r"\[(?<!\[\[)(?:[^\W_]{1,10}_)?[^\W_]{1,7}\](?!\([!-~]|\(\S*[/.]\w)"
     r"|[@＠][\w·-]{2,30}(?![\w·-])"
+    # A game's codes of colour and style.
+    rf"|§(?:[a-fk-orA-FK-OR]|\d(?=[{HAN}§]))"
 )
 # Weibo, WeChat, QQ, Douyin and Bilibili have these. Others are told by where they stand,
 # as are the codes that are recent words too: a list must not decide on what we are to find.
@@ -38,6 +40,8 @@ _USUAL_CODES = frozenset(
 _SPELLED_LIKE_A_CODE = re.compile(f".*_|.*[{HAN}][RH]$")
 _PARTICLES = "啊吧呢吗呀啦哦哈嘛噢哇呜~～"
 _ENDS_A_POST = re.compile(r"[ \u3000\u200b]*(?:$|//|[@＠]|https?:)", re.M)
+_ENDS_A_SPEAKER = re.compile("[ \u3000]?[:：]")
+_HEADS_A_LINE = re.compile(r" *\n\s{0,9}\S")
 _ENDS_A_HANDLE = " \u3000:：@＠"
 # Weibo allows 30 letters, of which a Chinese character takes two.
 _WIDEST_HANDLE = 30
@@ -46,22 +50,27 @@ _LONGEST_UNENDED = 4
 
 
 def find_marks(text: str) -> Spans:
-    if not ("[" in text or "@" in text or "＠" in text):
+    if not ("[" in text or "@" in text or "＠" in text or "§" in text):
         return []
-    found = [mark for mark in _MARK.finditer(text) if _HAN.search(mark[0])]
+    found = [mark for mark in _MARK.finditer(text) if _HAN.search(mark[0]) or mark[0][0] == "§"]
     marks: Spans = []
     for mark in found:
         follows_a_mark = bool(marks) and not text[marks[-1][1] : mark.start()][:9].strip()
-        if (_is_code if mark[0][0] == "[" else _is_handle)(mark, follows_a_mark):
+        is_mark = _is_code if mark[0][0] == "[" else _is_handle
+        if mark[0][0] == "§" or is_mark(mark, follows_a_mark):
             marks.append(mark.span())
     return marks
 
 
 def _is_code(mark: re.Match[str], follows_a_mark: bool) -> bool:
     text, name, (start, end) = mark.string, mark[0][1:-1], mark.span()
+    if _ENDS_A_SPEAKER.match(text, end):
+        return False
     if fold(name) in _USUAL_CODES or _SPELLED_LIKE_A_CODE.match(name):
         return True
     before = text[start - 1 : start] or "\n"
+    if before == "\n" and _HEADS_A_LINE.match(text, end):
+        return False  # It may as well be a speaker or a heading.
     return (
         bool(_ENDS_A_POST.match(text, end))
         or before in _PARTICLES
@@ -86,22 +95,5 @@ def _is_handle(mark: re.Match[str], follows_a_mark: bool) -> bool:
 
 def blank_marks(text: str, marks: Spans) -> str:
     """`text` with spaces in place of its marks."""
-    if not marks:
-        return text
-    pieces: list[str] = []
-    position = 0
-    for start, end in marks:
-        pieces += text[position:start], " " * (end - start)
-        position = end
-    return "".join([*pieces, text[position:]])
-
-
-def restore_marks(tokens: list[str], text: str, marks: Spans) -> Iterator[str]:
-    """The tokens of `blank_marks(text, marks)`, with each mark in its place as one token."""
-    blanked, marks, position = blank_marks(text, marks), marks[::-1], 0
-    for token in tokens:
-        position = blanked.index(token, position) + len(token)
-        while marks and marks[-1][0] < position:
-            yield text[slice(*marks.pop())]
-        yield token
-    yield from (text[start:end] for start, end in reversed(marks))
+    edges = pairwise([0, *chain.from_iterable(marks), len(text)])
+    return "".join(" " * (b - a) if n % 2 else text[a:b] for n, (a, b) in enumerate(edges))

@@ -5,7 +5,6 @@ It is replaced by as many JOINERs, which the analysis passes over, so that every
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from itertools import groupby
 
 from extractor.folding import HAN
@@ -23,9 +22,11 @@ _LIST_ITEM = re.compile(
     r"|[一二三四五六七八九十]{1,3}、|第[\d一二三四五六七八九十百千零]+[章回节節条條][\s：:]"
 )
 _PAUSE = re.compile("[，。、；：！？,;!?]")
+# Unlike verse, prose has sentences that end in mid-line, and clauses cut beside their edge.
+_RUNS_ON = re.compile(r"[。！？][”’」』]?\w|^\s*\w[，。、]|[，、]\w$")
 _SENTENCE_END = re.compile('[。！？!?….][”’」』）)"]?$')
 # In columns, of which a Chinese character takes two. Verse is seldom wider than the second.
-_NARROWEST, _WIDEST_VERSE = 16, 44
+_NARROWEST, _WIDEST_VERSE, _LONGEST_SENTENCE = 16, 44, 600
 _KEPT_FROM_THE_EDGE = re.compile("[“‘「『（《]|.?[，。、；：！？”’」』）》]")
 
 _NUMBER = (
@@ -47,9 +48,8 @@ _HEADED_PAGE_BREAK = re.compile(
 
 def join_spaced_characters(text: str) -> str:
     """Joins text with a space after every character, as from speech recognition or OCR."""
-    if not _has_gaps(text):
+    if not (lengths := _spaced_runs(text)):
         return text
-    lengths = [len(run) for run in _HAN_RUN.findall(text)]
     if lengths.count(1) >= 0.8 * sum(lengths):
         return _close_gaps(text)
     return _SPACED_OUT.sub(lambda run: _close_gaps(run[0]), text)
@@ -57,15 +57,15 @@ def join_spaced_characters(text: str) -> str:
 
 def is_segmented(text: str) -> bool:
     """Whether spaces stand between the words already."""
-    if not _has_gaps(text):
-        return False
-    lengths = [len(run) for run in _HAN_RUN.findall(text)]
+    lengths = _spaced_runs(text)
     return sum(lengths) < 2.5 * len(lengths) and 2 * len(_GAP.findall(text)) > len(lengths)
 
 
-def _has_gaps(text: str) -> bool:
+def _spaced_runs(text: str) -> list[int]:
+    """The lengths of the runs of Chinese characters, if several spaces stand between such."""
     spaces = text.count(" ") + text.count("\u3000")
-    return spaces >= _FEWEST_GAPS and len(_GAP.findall(text)) >= _FEWEST_GAPS
+    has_gaps = spaces >= _FEWEST_GAPS and len(_GAP.findall(text)) >= _FEWEST_GAPS
+    return list(map(len, _HAN_RUN.findall(text))) if has_gaps else []
 
 
 def _close_gaps(text: str) -> str:
@@ -85,14 +85,14 @@ def join_wrapped_lines(text: str) -> str:
     ends = [line_end] * (len(lines) - 1)
     if "\f" in text or _PAGE_MARK.search(text):
         lines, ends = _lines_across_pages(text)
-    wrapped = max(_wrapped_lines(lines, _columns), _wrapped_lines(lines, _characters), key=len)
+    wrapped = max(_wrapped_lines(lines, narrow=1), _wrapped_lines(lines, narrow=2), key=len)
     for number in wrapped:
         # English is wrapped between words.
         is_english = (lines[number].rstrip()[-1] + lines[number + 1].lstrip()[0]).isascii()
         ends[number] = (" " if is_english else JOINER) * len(ends[number])
     for number in wrapped:
-        lines[number] = _padded(lines[number], str.rstrip, str.ljust)
-        lines[number + 1] = _padded(lines[number + 1], str.lstrip, str.rjust)
+        lines[number] = lines[number].rstrip().ljust(len(lines[number]), JOINER)
+        lines[number + 1] = lines[number + 1].lstrip().rjust(len(lines[number + 1]), JOINER)
     return "".join(line + end for line, end in zip(lines, [*ends, ""], strict=True))
 
 
@@ -110,24 +110,12 @@ def _is_unfinished(line: str) -> bool:
     return last.isalnum() or last in ("，", "、")
 
 
-def _padded(line: str, strip: Callable[[str], str], pad: Callable[[str, int, str], str]) -> str:
-    return pad(strip(line), len(line), JOINER)
-
-
-def _columns(line: str) -> int:
-    return 2 * len(line) - len(line.encode("ascii", "ignore"))
-
-
-def _characters(line: str) -> int:
-    return 2 * len(line)
-
-
-def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
-    """The numbers of the lines that go on in the next."""
+def _wrapped_lines(lines: list[str], *, narrow: int) -> set[int]:
+    """The numbers of the lines that go on in the next. ASCII takes `narrow` columns."""
     lines = [line.rstrip() for line in lines]
     indents = [len(line) - len(line.lstrip()) for line in lines]
     margin = min((indent for indent, line in zip(indents, lines, strict=True) if line), default=0)
-    widths = [measure(line) for line in lines]
+    widths = [2 * len(line) - (2 - narrow) * len(line.encode("ascii", "ignore")) for line in lines]
     followed = [
         number
         for number, after in enumerate(lines[1:])
@@ -143,11 +131,14 @@ def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
     width = max(counts, key=lambda each: (counts[each], each))
     # Punctuation may hang over the edge, and a PDF's letters differ in width.
     slack = max(2, width // 16)
-    fitting = sum(abs(each - width) <= slack for each in unfinished)
-    if width < _NARROWEST or fitting < max(2, 0.6 * len(unfinished)):
+    near = sum(abs(each - width) <= slack for each in unfinished)
+    if width < _NARROWEST or near < max(2, 0.6 * len(unfinished)):
         return set()
-    if width <= _WIDEST_VERSE and not _is_cut_by_rule(lines, followed, widths, width):
-        return set()
+    runs_on = sum(bool(_RUNS_ON.search(line)) for line in lines) * _LONGEST_SENTENCE > sum(widths)
+    if width <= _WIDEST_VERSE or not runs_on:
+        fitting, stray = _fitting_and_stray(lines, followed, widths, width)
+        if fitting < (2 + 3 * stray if runs_on else 2 + (width <= _WIDEST_VERSE) + 10 * stray):
+            return set()
     full = [
         number
         for number in followed
@@ -162,7 +153,9 @@ def _wrapped_lines(lines: list[str], measure: Callable[[str], int]) -> set[int]:
     return wrapped if len(wrapped) >= 2 and not _is_verse([lines[n] for n in wrapped]) else set()
 
 
-def _is_cut_by_rule(lines: list[str], followed: list[int], widths: list[int], width: int) -> bool:
+def _fitting_and_stray(
+    lines: list[str], followed: list[int], widths: list[int], width: int
+) -> tuple[int, float]:
     """Free verse has lines of about one width too, but a machine misses it only for a reason."""
     fitting, stray = 0, 0.0
     for number in followed:
@@ -179,7 +172,7 @@ def _is_cut_by_rule(lines: list[str], followed: list[int], widths: list[int], wi
             continue  # A heading.
         else:
             stray += 0.5 if opens and missing == 4 else 1  # A PDF loses a paragraph's indent.
-    return fitting >= 2 + 3 * stray
+    return fitting, stray
 
 
 def _is_prose(paragraph: list[str]) -> bool:

@@ -79,7 +79,7 @@ class Query:
         status: str = "accepted",
         kind: str | Iterable[str] | None = None,
         sort: Sort = "score",
-        as_of: date | None = None,
+        as_of: date | str | None = None,
         min_documents: int = 0,
         **filters: Unpack[Narrowing],
     ) -> Self:

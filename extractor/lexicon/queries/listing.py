@@ -28,10 +28,10 @@ class Narrowing(TypedDict, total=False):
 
     prefix: str | None
     contains: str | None
-    since: date | None
-    until: date | None
-    accepted_since: date | None
-    accepted_until: date | None
+    since: date | str | None
+    until: date | str | None
+    accepted_since: date | str | None
+    accepted_until: date | str | None
 
 
 class Span(NamedTuple):
@@ -41,7 +41,7 @@ class Span(NamedTuple):
     end: float
 
     @classmethod
-    def of(cls, zone: tzinfo, since: date | None, until: date | None) -> Self | None:
+    def of(cls, zone: tzinfo, since: date | str | None, until: date | str | None) -> Self | None:
         start, end = period_in(zone, since, until)
         if not start and not end:
             return None
@@ -69,9 +69,8 @@ class Filter:
     def of(cls, status: str, kind: str | Iterable[str] | None) -> Self:
         """From a user's arguments: the status may be `all`, and no kind is every kind."""
         one_of("status", status, [*STATUSES, "all"])
-        kinds = {
-            one_of("kind", k, KINDS) for k in ([kind] if isinstance(kind, str) else kind or ())
-        }
+        given = [kind] if isinstance(kind, str) else kind or ()
+        kinds = {one_of("kind", k.strip(), KINDS) for each in given for k in str(each).split(",")}
         return cls(
             tuple(each for each in STATUSES if status in (each, "all")),
             tuple(each for each in KINDS if each in kinds or not kinds),
@@ -83,10 +82,10 @@ class Filter:
         *,
         prefix: str | None = None,
         contains: str | None = None,
-        since: date | None = None,
-        until: date | None = None,
-        accepted_since: date | None = None,
-        accepted_until: date | None = None,
+        since: date | str | None = None,
+        until: date | str | None = None,
+        accepted_since: date | str | None = None,
+        accepted_until: date | str | None = None,
     ) -> Self:
         return replace(
             self,
@@ -227,7 +226,7 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> Any:
     return value
 
 
-def check_sort(sort: str, as_of: date | None) -> None:
+def check_sort(sort: str, as_of: date | str | None) -> None:
     one_of("sort", sort, SORTS)
     if as_of and sort not in DATED_SORTS:
         raise NewwordsError(

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import httpx
 
 from extractor.documents import InputSettings
-from extractor.documents.containers.files import GZIP_MAGIC, gunzip
-from extractor.documents.model import Unreadable
+from extractor.documents.containers.files import GZIP_MAGIC, Expansion, unpack
+from extractor.errors import Unreadable
 from extractor.stream.feeds.settings import FeedSettings
 
 _PASSING_STATUSES = (408, 429, 502, 503, 504)
@@ -48,9 +48,9 @@ class Answer(NamedTuple):
     def unpacked(self, options: InputSettings, settings: FeedSettings) -> bytes:
         if not self.body.startswith(GZIP_MAGIC):
             return self.body
-        unpacked = bytearray()
+        unpacked, expansion = bytearray(), Expansion(options)
         try:
-            for chunk in gunzip([self.body], options):
+            for chunk in unpack(expansion.packed([self.body]), expansion)[1]:
                 unpacked += chunk
                 if len(unpacked) > settings.max_bytes:
                     raise _too_large(settings)

@@ -9,15 +9,15 @@ from contextlib import suppress
 from urllib.parse import urljoin
 
 from extractor.documents import Document, InputSettings, Refusal
-from extractor.documents.containers.charsets import (
+from extractor.documents.containers.syndication import is_feed, read_feed
+from extractor.documents.fields.records import Found, host_of, records_in, to_document, unwrap
+from extractor.encoding_detection import (
+    UNDECODED,
     UNDECODED_REASON,
     decode_chunks,
     without_cut_characters,
 )
-from extractor.documents.containers.syndication import is_feed, read_feed
-from extractor.documents.fields.records import documents_in, host_of, unwrap
-from extractor.documents.model import Unreadable
-from extractor.encoding_detection import UNDECODED
+from extractor.errors import Unreadable
 from extractor.lexicon.storage.identities import CHANGED_ID
 from extractor.pipeline.deliveries import Item
 from extractor.stream.feeds.answers import Answer, FeedError
@@ -67,7 +67,8 @@ def _read_json(text: str, name: str, options: InputSettings) -> Iterator[Item]:
         raise FeedError("this JSON is no feed: it has no list of items")
     if UNDECODED in text:
         raise FeedError(f"it {UNDECODED_REASON}")
-    return documents_in(value, name, options)
+    found = records_in(value, name, options)
+    return (to_document(*item) if isinstance(item, Found) else item for item in found)
 
 
 def _not_a_feed(text: str, url: str) -> str:

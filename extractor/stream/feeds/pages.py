@@ -9,8 +9,7 @@ import trafilatura
 from selectolax.lexbor import LexborHTMLParser
 
 from extractor.documents import InputSettings
-from extractor.documents.containers.charsets import UNDECODED_REASON
-from extractor.encoding_detection import UNDECODED
+from extractor.encoding_detection import UNDECODED, UNDECODED_REASON
 from extractor.stream.feeds.answers import Answer, FeedError
 from extractor.stream.feeds.fetching import Fetcher, too_many_redirects
 from extractor.stream.feeds.items import decode_answer

@@ -1,35 +1,14 @@
-"""Ids that identify nothing, and texts that come again without being copies."""
+"""Ids that start again, and texts that come again without being copies."""
 
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
 from extractor.documents.fields.guessing import look_ahead
-from extractor.documents.fields.records import ROUNDED_ID
-from extractor.documents.model import Document, InputSettings, Note, Refusal, Tell
+from extractor.documents.model import Document, InputSettings, Items, Note, Tell
 
-Items = Iterable[Document | Refusal]
-
-_ZEROS_AFTER_15_DIGITS = re.compile(r"\d{15}0+")
 _MOST_REMEMBERED = 1_000_000
 _IDS_COMPARED = 50
 _RESTARTED = "its ids stand for other texts in an earlier table, so only the text tells a duplicate"
-
-
-def without_rounded_ids(table: Items) -> Iterator[Document | Refusal]:
-    """A spreadsheet turns the digits after the 15th into zeros.
-
-    A true id can end so too, so such an id is dropped only when it comes again in the table.
-    """
-    seen: set[str] = set()
-    for item in table:
-        if isinstance(item, Document) and item.id and _ZEROS_AFTER_15_DIGITS.fullmatch(item.id):
-            if item.id in seen or len(seen) >= _MOST_REMEMBERED:
-                item.id, item.occasion, item.note = None, None, ROUNDED_ID
-            else:
-                seen.add(item.id)
-        yield item
 
 
 def to_be_counted(items: Items, settings: InputSettings, tell: Tell) -> Items:
@@ -38,7 +17,7 @@ def to_be_counted(items: Items, settings: InputSettings, tell: Tell) -> Items:
     return _with_repeats_numbered(items) if settings.repeats == "count" else items
 
 
-def _without_restarted_ids(items: Items, tell: Tell) -> Iterator[Document | Refusal]:
+def _without_restarted_ids(items: Items, tell: Tell) -> Items:
     """Drops the ids of a sheet or file that numbers its rows anew.
 
     An edited story keeps its id too, but then most of its neighbours keep their texts.
@@ -67,7 +46,7 @@ def _without_restarted_ids(items: Items, tell: Tell) -> Iterator[Document | Refu
         yield from table
 
 
-def _with_repeats_numbered(items: Items) -> Iterator[Document | Refusal]:
+def _with_repeats_numbered(items: Items) -> Items:
     """Tells apart equal texts without ids, in the same way each time that they are read."""
     counts: Counter[int] = Counter()
     for item in items:
