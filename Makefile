@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 DEMO := --lexicon build/demo
 
-.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out kinds acceptance background constraints
+.PHONY: demo install test test-plain test-bounds test-exports lint data model held-out kinds acceptance background coinage constraints
 
 demo: install
 	rm -rf build/demo
@@ -69,6 +69,14 @@ acceptance: $(VENV)/.installed-train
 background: install
 	$(BIN)/newwords background $(TEXT)/*/documents.jsonl.gz --max-strings 1220000 \
 		--out extractor/models/default/background.npz
+
+# Each feed is read by its held-out model. Run `make acceptance` and `make background` first.
+coinage: $(VENV)/.installed-train
+	rm -rf build/coinage
+	for feed in $(notdir $(wildcard $(TEXT)/*)); do \
+		$(BIN)/newwords ingest $(TEXT)/$$feed/documents.jsonl.gz --model build/held-out/$$feed \
+			--lexicon build/coinage/$$feed || exit; done
+	$(BIN)/python -m extractor.training.coinage training/coinages.txt build/coinage/*
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints:

@@ -1,6 +1,6 @@
 """Whether the words that a lexicon showed at each month's end were new then, by another outlet.
 
-python -m benchmarks.emerging LEXICON WITNESS FIRST_MONTH LAST_MONTH
+python -m benchmarks.emerging LEXICON WITNESS FIRST_MONTH LAST_MONTH [--background FILE]
 
 LEXICON holds one outlet's archive. WITNESS is a file of another's documents of the same years.
 """
@@ -17,6 +17,11 @@ from extractor.training.teaching.sampling import readable_documents
 PLACES = 20
 AROUND = timedelta(90)
 MIN_DOCUMENTS = 3
+LISTS = {
+    "emerging": {"sort": "emerging"},
+    "emerging words and terms": {"sort": "emerging", "kind": ["word", "term"]},
+    "trending": {"sort": "trending"},
+}
 
 
 class Witness:
@@ -50,19 +55,21 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("lexicon", "witness", "first_month", "last_month"):
         parser.add_argument(name)
+    parser.add_argument("--background", metavar="FILE", help="in place of the shipped one")
     given = parser.parse_args()
     witness = Witness(Path(given.witness))
     days = list(month_ends(given.first_month, given.last_month))
-    with Lexicon.open(given.lexicon, create=False) as lexicon:
-        for sort in ("emerging", "trending"):
+    own = {"shipped": False, "files": [given.background]} if given.background else {}
+    with Lexicon.open(given.lexicon, config={"background": own}, create=False) as lexicon:
+        for name, options in LISTS.items():
             verdicts = Counter(
                 witness.verdict(entry.word, day)
                 for day in days
-                for entry in lexicon.words(sort=sort, as_of=day, limit=PLACES)
+                for entry in lexicon.words(**options, as_of=day, limit=PLACES)
                 if entry.accepted_at.date() <= day
             )
-            new, old = (100 * verdicts[name] / (PLACES * len(days)) for name in ("new", "old"))
-            print(f"{sort}: {new:.1f}% new, {old:.1f}% old")
+            new, old = (100 * verdicts[each] / (PLACES * len(days)) for each in ("new", "old"))
+            print(f"{name}: {new:.1f}% new, {old:.1f}% old")
 
 
 if __name__ == "__main__":

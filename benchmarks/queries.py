@@ -112,6 +112,7 @@ def main():
             "words --sort emerging": lambda: words(sort="emerging"),
             "words --sort emerging --as-of": lambda: words(sort="emerging", as_of=middle),
             "export --sort emerging": lambda: words(sort="emerging", limit=None),
+            "words --sort coined (a twentieth)": lambda: words(sort="coined", since=late),
             "words --kind": lambda: words(kind="person"),
             "words --prefix": lambda: words(prefix=CHARACTERS[7]),
             "words --since (half)": lambda: words(since=middle),

@@ -66,7 +66,7 @@ class Settings:
     def overridden(self, values: dict[str, Any], source: str) -> Self:
         """A copy in which these, named as `section.key`, give way only to flags."""
         twin = copy.copy(self)
-        twin._overrides = {name: (source, value) for name, value in values.items()}
+        twin._overrides = self._overrides | {name: (source, v) for name, v in values.items()}
         return twin
 
 

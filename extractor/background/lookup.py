@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from extractor.background.table import Table
 
 SHIPPED_BACKGROUND = SHIPPED_MODEL / "background.npz"
+# A word that other text took up only so many days sooner is new to both.
+_SAME_TIME_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -38,8 +40,11 @@ class Uses(NamedTuple):
     def in_use_by(self) -> date | None:
         return min(self.steps)[0] if self.steps else None
 
-    def known_before(self, day: date) -> "Uses":
-        return Uses(tuple(step for step in self.steps if step[0] < day)) if self.steps else self
+    def older_than(self, day: date, days: int = _SAME_TIME_DAYS) -> "Uses":
+        """Those that were known so many days before that day."""
+        if not self.steps:
+            return self
+        return Uses(tuple(step for step in self.steps if (day - step[0]).days > days))
 
 
 UNUSED = Uses()

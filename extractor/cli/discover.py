@@ -21,17 +21,19 @@ from extractor.cli.output import counted, print_rows, say
 from extractor.cli.queries import (
     PAGE,
     AsOfOption,
+    BackgroundOption,
     KindOption,
     Sort,
     SortOption,
     Status,
     StatusOption,
     columns_for,
+    print_entries,
     tell_history,
+    with_backgrounds,
 )
 from extractor.cli.running import JobsOption, open_steps
 from extractor.cli.tuning import tune_collector
-from extractor.config import Settings
 from extractor.documents.model import LongTextSettings
 
 
@@ -71,6 +73,7 @@ def discover(
     out: OutOption = None,
     readings: ReadingsOption = None,
     doubtful: DoubtfulOption = None,
+    background: BackgroundOption = None,
     jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
@@ -85,7 +88,8 @@ def discover(
     if out and not out.parent.is_dir():
         raise typer.BadParameter(f"there is no folder {out.parent} for --out")
     own_readings = load_readings(to, readings, doubtful)
-    settings, started = accepting_from(min_documents, Settings(config)), time.monotonic()
+    settings = accepting_from(min_documents, with_backgrounds(config, background))
+    started = time.monotonic()
     query = Query.of(
         settings,
         status=status.value,
@@ -108,9 +112,13 @@ def discover(
     if to:
         write_export(entries, to, out, own_readings, doubtful)
     elif candidates and is_table:
-        print_rows(map(vars, candidates[: limit or None]), form, columns_for(sort, Status.all))
+        print_rows(
+            map(vars, candidates[: limit or None]),
+            form,
+            columns_for(Sort.score if sort is Sort.coined else sort, Status.all),
+        )
     else:
-        print_rows(map(vars, entries), form, columns_for(sort, status))
+        print_entries(entries, form, sort, status)
     seconds = time.monotonic() - started
     say(
         f"{counted(len(found), 'word')} in {counted(tally.documents, 'document')}, with "

@@ -12,16 +12,19 @@ from extractor.cli.options import ConfigOption, LexiconOption
 from extractor.cli.output import counted, say
 from extractor.cli.queries import (
     AsOfOption,
+    BackgroundOption,
     KindOption,
     LimitOption,
     OffsetOption,
     Sort,
     SortOption,
+    SourceOption,
     Status,
     StatusOption,
     open_lexicon,
     tell_history,
     why_none,
+    with_backgrounds,
 )
 
 if TYPE_CHECKING:
@@ -79,11 +82,13 @@ def export(
     status: StatusOption = Status.accepted,
     sort: SortOption = Sort.score,
     kind: KindOption = None,
+    source: SourceOption = None,
     as_of: AsOfOption = None,
     limit: LimitOption = 0,
     offset: OffsetOption = 0,
     readings: ReadingsOption = None,
     doubtful: DoubtfulOption = None,
+    background: BackgroundOption = None,
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
@@ -91,12 +96,13 @@ def export(
     from extractor.library.selection import select
 
     own_readings = load_readings(to, readings, doubtful)
-    with open_lexicon(lexicon, config) as opened:
+    with open_lexicon(lexicon, with_backgrounds(config, background)) as opened:
         entries = select(
             opened,
             status=status.value,
             sort=sort.value,
             kind=kind,
+            source=source,
             terms=not no_terms,
             as_of=as_of,
             limit=limit or None,
@@ -106,7 +112,7 @@ def export(
         if sort is Sort.emerging:
             tell_history(opened.history(as_of=as_of))
         if not entries:
-            say(why_none(opened, status))
+            say(why_none(opened, status, source))
     write_export(entries, to, out, own_readings, doubtful)
 
 

@@ -1,5 +1,6 @@
 """The commands that read the lexicon: words, show, growth and stats."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
@@ -12,17 +13,19 @@ from extractor.cli import charts
 from extractor.cli.filters import date_flag, filters_words
 from extractor.cli.options import ConfigOption, Format, FormatOption, LexiconOption
 from extractor.cli.output import counted, print_json, print_rows, printable, say
+from extractor.config import Settings
 from extractor.errors import NewwordsError
 from extractor.results import KINDS
 
 if TYPE_CHECKING:
-    from extractor.lexicon.rows import Details, History
+    from extractor.lexicon.rows import Details, Entry, History
     from extractor.library.lexicon import Lexicon
 
 PAGE = 50
 COLUMNS = ("word", "kind", "score", "documents", "occurrences", "first_seen", "last_seen")
 
 _EMERGING_COLUMNS = ("word", "kind", "emerged", "documents_before", "documents_since", "trend")
+_COINED_COLUMNS = ("word", "kind", "coinage", "documents", "first_seen")
 
 
 class Status(StrEnum):
@@ -39,6 +42,7 @@ class Sort(StrEnum):
     trending = "trending"
     emerging = "emerging"
     accepted = "accepted"
+    coined = "coined"
 
 
 class By(StrEnum):
@@ -70,7 +74,8 @@ SortOption = Annotated[
     typer.Option(
         "--sort",
         help="emerging lists only what came into use in the last two months, trending what "
-        "rose this week. newest is by first sighting, accepted by the time of acceptance.",
+        "rose this week. coined puts the likeliest coinages first; give it --since and --until. "
+        "newest is by first sighting, accepted by the time of acceptance.",
     ),
 ]
 AsOfOption = Annotated[
@@ -80,13 +85,44 @@ AsOfOption = Annotated[
         "For emerging and trending: look back from this day, not from the latest documents.",
     ),
 ]
+# Not among the other filters, since `discover` has an input flag of this name.
+SourceOption = Annotated[
+    str | None,
+    typer.Option(
+        "--source",
+        metavar="NAME",
+        help="Only words that have this among their main sources.",
+        rich_help_panel="Filters",
+    ),
+]
+BackgroundOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--background",
+        metavar="FILE",
+        help="Also tell old words by this file of `newwords background`. May be repeated.",
+    ),
+]
 LimitOption = Annotated[
     int, typer.Option("--limit", min=0, metavar="N", help="At most this many; 0 is no limit.")
 ]
 OffsetOption = Annotated[int, typer.Option("--offset", min=0, metavar="N", help="Skip this many.")]
 
 
-def open_lexicon(place: str | None, config: Path | None, *, create: bool = False) -> "Lexicon":
+def with_backgrounds(config: Path | None, files: list[Path] | None) -> Settings:
+    """A file that cannot be read is an error now, and not at the first listing that needs it."""
+    from extractor.background.lookup import Background
+
+    settings = Settings(config)
+    if files:
+        settings = settings.overridden({"background.files": list(map(str, files))}, "--background")
+    Background.of(settings)
+    return settings
+
+
+def open_lexicon(
+    place: str | None, config: Path | Settings | None, *, create: bool = False
+) -> "Lexicon":
     from extractor.library.lexicon import Lexicon
 
     return Lexicon.open(place, config=config, create=create)
@@ -98,32 +134,48 @@ def words(
     status: StatusOption = Status.accepted,
     sort: SortOption = Sort.score,
     kind: KindOption = None,
+    source: SourceOption = None,
     as_of: AsOfOption = None,
     limit: LimitOption = PAGE,
     offset: OffsetOption = 0,
     form: FormatOption = Format.table,
+    background: BackgroundOption = None,
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
     """List the lexicon's words."""
-    filters |= {"status": status.value, "kind": kind}
-    with open_lexicon(lexicon, config) as opened:
+    filters |= {"status": status.value, "kind": kind, "source": source}
+    with open_lexicon(lexicon, with_backgrounds(config, background)) as opened:
         entries = opened.words(
             **filters, sort=sort.value, as_of=as_of, limit=limit or None, offset=offset
         )
-        print_rows(map(vars, entries), form, columns_for(sort, status))
+        print_entries(entries, form, sort, status)
         end = offset + len(entries)
         may_go_on = len(entries) == limit and sort in (Sort.score, Sort.documents, Sort.newest)
         if sort is Sort.emerging:
             tell_history(opened.history(as_of=as_of))
         if not entries and form is Format.table:
-            say(why_none(opened, status))
+            say(why_none(opened, status, source))
         elif entries and may_go_on and (total := opened.count(**filters)) > end:
             say(f"{offset + 1:,} to {end:,} of {total:,}; --offset {end} or --limit 0 for more")
 
 
+def print_entries(entries: "Sequence[Entry]", form: Format, sort: Sort, status: Status) -> None:
+    rows, columns = [vars(entry) for entry in entries], columns_for(sort, status)
+    if form is Format.table and any(notes := list(map(_doubts, rows))):
+        rows = [row | {"note": note} for row, note in zip(rows, notes, strict=True)]
+        columns.append("note")
+    print_rows(rows, form, columns)
+
+
+def _doubts(row: dict[str, Any]) -> str:
+    """Why a row of `emerging` or `coined` may not be new."""
+    known = [f"in use by {row['in_use_by'].year}"] if row.get("in_use_by") else []
+    return ", ".join(known + ["only in a new source"] * row.get("new_source", False))
+
+
 def columns_for(sort: Sort, status: Status) -> list[str]:
-    columns = [*(_EMERGING_COLUMNS if sort is Sort.emerging else COLUMNS)]
+    columns = [*{Sort.emerging: _EMERGING_COLUMNS, Sort.coined: _COINED_COLUMNS}.get(sort, COLUMNS)]
     columns += ["status"] if status is Status.all else []
     return columns + {Sort.trending: ["trend"], Sort.accepted: ["accepted_at"]}.get(sort, [])
 
@@ -138,7 +190,7 @@ def tell_history(history: "History") -> None:
         )
 
 
-def why_none(lexicon: "Lexicon", status: Status) -> str:
+def why_none(lexicon: "Lexicon", status: Status, source: str | None) -> str:
     counts = lexicon.stats()
     if not counts.documents and not counts.accepted and not counts.rejected:
         return "The lexicon is empty: `newwords ingest FILE` fills it."
@@ -147,17 +199,22 @@ def why_none(lexicon: "Lexicon", status: Status) -> str:
             "No word is accepted yet, since that takes several documents. "
             f"--status candidate lists the {counts.candidates:,} candidates."
         )
+    names = [each.name for each in lexicon.sources()] if source else []
+    if source and source not in names:
+        known = f"The largest are {', '.join(names[:10])}." if names else "No document named one."
+        return printable(f"No source is named {source}. {known}")
     return "No word matches."
 
 
 def show(
     word: Annotated[str, typer.Argument(metavar="WORD", help="In any of its spellings.")],
     form: FormatOption = Format.table,
+    background: BackgroundOption = None,
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
     """Show one word: example sentences, its counts over time, and why it has its status."""
-    with open_lexicon(lexicon, config) as opened:
+    with open_lexicon(lexicon, with_backgrounds(config, background)) as opened:
         details = opened.show(word)
     if details is None:
         raise NewwordsError(
@@ -181,6 +238,11 @@ def _print_details(details: "Details") -> None:
             f"Documents: {entry.documents:,}. Occurrences: {entry.occurrences:,}. "
             f"Seen from {entry.first_seen:%Y-%m-%d} to {entry.last_seen:%Y-%m-%d}."
         )
+    if details.sources:
+        named = (f"{' '.join(each.name.split())} {each.documents:,}" for each in details.sources)
+        lines.append(f"Documents by source: {', '.join(named)}.")
+    if details.in_use_by:
+        lines.append(f"In use by {details.in_use_by.year}, according to the background.")
     lines.append(details.reason)
     if opinion := details.opinion:
         surprise = "" if opinion.surprise is None else f", surprise {opinion.surprise:.1f}"

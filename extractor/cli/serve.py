@@ -9,6 +9,7 @@ import typer
 from extractor.cli.analysis import open_analyzer
 from extractor.cli.logs import logging_to_stderr
 from extractor.cli.options import ConfigOption, LexiconOption, analyses_text
+from extractor.cli.queries import BackgroundOption, with_backgrounds
 from extractor.config import Settings
 from extractor.errors import NewwordsError
 
@@ -32,6 +33,7 @@ def serve(
             help="127.0.0.1 by default. Any but a loopback address needs NEWWORDS_WEB_TOKEN.",
         ),
     ] = None,
+    background: BackgroundOption = None,
     lexicon: LexiconOption = None,
     config: ConfigOption = None,
 ) -> None:
@@ -48,7 +50,7 @@ def serve(
     from extractor.web.services import Services
     from extractor.web.settings import Secrets, WebSettings
 
-    settings, secrets = Settings(config), Secrets.from_environment()
+    settings, secrets = with_backgrounds(config, background), Secrets.from_environment()
     with (
         listen(settings.section("web", WebSettings, host=host, port=port), secrets) as listener,
         connect(lexicon, settings=settings) as connection,

@@ -8,7 +8,7 @@ from extractor.acceptance.status import Status as Status
 from extractor.results import Kind
 
 STATUSES: tuple[Status, ...] = get_args(Status)
-Sort = Literal["score", "documents", "newest", "trending", "emerging", "accepted"]
+Sort = Literal["score", "documents", "newest", "trending", "emerging", "accepted", "coined"]
 SORTS: tuple[Sort, ...] = get_args(Sort)
 # These look back from a day, and list only some of the words.
 DATED_SORTS: tuple[Sort, ...] = ("trending", "emerging")
@@ -47,6 +47,27 @@ class EmergingEntry(Entry):
     """How long the stream had run by then: the history that makes it new."""
     documents_since: int
     days_since: int
+    in_use_by: date | None
+    """By when the background had it, if that was over a month before it emerged."""
+    new_source: bool
+    """It rose only in sources that had just joined, so it may be one of their everyday words."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoinedEntry(Entry):
+    """A row of the sort `coined`."""
+
+    coinage: float
+    """From 0 to 1: how likely it is to have been a recent coinage when it was first seen."""
+    in_use_by: date | None
+    """By when the background had it, if that was over a month before it was first seen."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    first_day: date
+    documents: int
 
 
 @dataclass(frozen=True)
@@ -58,6 +79,8 @@ class History:
     documents: int
     is_short: bool
     """So short that many old words pass for new."""
+    window_days: int = 63
+    """A word is emerging for so long. A slow feed's window is longer."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +105,12 @@ class Example:
     source: str | None
     url: str | None
     time: datetime
+
+
+@dataclass(frozen=True)
+class SourceCount:
+    name: str
+    documents: int
 
 
 @dataclass(frozen=True)
@@ -112,6 +141,10 @@ class Details:
     history: tuple[DayCount, ...]
     examples: tuple[Example, ...]
     opinion: Opinion | None = None
+    in_use_by: date | None = None
+    """The end of the month by which the background had it, if it has it."""
+    sources: tuple[SourceCount, ...] = ()
+    """Its main ones, the largest first. Each has at least so many of its documents."""
 
 
 @dataclass(frozen=True)

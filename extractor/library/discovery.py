@@ -10,13 +10,14 @@ from typing import Any, Unpack
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import Analyzer
+from extractor.background.lookup import Background
 from extractor.config import Config, Settings
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
-from extractor.lexicon.queries.emergence import Timeline
 from extractor.lexicon.queries.in_memory import MemoryEntries, Query
 from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.queries.timeline import Timeline
 from extractor.lexicon.rows import DATED_SORTS, Entry, History, Sort
 from extractor.library.given import Texts, read_given
 from extractor.library.lexicon import Kinds, Statuses
@@ -118,7 +119,7 @@ class Discovery:
     ) -> None:
         self._analyzer, self._query = analyzer, query
         self._started, self._has_undated = int(time.time()), False
-        self._entries = MemoryEntries(query.limits)
+        self._entries = MemoryEntries(query.limits, Background.of(settings))
         # Curves take time and memory, so they are kept only for the sorts that need them.
         self._ledger = MemoryLedger(acceptance, self._entries, curves=query.sort in DATED_SORTS)
         self._batch_documents = settings.section("worker", WorkerSettings).batch_documents

@@ -10,7 +10,6 @@ from extractor.errors import NewwordsError
 from extractor.folding import word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
-from extractor.lexicon.queries.emergence import Timeline
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
 from extractor.lexicon.queries.in_redis import StoredEntries
@@ -23,6 +22,7 @@ from extractor.lexicon.queries.listing import (
     read_entries,
 )
 from extractor.lexicon.queries.ranking import rank
+from extractor.lexicon.queries.timeline import Timeline
 from extractor.lexicon.rows import (
     Decision,
     Details,
@@ -30,6 +30,7 @@ from extractor.lexicon.rows import (
     History,
     Period,
     Sort,
+    Source,
     Stats,
     Status,
 )
@@ -120,8 +121,8 @@ class Lexicon:
 
         `prefix` and `contains` match any spelling. `since` and `until` keep the words first seen
         in a period, `accepted_since` and `accepted_until` those accepted in it; it includes its
-        last day. `as_of` is the day from which `trending` and `emerging` look back; by default,
-        the latest day with documents.
+        last day. `source` keeps those that have it among their main sources. `as_of` is the day
+        from which `trending` and `emerging` look back; by default, the latest with documents.
         """
         wanted = self._filter(status, kind, filters)
         check_sort(sort, as_of)
@@ -154,6 +155,10 @@ class Lexicon:
     def history(self, *, as_of: date | str | None = None) -> History:
         """How much of the stream stands behind the emerging words."""
         return Timeline(self._entries.totals(), day_in(self._store.zone, as_of)).history
+
+    def sources(self) -> list[Source]:
+        """The sources that documents have named, the largest first."""
+        return sorted(self._entries.sources(), key=lambda each: (-each.documents, each.name))
 
     def stats(self) -> Stats:
         return read_stats(self._store)

@@ -39,6 +39,7 @@ class MemoryLedger:
         if sifted.new:
             self._waiting.append(sifted.new)
             self._entries.days.update(sifted.new.documents_by_day())
+            self._entries.count_sources(sifted.new.documents_by_source())
         return Counted(len(sifted.identities), len(sifted.duplicates), len(sifted.refusals))
 
     def judge(self, *, may_defer: bool) -> Feedback | None:

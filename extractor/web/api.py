@@ -1,13 +1,23 @@
 """The JSON API. The docstrings become its OpenAPI description."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 
 from extractor.lexicon.queries import exports
-from extractor.lexicon.rows import Check, DayCount, Decision, Entry, Example, Period
+from extractor.lexicon.rows import (
+    Check,
+    DayCount,
+    Decision,
+    Entry,
+    Example,
+    Opinion,
+    Period,
+    SourceCount,
+)
 from extractor.library.selection import select
 from extractor.results import Kind
 from extractor.web.articles import MAX_CHARACTERS, Extraction
@@ -35,6 +45,9 @@ class Word(Entry):
     checks: tuple[Check, ...]
     history: tuple[DayCount, ...]
     examples: tuple[Example, ...]
+    opinion: Opinion | None
+    in_use_by: date | None
+    sources: tuple[SourceCount, ...]
 
 
 class Ruling(BaseModel):

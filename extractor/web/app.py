@@ -14,7 +14,7 @@ from starlette.types import ASGIApp
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.connection import FolderLost, LexiconUnavailable
-from extractor.web import api, login, pages, polled
+from extractor.web import api, coined, login, pages, polled
 from extractor.web.guard import Guard, wants_page
 from extractor.web.language import language_of
 from extractor.web.rendering import render_error
@@ -38,7 +38,7 @@ def create_app(services: Services) -> ASGIApp:
         },
     )
     app.state.services = services
-    for module in (api, polled, pages, login):
+    for module in (api, polled, pages, coined, login):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(packages=[("extractor.web", "static")]))
     _describe_guard_and_errors(app.openapi())

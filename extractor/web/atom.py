@@ -52,7 +52,7 @@ def _fill(item: Element, arrival: Arrival, lexicon: str, home: str, t: Language)
         _add(item, name, _listed_at(arrival).isoformat())
     _add(item, "link", rel="alternate", href=home + word_url(entry.word))
     _add(item, "category", term=entry.kind, label=t(f"kind.{entry.kind}"))
-    lines = [t.rise(entry)]
+    lines = [t.rise(entry), *t.doubts(entry)]
     if example:
         lines.insert(0, example.text + (f" ({example.source})" if example.source else ""))
         if url := web_url(example.url):

@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, Field, TypeAdapter, WithJsonSch
 from pydantic_core import PydanticCustomError
 
 from extractor.lexicon.queries.exports import Target
-from extractor.lexicon.rows import DATED_SORTS, EmergingEntry, Entry, Sort
+from extractor.lexicon.rows import DATED_SORTS, CoinedEntry, EmergingEntry, Entry, Sort
 from extractor.library.lexicon import Lexicon
 from extractor.moments import parse_last_moment, parse_moment
 from extractor.results import Kind
@@ -24,7 +24,7 @@ MAX_OFFSET = 10_000_000
 class WordPage:
     total: int
     """How many entries pass the filters, on all pages together."""
-    words: Sequence[EmergingEntry | Entry]
+    words: Sequence[EmergingEntry | CoinedEntry | Entry]
 
 
 def _moment(parse: Callable[[str], date], given: Any) -> Any:
@@ -85,7 +85,8 @@ class Filters(_Query):
     status: Literal["candidate", "accepted", "rejected", "all"] = "accepted"
     sort: Sort = Field(
         "score",
-        description="newest is by first sighting; emerging lists only what has just come into use.",
+        description="newest is by first sighting; emerging lists only what has just come into use; "
+        "coined puts the likeliest recent coinages first.",
     )
     kind: Kinds = Field([])
     prefix: str | None = Field(None, description="Only words that begin so.")
@@ -100,6 +101,7 @@ class Filters(_Query):
     accepted_until: LastMoment | None = Field(
         None, description="Only words accepted by the end of that day or month."
     )
+    source: str | None = Field(None, description="Only words with this among their main sources.")
     as_of: Moment | None = Field(
         None, description="For emerging and trending: the day to look back from."
     )
@@ -110,7 +112,7 @@ class PageFilters(Filters):
     limit: int = Field(50, ge=1, le=1000)
 
     def page(self, lexicon: Lexicon) -> WordPage:
-        if self.sort in DATED_SORTS:
+        if self.sort in (*DATED_SORTS, "coined"):
             rising = lexicon.words(**self.model_dump(exclude={"offset", "limit"}), limit=None)
             return WordPage(len(rising), rising[self.offset : self.offset + self.limit])
         words = lexicon.words(**self.model_dump())

@@ -9,7 +9,7 @@ from typing import Any
 from starlette.requests import Request
 
 from extractor.acceptance.settings import WORDINGS
-from extractor.lexicon.rows import Details, EmergingEntry, History, Opinion
+from extractor.lexicon.rows import CoinedEntry, Details, EmergingEntry, History, Opinion
 from extractor.schema import read_yaml
 
 LANGUAGES = ("en", "zh")
@@ -41,6 +41,12 @@ class Language:
     def rise(self, entry: EmergingEntry) -> str:
         key = "emerging.rise" if entry.documents_before else "emerging.first"
         return self(key, n=entry.documents_since, day=entry.emerged, before=entry.documents_before)
+
+    def doubts(self, entry: EmergingEntry | CoinedEntry) -> list[str]:
+        """Why it may not be new."""
+        known = [self("word.in_use_by", year=entry.in_use_by.year)] if entry.in_use_by else []
+        is_marked = isinstance(entry, EmergingEntry) and entry.new_source
+        return known + [self("emerging.new_source")] * is_marked
 
     def history(self, history: History) -> str:
         """How much stands behind a list of emerging words."""

@@ -11,6 +11,7 @@ from extractor.errors import NewwordsError
 from extractor.lexicon.queries.exports import Target
 from extractor.lexicon.queries.listing import Filter
 from extractor.lexicon.queries.opinions import disputed_entries
+from extractor.lexicon.queries.timeline import latest_day
 from extractor.lexicon.rows import DATED_SORTS, Details, Entry, Period
 from extractor.lexicon.storage.review import MAX_WORD_LENGTH, checked_word
 from extractor.library.lexicon import Lexicon
@@ -30,6 +31,7 @@ _HIGHLIGHTS = 8
 # So many emerging words are shown, and so many read to find them for each group.
 _EMERGING, _EMERGING_READ = 16, 300
 _REVIEW_BATCH = 25
+_SOURCES_OFFERED = 100
 _QUIET_AFTER = timedelta(hours=24)
 
 
@@ -72,6 +74,7 @@ def words(request: Request, services: Served, filters: Annotated[PageFilters, Qu
         if filters.sort == "emerging"
         else None,
         unknown=searched if searched and not services.lexicon.show(searched) else None,
+        sources=services.lexicon.sources()[:_SOURCES_OFFERED],
         targets=get_args(Target),
     )
 
@@ -196,8 +199,9 @@ def _details(lexicon: Lexicon, entries: Iterable[Entry]) -> list[Details]:
 
 def _latest_day(days: list[Period]) -> date:
     """The lexicon's own today: an archive's is long past."""
-    dated = [day for day in days if day.documents] or days
-    return dated[-1].period if dated else date.min
+    if totals := {day.period: day.documents for day in days if day.documents}:
+        return latest_day(totals)
+    return days[-1].period if days else date.min
 
 
 def _state(health: Health) -> str:

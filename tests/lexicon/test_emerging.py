@@ -9,11 +9,13 @@ import redis
 from typer.testing import CliRunner
 
 from extractor import Lexicon
+from extractor.background.lookup import Background
 from extractor.cli import app
 from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.queries import emerging
-from extractor.lexicon.queries.emergence import Timeline, modern_words, rank
-from extractor.lexicon.rows import History
+from extractor.lexicon.queries.emergence import rank
+from extractor.lexicon.queries.timeline import Timeline
+from extractor.lexicon.rows import History, Source
 from tests.fixtures.make_lexicon import FIXTURES
 from tests.lexicon.newsroom import START
 
@@ -27,7 +29,7 @@ def daily(first, stop, documents=1, step=1):
 
 
 def ranked(days, as_of=None, **curves):
-    return rank(curves, Timeline(daily(0, days, 100), as_of))
+    return rank(curves, Timeline(daily(0, days, 100), as_of), Background())
 
 
 def test_only_what_came_into_use_lately_is_listed():
@@ -42,22 +44,31 @@ def test_only_what_came_into_use_lately_is_listed():
         after_a_stray_use=daily(3, 4) | daily(380, 400, 3),
     )
     assert list(found) == ["after_a_stray_use", "slow"]
-    assert found["after_a_stray_use"][1:] == (day(380), 1, 60)
+    assert found["after_a_stray_use"][1:4] == (day(380), 1, 60)
 
 
 def test_a_word_does_not_emerge_because_the_stream_grows():
     totals = daily(0, 200, 10) | daily(200, 230, 1000)
     curves = {"steady": daily(0, 200) | daily(200, 230, 100), "new": daily(225, 230, 5)}
-    assert list(rank(curves, Timeline(totals, None))) == ["new"]
+    assert list(rank(curves, Timeline(totals, None), Background())) == ["new"]
 
 
-def test_a_young_stream_ranks_modern_words_lower_and_an_old_one_does_not():
-    modern = "二维码"
-    assert modern in modern_words() and "潮生稻" not in modern_words()
-    for days, first in [(1, "潮生稻"), (14, "潮生稻"), (90, "潮生稻"), (500, modern)]:
-        curves = {modern: daily(days - 1, days, 12), "潮生稻": daily(days - 1, days, 8)}
-        found = ranked(days, **curves)
-        assert (len(found), next(iter(found))) == (2, first), days
+def test_a_word_that_returns_with_its_season_is_left_out():
+    now = daily(400, 405, 6)
+    found = ranked(410, feast=daily(36, 39) | now, after_early_uses=daily(200, 203) | now)
+    assert list(found) == ["after_early_uses"]
+
+
+def test_a_word_in_daily_use_outranks_a_story_that_is_over():
+    found = ranked(400, story=daily(375, 377, 15), lasting=daily(375, 400))
+    assert list(found) == ["lasting", "story"]
+
+
+def test_a_slow_feed_lists_its_latest_arrivals():
+    timeline = Timeline(daily(0, 700, 2, step=7), None)
+    curves = {"steady": daily(0, 700, step=21), "arrival": daily(560, 700, step=35)}
+    assert timeline.history.window_days > 200
+    assert list(rank(curves, timeline, Background())) == ["arrival"]
 
 
 def test_what_was_there_from_the_start_leaves_the_list_after_the_first_weeks():
@@ -68,6 +79,18 @@ def test_what_was_there_from_the_start_leaves_the_list_after_the_first_weeks():
 def test_stray_dates_are_no_history():
     timeline = Timeline({date(1999, 1, 1): 1} | daily(0, 30, 10) | daily(90, 91), None)
     assert timeline.history == History(last_day=day(29), days=30, documents=301, is_short=True)
+
+
+@pytest.mark.parametrize("strays", [daily(900, 901, 3), daily(500, 800, step=100)])
+def test_a_few_late_dates_move_nothing(strays):
+    assert Timeline(daily(0, 400, 10) | strays, None).last == day(399)
+    assert Timeline(daily(0, 400, 10) | daily(900, 903, 10), None).last == day(902)
+
+
+@pytest.mark.parametrize(("documents", "newcomers"), [(100, ["周报"]), (200, [])])
+def test_a_source_is_a_newcomer_only_if_the_unnamed_past_goes_on(documents, newcomers):
+    timeline = Timeline(daily(0, 200, 10), None, [Source("周报", day(180), documents)])
+    assert list(timeline.newcomers) == newcomers
 
 
 @pytest.fixture
@@ -113,6 +136,31 @@ def test_rows_filters_and_commands(writer, lexicon, news, redis_url):
 
     lexicon.reject("祁砚青")
     assert (words(lexicon), words(lexicon, status="rejected")) == (["潮生稻"], ["祁砚青"])
+
+
+def test_the_words_of_a_new_source_come_last_and_are_marked(writer, lexicon, newsroom, redis_url):
+    items = []
+    for number in range(150):
+        old, new = ({"published": START + timedelta(number), "source": s} for s in ("日报", "晚报"))
+        items += newsroom.stories("[岑望舒 person]", 2, **old)
+        items += newsroom.stories("[潮生稻]", number >= 140, **old)
+        items += newsroom.stories("[潮生稻]", number >= 145, **new)
+        items += newsroom.stories("[祁砚青 person]", 9 * (number >= 135), **new)
+    writer.add(items)
+    rows = lexicon.words(sort="emerging")
+    assert [(row.word, row.new_source) for row in rows] == [("潮生稻", False), ("祁砚青", True)]
+    assert lexicon.sources() == [Source("日报", day(0), 310), Source("晚报", day(135), 140)]
+
+    def printed(*arguments):
+        return CliRunner().invoke(app, [*arguments, "--lexicon", redis_url]).output
+
+    assert printed("words", "--sort", "emerging").count("only in a new source") == 1
+    assert "Documents by source: 日报 10, 晚报 5." in printed("show", "潮生稻")
+    for sort in ("score", "emerging", "trending", "coined"):
+        listed = {row.word for row in lexicon.words(sort=sort, source="日报")}
+        assert listed - {"岑望舒"} == {"潮生稻"}, sort
+    assert (lexicon.count(source="晚报"), lexicon.count(source="周报")) == (2, 0)
+    assert "The largest are 日报, 晚报." in printed("words", "--source", "周报")
 
 
 def test_looking_back_shows_what_was_shown_then(writer, lexicon, news):

@@ -51,6 +51,7 @@ def test_discover_sorts_and_filters_as_a_lexicon_does(redis_url, tmp_path):
         r | {"published": str(first + timedelta(n))} for r, n in zip(RECORDS, days, strict=True)
     ]
     choices = [{"sort": sort} for sort in ("documents", "newest", "accepted", "trending")]
+    choices += [{"sort": "coined", "until": first + timedelta(27)}]
     choices += [{"sort": "emerging", "as_of": first + timedelta(27)}]
     choices += [{"since": first + timedelta(3)}, {"until": first + timedelta(3)}]
     choices += [{"accepted_since": first + timedelta(30)}, {"prefix": "潮"}, {"contains": "嶼"}]

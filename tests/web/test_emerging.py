@@ -3,6 +3,7 @@ from datetime import timedelta
 import feedparser
 import httpx
 import pytest
+from playwright.sync_api import expect
 
 from extractor.lexicon.storage.connection import connect
 from extractor.web.settings import Secrets
@@ -99,3 +100,20 @@ def test_the_overview_tells_a_story_once_and_by_its_explanation(site, add, lexic
     common = site.get("/?show=common").text.partition('id="emerging"')[2].partition("<form")[0]
     assert "<mark>潮生稻</mark>是指" in common
     assert "潮生稻田" not in common and "星槎号" not in common
+
+
+def test_a_month_and_a_year_have_a_page_of_coinages(site, add, lexicon, visit):
+    lexicon.accept("潮生稻", kind="word")
+    add("[潮生稻]", 4, published=START + timedelta(40), source=MARKUP)
+    page = visit(site, "/coined")
+    words = page.locator("#coined .word")
+    expect(words.first).to_have_text("潮生稻")
+    page.get_by_role("link", name="Mar", exact=True).click()
+    expect(page.locator("h1")).to_have_text("Coinages of 2025-03")
+    assert "星槎号" in words.all_inner_texts() and "潮生稻" not in words.all_inner_texts()
+    page.goto("/words/潮生稻")
+    page.locator("#sources").get_by_text(MARKUP).click()
+    expect(page.locator("#words .word")).to_have_text(["潮生稻", "星槎号"])
+    assert site.get("/coined?period=2025-13").status_code == 422
+    (row,) = site.get("/api/words?sort=coined&since=2025-04").json()["words"]
+    assert 0 < row["coinage"] < 1

@@ -6,10 +6,11 @@ from datetime import date
 
 from extractor.acceptance.records import CONTEXT
 from extractor.acceptance.settings import WORDINGS
+from extractor.background.lookup import UNUSED, Background
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.opinion import parse_opinion
-from extractor.lexicon.queries.listing import as_entry
-from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example
+from extractor.lexicon.rows import Check, DayCount, Details, Entry, Example, SourceCount
 from extractor.lexicon.storage.store import Store, fields
 
 _EARLIER_SENTENCES = re.compile(r".*(?:[。！？!?][”’」』]?|\n)\s*", re.DOTALL)
@@ -30,9 +31,9 @@ def read_details(store: Store, key: str) -> Details | None:
     )
     if not row:
         return None
-    stored = fields(row)
-    entry = as_entry(store, stored)
-    if (explanation := stored.get("explanation", "").encode()) and explanation not in examples:
+    stored = StoredEntry.from_hash(fields(row))
+    entry = stored.as_row(store.zone)
+    if (explanation := (stored.explanation or "").encode()) and explanation not in examples:
         # In a full list it takes the place of the oldest but the first.
         if len(examples) >= store.settings.max_examples:
             del examples[min(1, len(examples) - 1)]
@@ -48,10 +49,13 @@ def read_details(store: Store, key: str) -> Details | None:
     shown = tuple(
         sorted(sentences.values(), key=lambda e: not is_explained(e.text, e.start, e.end))
     )
-    opinion = parse_opinion(stored["opinion"]).as_row() if "opinion" in stored else None
-    is_overruled = bool(opinion) and stored.get("verdict") != entry.status
+    opinion = parse_opinion(stored.opinion).as_row() if stored.opinion else None
+    is_overruled = bool(opinion) and stored.status_by_evidence != entry.status
     reason = _reason(entry, checks, is_overruled=is_overruled)
-    return Details(entry, *reason, checks, tuple(history), shown, opinion)
+    uses = Background.of(store.all_settings).uses([key]).get(key, UNUSED)
+    by_size = sorted(stored.sources.items(), key=lambda item: (-item[1], item[0]))
+    sources = tuple(SourceCount(*each) for each in by_size)
+    return Details(entry, *reason, checks, tuple(history), shown, opinion, uses.in_use_by, sources)
 
 
 def _reason(entry: Entry, checks: tuple[Check, ...], *, is_overruled: bool) -> tuple[str, str]:

@@ -1,87 +1,37 @@
-"""Which words have just come into use, from their documents by day and the stream's.
+"""Which words have just come into use, by their curves, their sources and the background.
 
 It needs no server: `discover` ranks its words in the same way.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from datetime import date, datetime, time
-from functools import cache
-from itertools import accumulate, pairwise
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from extractor.lexicon.entry import documents_factor
-from extractor.lexicon.queries.trends import latest_day
-from extractor.lexicon.rows import EmergingEntry, Entry, History
-from extractor.resources import SHIPPED_MODEL
-
-Curve = Mapping[date, int]
-"""Documents by day."""
-
-WINDOW_DAYS = 63
-# With less history than this, old words pass for new.
-_SHORT_HISTORY_DAYS = 180
+from extractor.background.lookup import UNUSED, Background, Uses
+from extractor.lexicon.entry import StoredEntry, documents_factor
+from extractor.lexicon.queries.timeline import WINDOW_DAYS, Curve, Timeline
+from extractor.lexicon.rows import EmergingEntry, Entry
 
 _MIN_DOCUMENTS = 3
 # Since it emerged, a word has this many times its earlier documents, and its earlier share of them.
 MIN_RISE = 4
-_MAX_SILENT_DAYS = 30
+# And this many times its share of the background, whose text may be of another kind.
+_MIN_RISE_OVER_BACKGROUND = 10
+_KNOWN_WORD_WEIGHT = 0.3
+# A word may take so long to spread from one outlet to another.
+_RECENT_DAYS = 365
+# In a window of nine weeks: the longest silence, and the time in which a use loses half its weight.
+_MAX_SILENT_DAYS = _HALF_LIFE_DAYS = 30
 # Yesterday's story has yet to last, so it is weighed as if it had taken a week.
 _MIN_SPAN_DAYS = 7
-# After the stream's first weeks, a word needs this much evidence, and a week without it.
-_FIRST_WEEKS_DAYS, _MIN_EVIDENCE = 28, 3.0
-# The weight of a modern word grows from the first to 1, over this many days of history.
-_MODERN_WEIGHT, _MODERN_DAYS = 0.1, 365
-_STRAY_SHARE, _STRAY_GAP_DAYS = 0.02, 7
-
-
-class Timeline:
-    """The stream up to the day from which a list looks back. It holds no later count."""
-
-    def __init__(self, totals: Curve, as_of: date | None) -> None:
-        totals = {day: documents for day, documents in totals.items() if documents}
-        self.last = as_of or (latest_day(totals) if totals else date.min)
-        self._totals = {day: totals[day] for day in sorted(totals) if day <= self.last}
-        self.documents = sum(self._totals.values())
-        self.window = [day for day in self._totals if self.age(day) < WINDOW_DAYS]
-        self.earlier = [day for day in self._totals if self.age(day) >= WINDOW_DAYS]
-        # No curve has more days than this after the earlier ones.
-        self.most_days_left = WINDOW_DAYS + max(-self.age(max(totals, default=self.last)), 0)
-        by_age = [0] * WINDOW_DAYS
-        for day in self.window:
-            by_age[self.age(day)] = self._totals[day]
-        self._documents_within = list(accumulate(by_age))
-        self.first = self._first_day()
-
-    @property
-    def days(self) -> int:
-        return self.age(self.first) + 1 if self.documents else 0
-
-    @property
-    def history(self) -> History:
-        return History(self.last, self.days, self.documents, self.days < _SHORT_HISTORY_DAYS)
-
-    def days_before(self, day: date) -> int:
-        return max((day - self.first).days, 0)
-
-    def age(self, day: date) -> int:
-        return (self.last - day).days
-
-    def documents_within(self, age: int) -> int:
-        """Those of this age in days, or younger."""
-        return self._documents_within[age]
-
-    def _first_day(self) -> date:
-        """A few stray dates before the stream began are no history."""
-        first, passed = next(iter(self._totals), self.last), 0
-        for day, following in pairwise(self._totals):
-            passed += self._totals[day]
-            if passed > self.documents * _STRAY_SHARE:
-                break
-            if (following - day).days > _STRAY_GAP_DAYS:
-                first = following
-        return first
+# Once the stream has a past, a word needs this much evidence, and a week without it.
+_MIN_EVIDENCE = 3.0
+# So many days from an anniversary are the same season, since lunar feasts move. One use alone
+# must be closer.
+_SEASON_DAYS, _SEASON_DAYS_OF_ONE_USE = 30, 7
+_YEAR_DAYS = 365.25
 
 
 class Emergence(NamedTuple):
@@ -89,21 +39,36 @@ class Emergence(NamedTuple):
     day: date
     documents_before: int
     documents_since: int
+    in_use_by: date | None = None
+    new_source: bool = False
 
 
-def rank(curves: Mapping[str, Curve], timeline: Timeline) -> dict[str, Emergence]:
+def rank(
+    curves: Mapping[str, Curve], timeline: Timeline, background: Background
+) -> dict[str, Emergence]:
     """Those of the folded words that have emerged, the most striking first."""
-    found = {}
-    for word, curve in curves.items():
-        if rise := emergence(curve, timeline):
-            found[word] = rise._replace(trend=rise.trend * _weight(word, rise.day, timeline))
-    return dict(sorted(found.items(), key=lambda item: (-item[1].trend, item[0])))
+    rises = {word: rise for word, curve in curves.items() if (rise := emergence(curve, timeline))}
+    known, found = background.uses(rises), {}
+    for word, rise in rises.items():
+        uses = known.get(word, UNUSED).older_than(rise.day)
+        if _is_seasonal(curves[word], uses, rise, timeline):
+            continue
+        trend = rise.trend * _freshness(curves[word], rise, timeline)
+        if not uses.documents:
+            found[word] = rise._replace(trend=trend)
+        elif _is_recent(uses, rise, timeline) or _outgrows(uses, background, rise, timeline):
+            found[word] = rise._replace(trend=trend * _KNOWN_WORD_WEIGHT, in_use_by=uses.in_use_by)
+    return _in_order(found)
+
+
+def _in_order(rises: Mapping[str, Emergence]) -> dict[str, Emergence]:
+    return dict(sorted(rises.items(), key=lambda i: (i[1].new_source, -i[1].trend, i[0])))
 
 
 def emergence(curve: Curve, timeline: Timeline) -> Emergence | None:
     """The day on which a rise explains the curve best, if there is one within the window."""
-    recent = sorted((day for day in curve if 0 <= timeline.age(day) < WINDOW_DAYS), reverse=True)
-    if not recent or timeline.age(recent[0]) >= _MAX_SILENT_DAYS or not timeline.window:
+    recent = sorted((d for d in curve if 0 <= timeline.age(d) < timeline.window_days), reverse=True)
+    if not recent or not timeline.window or _age(recent[0], timeline) >= _MAX_SILENT_DAYS:
         return None
     before = sum(documents for day, documents in curve.items() if day <= timeline.last)
     since, rises = 0, []
@@ -111,17 +76,44 @@ def emergence(curve: Curve, timeline: Timeline) -> Emergence | None:
         before, since = before - curve[day], since + curve[day]
         if since < max(_MIN_DOCUMENTS, MIN_RISE * before):
             continue
-        among = max(timeline.documents_within(max(timeline.age(day), _MIN_SPAN_DAYS - 1)), 1)
-        among_before = timeline.documents - among
+        among = _documents_since(day, timeline)
+        among_before = max(timeline.established_documents - among, before)
         if since * among_before < MIN_RISE * before * among:
             continue
         evidence = _log_likelihood_ratio(before, among_before, since, among)
-        if timeline.days <= _FIRST_WEEKS_DAYS:
+        if not timeline.has_past:
             # With next to no past, frequency must do.
             rises.append(Emergence(evidence + math.log(since), day, before, since))
         elif evidence >= _MIN_EVIDENCE and timeline.days_before(day) >= _MIN_SPAN_DAYS:
             rises.append(Emergence(evidence, day, before, since))
     return max(rises, default=None)
+
+
+def among_sources(
+    rises: Mapping[str, Emergence], entries: Iterable[tuple[str, StoredEntry]], timeline: Timeline
+) -> dict[str, Emergence]:
+    """The rises as counted in the sources that had a past. Those that need the others come last."""
+    return _in_order({word: _without_newcomers(rises[word], e, timeline) for word, e in entries})
+
+
+def _without_newcomers(rise: Emergence, entry: StoredEntry, timeline: Timeline) -> Emergence:
+    age, sources = timeline.age(rise.day), entry.sources
+    in_newcomers = sum(
+        sources[name]
+        for name in sources.keys() & timeline.newcomers.keys()
+        if not timeline.had_past(timeline.newcomers[name], age)
+    )
+    if not in_newcomers:
+        return rise
+    # Sources are not kept by day, so a look back takes their shares of all the documents.
+    later = sum(sources[name] for name in sources.keys() & timeline.later_sources)
+    # A term's first documents, from before it had an entry, are in none of its sources.
+    documents = entry.documents if timeline.has_unnamed_source else sum(sources.values())
+    share = in_newcomers / max(documents - later, in_newcomers)
+    left = round(rise.documents_since - share * (rise.documents_before + rise.documents_since))
+    if left < max(_MIN_DOCUMENTS, MIN_RISE * rise.documents_before):
+        return rise._replace(new_source=True)
+    return rise._replace(trend=rise.trend * left / rise.documents_since)
 
 
 def as_emerging(entry: Entry, curve: Curve, rise: Emergence, timeline: Timeline) -> EmergingEntry:
@@ -134,6 +126,8 @@ def as_emerging(entry: Entry, curve: Curve, rise: Emergence, timeline: Timeline)
         days_before=timeline.days_before(rise.day),
         documents_since=rise.documents_since,
         days_since=timeline.age(rise.day) + 1,
+        in_use_by=rise.in_use_by,
+        new_source=rise.new_source,
     )
 
 
@@ -143,31 +137,62 @@ def with_status_on(day: date, entry: EmergingEntry) -> EmergingEntry:
     return entry
 
 
-def _log_likelihood_ratio(before: int, among_before: int, since: int, among: int) -> float:
+def _log_likelihood_ratio(before: int, among_before: float, since: int, among: float) -> float:
     """Of "its share of the documents changed then" against "it never did", for Poisson counts."""
 
-    def fit(documents: int, total: int) -> float:
+    def fit(documents: int, total: float) -> float:
         return documents * math.log(documents / total) if documents else 0.0
 
     return fit(before, among_before) + fit(since, among) - fit(before + since, among_before + among)
 
 
-def _weight(word: str, emerged: date, timeline: Timeline) -> float:
-    """A young stream has yet to meet many words that other texts have long had."""
-    maturity = timeline.days_before(emerged) / _MODERN_DAYS
-    if maturity >= 1 or word not in modern_words():
-        return 1.0
-    return _MODERN_WEIGHT + (1 - _MODERN_WEIGHT) * maturity
+def _age(day: date, timeline: Timeline) -> float:
+    """In days, as if the window were of nine weeks."""
+    return timeline.age(day) * WINDOW_DAYS / timeline.window_days
 
 
-@cache
-def modern_words() -> frozenset[str]:
-    """Those that the shipped model learned from recent text. Loading it whole would need numba."""
-    import numpy as np
+def _documents_since(day: date, timeline: Timeline) -> float:
+    return max(timeline.established_within(max(timeline.age(day), _MIN_SPAN_DAYS - 1)), 1)
 
-    with np.load(SHIPPED_MODEL / "arrays.npz") as arrays:
-        words = arrays["vocabulary.spellings"].tobytes().split(b"\n")
-        return frozenset(words[n].decode() for n in np.flatnonzero(arrays["vocabulary.modern"]))
+
+def _freshness(curve: Curve, rise: Emergence, timeline: Timeline) -> float:
+    """Up to 1. A word in daily use outweighs one day's story, and one that is over."""
+    weights = (
+        math.sqrt(documents) * 0.5 ** (_age(day, timeline) / _HALF_LIFE_DAYS)
+        for day, documents in curve.items()
+        if rise.day <= day <= timeline.last
+    )
+    return math.fsum(weights) / rise.documents_since
+
+
+def _is_recent(uses: Uses, rise: Emergence, timeline: Timeline) -> bool:
+    """Whether it is under a year old both in the background and in a stream that could tell."""
+    is_mature = timeline.days_before(rise.day) >= _RECENT_DAYS
+    return is_mature and not uses.older_than(rise.day, _RECENT_DAYS).documents
+
+
+def _outgrows(uses: Uses, background: Background, rise: Emergence, timeline: Timeline) -> bool:
+    """Whether its uses in the background are only a few early ones."""
+    among = background.documents_before(rise.day)
+    share = rise.documents_since / _documents_since(rise.day, timeline)
+    return (
+        rise.documents_since >= MIN_RISE * (rise.documents_before + uses.documents)
+        and share * among >= _MIN_RISE_OVER_BACKGROUND * uses.documents
+    )
+
+
+def _is_seasonal(curve: Curve, uses: Uses, rise: Emergence, timeline: Timeline) -> bool:
+    """Whether most of its earlier uses were at this time of an earlier year."""
+    earlier = [(day, documents) for day, documents in curve.items() if day < rise.day]
+    earlier += [(month_end - timedelta(15), documents) for month_end, documents in uses.steps]
+    if not (total := sum(documents for _, documents in earlier)):
+        return False
+    _, peak = max((n, day) for day, n in curve.items() if rise.day <= day <= timeline.last)
+    leeway, in_season = _SEASON_DAYS if total > 1 else _SEASON_DAYS_OF_ONE_USE, 0
+    for day, documents in earlier:
+        years = round((days := (peak - day).days) / _YEAR_DAYS)
+        in_season += documents * (years > 0 and abs(days - years * _YEAR_DAYS) <= leeway)
+    return 2 * in_season > total
 
 
 def _without_later_counts(entry: Entry, curve: Curve, last: date) -> Entry:

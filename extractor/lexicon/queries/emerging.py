@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
 from itertools import islice
 
+from extractor.background.lookup import Background
 from extractor.lexicon.queries import emergence
-from extractor.lexicon.queries.emergence import Curve, Timeline
 from extractor.lexicon.queries.listing import Filter
+from extractor.lexicon.queries.timeline import Curve, Timeline
 from extractor.lexicon.queries.trends import as_curve
 from extractor.lexicon.storage.store import Store, fields
 
@@ -23,9 +24,9 @@ _DAY_SECONDS = 86_400
 def read_shortlist(
     store: Store, wanted: Filter, timeline: Timeline, as_of: date | None
 ) -> dict[str, Curve]:
-    lists = _DayLists(store, timeline)
+    lists, background = _DayLists(store, timeline), Background.of(store.all_settings)
     shortlist = [
-        *islice(lists.rising(wanted), _MOST_FREQUENT),
+        *islice(lists.rising(wanted, background), _MOST_FREQUENT),
         *islice(_latest(store, timeline, wanted, as_of), _MOST_RECENT),
     ]
     words = _not_surely_old(store, shortlist, timeline, lists)
@@ -49,10 +50,10 @@ class _DayLists:
                 # A word that a list lacks has no more documents than the list's rarest.
                 self._most_unlisted += int(reply[1])
 
-    def rising(self, wanted: Filter) -> Iterable[str]:
+    def rising(self, wanted: Filter, background: Background) -> Iterable[str]:
         """A first, rough ranking."""
         curves = {word: curve for word, curve in self._curves.items() if wanted.admits_word(word)}
-        return emergence.rank(curves, self._timeline)
+        return emergence.rank(curves, self._timeline, background)
 
     def most_in_window(self, word: str) -> int:
         """The word cannot have more documents than this."""
@@ -63,7 +64,7 @@ class _DayLists:
 def _latest(store: Store, timeline: Timeline, wanted: Filter, as_of: date | None) -> Iterator[str]:
     """The words accepted within the window, and then the others that were first seen in it."""
     midnight = datetime.combine(timeline.last, time(), store.zone).timestamp()
-    start = midnight - emergence.WINDOW_DAYS * _DAY_SECONDS
+    start = midnight - timeline.window_days * _DAY_SECONDS
     end = f"({midnight + _DAY_SECONDS}" if as_of else "+inf"
     indexes = [(s, "accepted" if s == "accepted" else "newest") for s in wanted.statuses]
     if as_of and "candidate" in wanted.statuses:

@@ -6,11 +6,12 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
 from operator import methodcaller
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from extractor.folding import HAN
-from extractor.lexicon.rows import EmergingEntry, Entry
+from extractor.lexicon.rows import Entry
 from extractor.results import Kind
 from extractor.spreadsheets import as_cell
 
@@ -33,7 +34,6 @@ _COLUMNS = (
     *("word", "status", "kind", "score", "documents", "occurrences"),
     *("first_seen", "last_seen", "accepted_at", "spellings"),
 )
-_EMERGING_COLUMNS = ("emerged", "documents_before", "days_before", "documents_since", "days_since")
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _LOWER_CASE = {code: code + 0x20 for code in range(ord("A"), ord("Z") + 1)}
 # IK ends a match at any other character. It knows digits, Latin letters, kana, hangul and Han.
@@ -179,8 +179,9 @@ def _rime_header(body: bytes, file_name: str) -> bytes:
 def _csv(entries: Sequence[Entry]) -> Export:
     table = io.StringIO()
     writer = csv.writer(table)
-    is_emerging = bool(entries) and isinstance(entries[0], EmergingEntry)
-    columns = (*_COLUMNS, *_EMERGING_COLUMNS) if is_emerging else _COLUMNS
+    # The sorts `emerging` and `coined` have further fields.
+    further = fields(entries[0])[len(fields(Entry)) :] if entries else ()
+    columns = (*_COLUMNS, *(each.name for each in further))
     writer.writerow(columns)
     writer.writerows([as_cell(getattr(entry, name)) for name in columns] for entry in entries)
     # Without the byte-order mark, Excel reads the file in the system's code page.

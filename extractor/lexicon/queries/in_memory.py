@@ -7,17 +7,20 @@ from datetime import date
 from typing import Self, Unpack
 from zoneinfo import ZoneInfo
 
+from extractor.background.lookup import Background
 from extractor.config import Settings
 from extractor.errors import NewwordsError
 from extractor.lexicon.entry import StoredEntry
-from extractor.lexicon.queries.emergence import Curve, Timeline
 from extractor.lexicon.queries.listing import Filter, Narrowing, check_sort
 from extractor.lexicon.queries.ranking import rank
+from extractor.lexicon.queries.timeline import Curve, Timeline
 from extractor.lexicon.queries.trends import as_curve
-from extractor.lexicon.rows import Entry, Sort
+from extractor.lexicon.rows import Entry, Sort, Source
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.moments import day_in
 
+# As many as a stored lexicon keeps.
+_MAX_SOURCES = 10_000
 _ORDERS = {
     "score": "score",
     "documents": "documents",
@@ -29,11 +32,22 @@ _ORDERS = {
 class MemoryEntries:
     """A source of entries. Its dictionaries are by folded word, and by ISO day."""
 
-    def __init__(self, settings: LexiconSettings) -> None:
+    def __init__(self, settings: LexiconSettings, background: Background) -> None:
+        self.background = background
         self.settings, self.zone = settings, ZoneInfo(settings.zone or DEFAULT_ZONE)
         self.by_word: dict[str, StoredEntry] = {}
         self.days_by_word: dict[str, dict[str, int]] = {}
         self.days: Counter[str] = Counter()
+        self._sources: dict[str, Source] = {}
+
+    def count_sources(self, sources: Mapping[str, tuple[int, str]]) -> None:
+        """Each has its further documents, and the first day of those."""
+        for name, (documents, day) in sources.items():
+            new = Source(name, date.fromisoformat(day), documents)
+            if old := self._sources.get(name):
+                new = Source(name, min(old.first_day, new.first_day), old.documents + documents)
+            if old or len(self._sources) < _MAX_SOURCES:
+                self._sources[name] = new
 
     def page(self, wanted: Filter, order: str, offset: int, limit: int | None) -> Iterable[str]:
         ranked = [
@@ -48,6 +62,12 @@ class MemoryEntries:
 
     def entries(self, words: Iterable[str]) -> Iterator[tuple[str, Entry]]:
         return ((word, self.by_word[word].as_row(self.zone)) for word in words)
+
+    def stored(self, words: Iterable[str]) -> Iterator[tuple[str, StoredEntry]]:
+        return ((word, self.by_word[word]) for word in words)
+
+    def sources(self) -> list[Source]:
+        return list(self._sources.values())
 
     def totals(self) -> Curve:
         return as_curve(self.days)

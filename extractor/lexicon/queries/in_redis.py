@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
-from extractor.lexicon.queries.emergence import Curve, Timeline
+from extractor.background.lookup import Background
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.queries.emerging import read_shortlist
-from extractor.lexicon.queries.listing import Filter, Listing, read_entries
+from extractor.lexicon.queries.listing import Filter, Listing, chunks, read_entries
+from extractor.lexicon.queries.timeline import Curve, Timeline
 from extractor.lexicon.queries.trends import as_curve
-from extractor.lexicon.rows import Entry
+from extractor.lexicon.rows import Entry, Source
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.store import Store, fields
 
@@ -21,12 +23,28 @@ class StoredEntries:
     def settings(self) -> LexiconSettings:
         return self._store.settings
 
+    @property
+    def background(self) -> Background:
+        return Background.of(self._store.all_settings)
+
     def page(self, wanted: Filter, order: str, offset: int, limit: int | None) -> Iterable[str]:
         return map(bytes.decode, Listing(self._store, wanted).page(order, offset, limit))
 
     def entries(self, words: Iterable[str]) -> Iterator[tuple[str, Entry]]:
         found = read_entries(self._store, map(str.encode, words), step=100)
         return ((key.decode(), entry) for key, entry in found)
+
+    def stored(self, words: Iterable[str]) -> Iterator[tuple[str, StoredEntry]]:
+        for chunk in chunks(words, 100):
+            rows = self._store.ask_all(("HGETALL", self._store.keys("word", w)) for w in chunk)
+            for word, row in zip(chunk, rows, strict=True):
+                if row:
+                    yield word, StoredEntry.from_hash(fields(row))
+
+    def sources(self) -> list[Source]:
+        both = [("HGETALL", self._store.keys("sources", key)) for key in ("first_day", "documents")]
+        first_days, documents = map(fields, self._store.ask_all(both))
+        return [Source(n, date.fromisoformat(d), int(documents[n])) for n, d in first_days.items()]
 
     def totals(self) -> Curve:
         return as_curve(fields(self._store.ask("HGETALL", self._store.keys("growth", "documents"))))

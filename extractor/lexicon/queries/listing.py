@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, tzinfo
-from itertools import islice
+from itertools import compress, islice
 from math import inf
 from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 
@@ -32,6 +32,7 @@ class Narrowing(TypedDict, total=False):
     until: date | str | None
     accepted_since: date | str | None
     accepted_until: date | str | None
+    source: str | None
 
 
 class Span(NamedTuple):
@@ -64,6 +65,7 @@ class Filter:
     contains: bytes = b""
     first_seen: Span | None = None
     accepted: Span | None = None
+    source: str | None = None
 
     @classmethod
     def of(cls, status: str, kind: str | Iterable[str] | None) -> Self:
@@ -86,6 +88,7 @@ class Filter:
         until: date | str | None = None,
         accepted_since: date | str | None = None,
         accepted_until: date | str | None = None,
+        source: str | None = None,
     ) -> Self:
         return replace(
             self,
@@ -93,6 +96,7 @@ class Filter:
             contains=word_key(contains or "").encode(errors="replace"),
             first_seen=Span.of(zone, since, until),
             accepted=Span.of(zone, accepted_since, accepted_until),
+            source=source.encode(errors="replace").decode() if source else None,
         )
 
     def admits_word(self, word: str) -> bool:
@@ -101,7 +105,7 @@ class Filter:
         return key.startswith(self.prefix) and self.contains in key
 
     def admits(self, entry: Entry) -> bool:
-        """Whether all hold that `admits_word` does not test."""
+        """Whether all hold that `admits_word` does not test, but for the source."""
         return (
             entry.status in self.statuses
             and entry.kind in self.kinds
@@ -117,6 +121,7 @@ class Listing:
 
     def __init__(self, store: Store, wanted: Filter) -> None:
         self._store, self._prefix, self._contains = store, wanted.prefix, wanted.contains
+        self._source = wanted.source
         spans = {"newest": wanted.first_seen, "accepted": wanted.accepted}
         self._spans = {index: span for index, span in spans.items() if span}
         # No UTF-8 text has the byte FF.
@@ -141,7 +146,7 @@ class Listing:
         }
 
     def count(self) -> int:
-        if self._contains or bool(self._prefix) + len(self._spans) > 1:
+        if self._contains or self._source or bool(self._prefix) + len(self._spans) > 1:
             return sum(1 for _ in self.unordered())
         return sum(size for _, size in self._shelves.values())
 
@@ -205,6 +210,10 @@ class Listing:
             if index != but_for:
                 times = zip(words, self._scores(shelf + index, words), strict=True)
                 words = [word for word, time in times if span.has(time)]
+        if self._source:
+            prefix, field = self._store.keys("word", "").encode(), f"source:{self._source}"
+            replies = self._store.ask_all(("HEXISTS", prefix + word, field) for word in words)
+            words = list(compress(words, replies))
         return words
 
     def _scores(self, index: str, words: list[bytes]) -> list[float | None]:

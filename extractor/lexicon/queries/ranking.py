@@ -1,17 +1,24 @@
 """Every sort, for a lexicon in Redis and for the entries that `discover` has in memory."""
 
+import logging
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import islice
 from typing import Protocol
 
-from extractor.lexicon.queries import emergence, trends
-from extractor.lexicon.queries.emergence import Curve, Timeline
+from extractor.background.lookup import Background
+from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.queries import coinage, emergence, trends
 from extractor.lexicon.queries.listing import Filter
-from extractor.lexicon.rows import Entry, Sort
+from extractor.lexicon.queries.timeline import Curve, Timeline
+from extractor.lexicon.rows import Entry, Sort, Source
 from extractor.lexicon.settings import LexiconSettings
+
+log = logging.getLogger(__name__)
+
+_MOST_COINED = 20_000
 
 
 class EntrySource(Protocol):
@@ -20,11 +27,20 @@ class EntrySource(Protocol):
     @property
     def settings(self) -> LexiconSettings: ...
 
+    @property
+    def background(self) -> Background: ...
+
     def page(self, wanted: Filter, order: str, offset: int, limit: int | None) -> Iterable[str]:
         """The wanted words, from the highest value of one of an entry's fields down."""
 
     def entries(self, words: Iterable[str]) -> Iterator[tuple[str, Entry]]:
         """Each word with its entry, unless it has none any more. It reads only a little ahead."""
+
+    def stored(self, words: Iterable[str]) -> Iterator[tuple[str, StoredEntry]]:
+        """The same, with the fields that a row lacks."""
+
+    def sources(self) -> Sequence[Source]:
+        """The stream's named sources."""
 
     def totals(self) -> Curve:
         """The stream's documents by day."""
@@ -50,17 +66,29 @@ def rank(
     return list(islice(rows, offset, None if limit is None else offset + limit))
 
 
+def _narrowed(
+    source: EntrySource, wanted: Filter, words: Iterable[str]
+) -> Iterator[tuple[str, Entry]]:
+    """The entries of those words that pass the filters which a row cannot be tested for."""
+    words = filter(wanted.admits_word, words)
+    if wanted.source:
+        words = (word for word, entry in source.stored(words) if wanted.source in entry.sources)
+    return source.entries(words)
+
+
 def _trending(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
     rising = trends.rising(source.totals(), source.documents_on, as_of, source.settings)
-    for word, entry in source.entries(filter(wanted.admits_word, rising)):
+    for word, entry in _narrowed(source, wanted, rising):
         yield replace(entry, trend=round(rising[word], 2))
 
 
 def _emerging(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
-    timeline = Timeline(source.totals(), as_of)
+    timeline = Timeline(source.totals(), as_of, source.sources())
     curves = source.curves(wanted, timeline, as_of) if timeline.window else {}
-    rises = emergence.rank(curves, timeline)
-    for word, entry in source.entries(rises):
+    rises = emergence.rank(curves, timeline, source.background)
+    if timeline.newcomers:
+        rises = emergence.among_sources(rises, source.stored(rises), timeline)
+    for word, entry in _narrowed(source, wanted, rises):
         # Past `max_days` a curve loses its start, which would make an old word look new.
         is_cut = len(curves[word]) >= source.settings.max_days
         if not is_cut or entry.documents <= sum(curves[word].values()):
@@ -68,4 +96,15 @@ def _emerging(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterat
             yield emergence.with_status_on(as_of, row) if as_of else row
 
 
-_COMPUTED = {"trending": _trending, "emerging": _emerging}
+def _coined(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator[Entry]:
+    words = list(source.page(wanted, "score", 0, _MOST_COINED + 1))
+    if len(words) > _MOST_COINED:
+        log.warning(
+            "only the %d entries with the highest scores were ranked; choose a shorter period",
+            _MOST_COINED,
+        )
+    entries = dict(source.entries(words[:_MOST_COINED]))
+    return coinage.rank(entries, source.totals(), source.background)
+
+
+_COMPUTED = {"trending": _trending, "emerging": _emerging, "coined": _coined}

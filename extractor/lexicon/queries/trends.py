@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
+from extractor.lexicon.queries.timeline import latest_day
 from extractor.lexicon.rows import Period
 from extractor.lexicon.settings import LexiconSettings
 from extractor.lexicon.storage.store import Store, fields
@@ -17,8 +18,6 @@ PERIOD_STARTS: dict[str, Callable[[date], date]] = {
 
 # One document makes no trend.
 _MIN_RECENT = 2
-# Days after the last window with this many documents hold only stray dates.
-_MIN_WINDOW_DOCUMENTS = 3
 
 
 def growth(store: Store, by: str) -> list[Period]:
@@ -46,7 +45,7 @@ def rising(
     window, past_window = settings.trend_days, settings.trend_past_days
     if not documents:
         return {}
-    last = as_of or latest_day(documents, window)
+    last = as_of or latest_day(documents)
     recent_days = [day for day in documents if 0 <= (last - day).days < window]
     past_days = [day for day in documents if 0 <= (last - day).days - window < past_window]
     recent, past = word_counts(recent_days), word_counts(past_days)
@@ -70,13 +69,3 @@ def _by_period(days: dict[str, str], by: str) -> Counter[date]:
     for day, count in days.items():
         counts[PERIOD_STARTS[by](date.fromisoformat(day))] += int(count)
     return counts
-
-
-def latest_day(documents: Mapping[date, int], window: int = 7) -> date:
-    for day in sorted(documents, reverse=True):
-        if (
-            sum(documents.get(day - timedelta(n), 0) for n in range(window))
-            >= _MIN_WINDOW_DOCUMENTS
-        ):
-            return day
-    return max(documents)

@@ -4,6 +4,7 @@ more: See all
 documents: "{n:,} document|{n:,} documents"
 nav:
   overview: Overview
+  coined: Coinages
   words: Words
   review: Review
   extract: Try a text
@@ -26,6 +27,7 @@ sort:
   trending: Trending
   emerging: Emerging
   accepted: Newly accepted
+  coined: Coinages
 by: {day: Day, week: Week, month: Month}
 period:
   day: "{start:%Y-%m-%d}"
@@ -62,7 +64,7 @@ welcome:
   paste: Or paste an article to see what it finds
 emerging:
   title: Emerging words
-  to: "in the two months to {day}"
+  to: "in the {months} months to {day}"
   both: Both
   common: Common words
   names: Names
@@ -78,6 +80,14 @@ emerging:
   look_back: Look back
   feed: Subscribe (Atom)
   feed_needs_key: To subscribe, start the server with NEWWORDS_WEB_POLL_KEY.
+  new_source: only in a new source
+coined:
+  title: "Coinages of {period}"
+  month: "{start:%b}"
+  why: The accepted words first seen then, by how likely each is to be a recent coinage.
+  young: The stream had little past by then, so many are only new to it.
+  seen: "first seen {day}, {documents}"
+  none: No accepted word was first seen then.
 overview:
   as_of: "Looking back from {day}"
   to_latest: Back to the latest
@@ -104,6 +114,7 @@ column:
   word: Word
   score: Score
   trend: Trend
+  coinage: Coinage
   documents: Documents
   occurrences: Occurrences
   first_seen: First seen
@@ -122,6 +133,7 @@ words:
   until: First seen until
   accepted_since: Accepted since
   accepted_until: Accepted until
+  source: Source
   as_of: As of
   apply: Apply
   export: Export
@@ -141,6 +153,8 @@ target:
   csv: CSV for Excel
   jsonl: JSON Lines
 word:
+  sources: Main sources
+  in_use_by: "in use by {year}"
   also: Also written
   curve: Over time
   reading: "{when}: {documents}"

@@ -4,6 +4,7 @@ more: 查看全部
 documents: "{n:,} 篇文档"
 nav:
   overview: 概览
+  coined: 新造词
   words: 词库
   review: 审核
   extract: 试一试
@@ -26,6 +27,7 @@ sort:
   trending: 上升最快
   emerging: 新近出现
   accepted: 最新收录
+  coined: 新造词
 by: {day: 日, week: 周, month: 月}
 period:
   day: "{start.year}年{start.month}月{start.day}日"
@@ -60,7 +62,7 @@ welcome:
   paste: 也可以先粘贴一篇文章试试
 emerging:
   title: 新近出现的词
-  to: "截至 {day} 的两个月"
+  to: "截至 {day} 的 {months} 个月"
   both: 全部
   common: 普通词语
   names: 专名
@@ -73,6 +75,14 @@ emerging:
   look_back: 回看
   feed: 订阅（Atom）
   feed_needs_key: 如需订阅，请在启动服务时设置 NEWWORDS_WEB_POLL_KEY。
+  new_source: 仅见于新来源
+coined:
+  title: "{period} 的新造词"
+  month: "{start.month} 月"
+  why: 这段时间首次出现的已收录词语，越可能是新造的越靠前。
+  young: 当时的记录还很短，所以不少词只是在这里初次出现。
+  seen: "{day} 首见，{documents}"
+  none: 没有哪个已收录的词是在这段时间首次出现的。
 overview:
   as_of: "正在回看 {day}"
   to_latest: 回到最新
@@ -98,6 +108,7 @@ overview:
 column:
   word: 词语
   score: 得分
+  coinage: 新造的可能
   trend: 上升幅度
   documents: 文档数
   occurrences: 出现次数
@@ -117,6 +128,7 @@ words:
   until: 首次出现不晚于
   accepted_since: 收录不早于
   accepted_until: 收录不晚于
+  source: 来源
   as_of: 截至
   apply: 筛选
   export: 导出
@@ -136,6 +148,8 @@ target:
   csv: CSV（Excel）
   jsonl: JSON Lines
 word:
+  sources: 主要来源
+  in_use_by: "{year} 年已有用例"
   also: 也写作
   curve: 文档数变化
   reading: "{when}：{documents}"
