@@ -1,5 +1,6 @@
 """`backup`, `restore` and `repair`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -35,12 +36,18 @@ def restore(
     config: ConfigOption = None,
 ) -> None:
     """Load a backup, into the embedded server or any other."""
+    from extractor.cli.logs import logging_to_stderr
     from extractor.lexicon.storage.backup import restore
     from extractor.lexicon.storage.connection import connect
     from extractor.lexicon.storage.layout import Keys
 
     settings = Settings(config)
-    with connect(lexicon, settings=settings) as connection:
+    # Either signal lets the restore say what it has left.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        logging_to_stderr("text", service=False),
+        connect(lexicon, settings=settings) as connection,
+    ):
         restore(connection, Keys.of(settings), file, replace=replace)
     say(f"restored {file} to {connection.name}")
 

@@ -78,7 +78,7 @@ def follow(
             memory = FolderMemory(user_data_path("newwords") / "feeds" / destination)
         else:
             store = stack.enter_context(run.lexicon(lexicon))
-            memory = LexiconMemory(store.connection, store.keys("feeds"))
+            memory = LexiconMemory(store, run.redis_outage)
         poller = Poller(urls, memory, polling, options, once=once)
         source = stack.enter_context(closing(poller.deliveries()))
         if brokers or topic:

@@ -153,9 +153,7 @@ def relay(
     with run.logged(service=True):
         cluster = run.cluster(brokers=brokers, changes_topic=topic)
         with run.lexicon(lexicon, create=False) as store, run.stoppable():
-            sent = relay(
-                store.connection, store.keys, cluster, stop=run.stop, exit_when_idle=exit_when_idle
-            )
+            sent = relay(store, cluster, stop=run.stop, exit_when_idle=exit_when_idle)
         target = cluster.settings.changes_topic
         run.summarize(f"{sent:,} changes to the topic {target}", changes=sent)
 

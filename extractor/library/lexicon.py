@@ -21,7 +21,8 @@ from extractor.lexicon.queries.listing import (
     one_of,
     read_entries,
 )
-from extractor.lexicon.queries.ranking import rank
+from extractor.lexicon.queries.one_moment import list_at_one_moment
+from extractor.lexicon.queries.ranking import is_indexed, rank
 from extractor.lexicon.queries.timeline import Timeline
 from extractor.lexicon.rows import (
     Decision,
@@ -128,20 +129,26 @@ class Lexicon:
         check_sort(sort, as_of)
         if offset < 0 or (limit or 0) < 0:
             raise NewwordsError("limit and offset must be 0 or more")
-        return rank(self._entries, wanted, sort, day_in(self._store.zone, as_of), offset, limit)
+        if limit is None and is_indexed(sort):
+            return self._store.whole(lambda: list_at_one_moment(self._store, wanted, sort)[offset:])
+        day = day_in(self._store.zone, as_of)
+        return self._store.whole(lambda: rank(self._entries, wanted, sort, day, offset, limit))
 
     def count(
         self, *, status: Statuses = "accepted", kind: Kinds = None, **filters: Unpack[Narrowing]
     ) -> int:
         """How many entries pass the filters, which are those of `words`."""
-        return Listing(self._store, self._filter(status, kind, filters)).count()
+        wanted = self._filter(status, kind, filters)
+        return self._store.whole(lambda: Listing(self._store, wanted).count())
 
     def scan(
         self, *, status: Statuses = "accepted", kind: Kinds = None, **filters: Unpack[Narrowing]
     ) -> Iterator[Entry]:
         """Every entry that passes the filters of `words`, by status and kind, a few at a time."""
         wanted = self._filter(status, kind, filters)
-        found = read_entries(self._store, Listing(self._store, wanted).unordered())
+        found = self._store.whole_stream(
+            lambda: read_entries(self._store, Listing(self._store, wanted).unordered())
+        )
         return (entry for _, entry in found if entry.status in wanted.statuses)
 
     def show(self, word: str) -> Details | None:
@@ -161,7 +168,7 @@ class Lexicon:
         return sorted(self._entries.sources(), key=lambda each: (-each.documents, each.name))
 
     def stats(self) -> Stats:
-        return read_stats(self._store)
+        return self._store.whole(lambda: read_stats(self._store))
 
     def accept(self, words: str | Iterable[str], *, kind: Kind | None = None) -> list[Decision]:
         """Accepts words for good, also ones that no document has had."""

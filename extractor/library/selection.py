@@ -24,10 +24,4 @@ def select(
     kinds = [each for each in kind or KINDS if terms or each != "term"]
     if not kinds:
         return []
-    if limit or offset or as_of or sort != "score":
-        return lexicon.words(
-            **filters, kind=kinds, sort=sort, as_of=as_of, limit=limit, offset=offset
-        )
-    # Paging by rank could skip a word while a worker changes the scores; a scan cannot.
-    entries = {entry.word: entry for entry in lexicon.scan(**filters, kind=kinds)}
-    return sorted(entries.values(), key=lambda entry: (entry.score, entry.word), reverse=True)
+    return lexicon.words(**filters, kind=kinds, sort=sort, as_of=as_of, limit=limit, offset=offset)

@@ -22,6 +22,7 @@ from extractor.lexicon.storage import heartbeats
 from extractor.lexicon.storage.connection import LexiconUnavailable
 from extractor.lexicon.storage.durability import Durability
 from extractor.lexicon.storage.identities import Identities
+from extractor.lexicon.storage.layout import Identity
 from extractor.lexicon.storage.store import Store
 from extractor.pipeline.ledger import WritesLost
 from extractor.pipeline.outage import Outage
@@ -68,6 +69,8 @@ class RedisLedger:
         self._expects_duplicates = False
         self._added = self._known_by_identity = self._judged = 0
         self._judged_since: float | None = None
+        self._filled: Identity | None = None
+        """The lexicon into which this run first put documents that have no position."""
 
     @property
     def journal(self) -> JournalState:
@@ -77,11 +80,13 @@ class RedisLedger:
     def running(self, *, model: PathLike | None = None) -> Iterator[Self]:
         """A run ends once all is judged and on the disk. `model` is one that a flag has named."""
         self._added = self._known_by_identity = 0
+        self._filled = None
         self._patiently(lambda: self._store.record_settings(model=model))
         self._durability.warn_of_risks()
         try:
             yield self
             self._settle()
+            self._warn_if_replaced()
         finally:
             with suppress(NewwordsError):
                 self._judge.resign()
@@ -103,6 +108,7 @@ class RedisLedger:
         if counted.duplicates and (texts := prepared.sifted.duplicates_without_ids()):
             self.reused_ids += sum(self._patiently(lambda: self._writer.unseen(texts)))
         if not batch.moves:
+            self._filled = self._filled or self._patiently(self._store.identity)
             self._warn_if_too_long(counted.documents + counted.duplicates)
         return counted
 
@@ -180,6 +186,15 @@ class RedisLedger:
             self._heartbeat_due = time.monotonic() + heartbeats.INTERVAL_SECONDS
             with suppress(LexiconUnavailable):  # A full server can still be read.
                 self._heartbeats.beat(self.lag())
+
+    def _warn_if_replaced(self) -> None:
+        with suppress(LexiconUnavailable):
+            if self._filled and not self._filled.goes_on_as(self._store.identity()):
+                log.warning(
+                    "the lexicon was lost or restored during this run; if files were read, "
+                    "ingest them again: what was kept is not counted twice",
+                    extra={"event": "risk"},
+                )
 
     def _warn_if_too_long(self, documents: int) -> None:
         limit = self._store.settings.max_identities

@@ -99,7 +99,6 @@ class RemoteDictionary:
         A lexicon that begins after our list's last change is a new one. A backup begins before.
         """
         keys = self._store.keys
-        # A restore writes `meta` last.
         if self._store.ask("EXISTS", keys.meta, keys.changes) < 2:
             return None, _NO_CHANGE
         feed = self._store.ask("XINFO STREAM", keys.changes)

@@ -7,6 +7,10 @@ import signal
 import pytest
 import redis
 
+from extractor.config import Settings
+from extractor.lexicon.storage.backup import backup, restore
+from extractor.lexicon.storage.connection import connect
+from extractor.lexicon.storage.layout import Keys
 from tests.feeds.samples import article, atom, json_feed, page, rss, summaries
 from tests.stream.harness import Command, create_topic, read_topic, totals
 
@@ -38,20 +42,26 @@ def test_once_into_the_embedded_lexicon_and_again(run, site, tmp_path):
     assert totals(place) == (4, 0, 0)
 
 
-def test_it_keeps_polling_and_ends_cleanly(run, site, redis_url):
-    url = site.serve("/feed", rss(1))
+def test_it_keeps_polling_and_ends_cleanly(run, site, redis_url, tmp_path):
+    url, keys = site.serve("/feed", rss(1)), Keys.of(Settings())
     follower = run("follow", url, "--interval", 0.1, "--lexicon", redis_url)
-    follower.wait_for_event("feed_polled")
+    with connect(redis_url) as connection:
+        follower.wait_for(lambda: connection.client.exists(keys("feeds")), "its first state")
+        backup(connection, keys, tmp_path / "backup.gz")
     site.serve("/feed", rss(2, 1))
     follower.wait_for_event("feed_polled", 2)
-    follower.finish(signal=signal.SIGTERM)
-    assert totals(redis_url) == (2, 0, 0)
+    follower.wait_for(lambda: totals(redis_url) == (2, 0, 0), "the second item")
 
-    # What was seen is part of the lexicon, so an emptied one is filled again.
-    with redis.Redis.from_url(redis_url) as client:
-        client.flushall()
-    run("follow", url, "--once", "--lexicon", redis_url).finish()
-    assert totals(redis_url) == (2, 0, 0)
+    # What was seen is part of the lexicon, so a restored or emptied one is filled again.
+    with connect(redis_url) as connection:
+        restore(connection, keys, tmp_path / "backup.gz", replace=True)
+        follower.wait_for_event("rewound")
+        follower.wait_for(lambda: totals(redis_url)[0] == 2, "what the backup lacked")
+        connection.client.flushall()
+    follower.wait_for_event("rewound", 2)
+    follower.wait_for(lambda: totals(redis_url) == (2, 0, 0), "both items")
+    follower.finish(signal=signal.SIGTERM)
+    assert len(follower.events("rewound")) == 2
 
 
 def test_into_kafka_without_repeats(run, site, brokers, topic, redis_url):

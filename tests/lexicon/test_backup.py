@@ -3,6 +3,7 @@
 import gzip
 import json
 import random
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from extractor.lexicon.storage.connection import LexiconUnavailable, connect
 from extractor.lexicon.storage.layout import Keys
 
 KEYS = Keys.of(Settings())
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def contents(client):
@@ -137,6 +139,56 @@ def test_a_full_server_can_be_backed_up_but_not_restored_to(source, file):
     backup(source, KEYS, file)
     assert len(gzip.decompress(file.read_bytes())) == size
     before = contents(source.client)
-    with pytest.raises(NewwordsError, match="out of memory"):
+    with pytest.raises(NewwordsError, match=r"out of memory.*is as it was"):
         restore(source, KEYS, file, replace=True)
     assert contents(source.client) == before
+
+
+def without(field, file):
+    """Makes it a backup whose `meta` lacks that field."""
+    old = f'"{field}"'.encode()
+    change = rewritten(lambda lines: [line.replace(old, b'"other"') for line in lines])
+    file.write_bytes(change(file.read_bytes()))
+
+
+@pytest.mark.parametrize("has_identity", [True, False])
+def test_the_backup_of_a_lost_lexicon_is_not_replaced(source, file, tmp_path, has_identity):
+    if not has_identity:
+        without("identity", file)
+    saved = file.read_bytes()
+    source.client.flushall()
+    with Lexicon.open(tmp_path / "source") as lexicon:
+        lexicon.accept("潮汐舱")
+        with pytest.raises(NewwordsError, match="holds another lexicon"):
+            backup(source, KEYS, file)
+        assert file.read_bytes() == saved
+        assert lexicon.accept("星轨站")  # The hold is over.
+    restore(source, KEYS, file, replace=True)
+    backup(source, KEYS, file)
+
+
+def test_a_lexicon_that_went_back_is_saved_only_if_it_was_restored(source, file, tmp_path):
+    source.client.hset(KEYS.meta, "documents", 50)
+    backup(source, KEYS, later := tmp_path / "later.gz")
+    source.client.hset(KEYS.meta, "documents", 20)  # As when Redis starts from an old snapshot.
+    with pytest.raises(NewwordsError, match=r"a later state of this lexicon \(50 documents"):
+        backup(source, KEYS, later)
+    restore(source, KEYS, file, replace=True)
+    backup(source, KEYS, later)
+
+
+def test_a_migrated_lexicon_follows_on_from_its_old_backup(redis_url, tmp_path):
+    file = tmp_path / "backup.gz"
+    file.write_bytes(max(FIXTURES.glob("*3*/backup.jsonl.gz")).read_bytes())
+    with connect(redis_url) as connection, Lexicon.open(redis_url) as lexicon:
+        restore(connection, KEYS, file, replace=False)
+        backup(connection, KEYS, file)
+        lexicon.accept("潮汐舱")
+        assert connection.client.hget(KEYS.meta, "identity")
+        backup(connection, KEYS, file)
+
+
+def test_a_file_that_is_no_backup_is_replaced(source, file):
+    file.write_bytes(b"")
+    backup(source, KEYS, file)
+    restore(source, KEYS, file, replace=True)

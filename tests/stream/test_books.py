@@ -1,12 +1,24 @@
-"""Under many faults at once, what was sent is counted, a duplicate, refused, or in a gap."""
+"""Under many faults at once, what was sent is counted, a duplicate, refused, or in a gap.
+
+And whatever an export gives meanwhile is a list that the lexicon really had.
+"""
 
 import itertools
 import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import httpx
+import pytest
 import redis
 
 from extractor import Lexicon
+from extractor.config import Settings
+from extractor.folding import word_key
+from extractor.lexicon.storage.connection import LexiconUnavailable
+from extractor.lexicon.storage.layout import Keys
+from extractor.library.selection import select
 from tests.servers.support import free_port
 from tests.stream.harness import (
     committed,
@@ -21,8 +33,50 @@ from tests.stream.harness import (
 from tests.web.harness import serving
 
 
-def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replaced, tmp_path):
-    server, port, sent = start_redis(appendfsync="everysec"), free_port(), []
+def unjudged(url):
+    with redis.Redis.from_url(url) as client:
+        batches, judged = client.hmget(Keys.of(Settings()).meta, "batches", "judged")
+    return int(batches) - int(judged)
+
+
+def states_of(client):
+    """Every accepted list that the change feed has led through."""
+    state = {}
+    yield frozenset()
+    for _, event in client.xrange(Keys.of(Settings()).changes):
+        state[event["word"]] = event["status"], event["kind"]
+        yield frozenset((w, kind) for w, (status, kind) in state.items() if status == "accepted")
+
+
+@pytest.fixture
+def server(start_redis):
+    return start_redis(appendfsync="everysec")
+
+
+@pytest.fixture
+def exports(server):
+    """The lists of a reader that exports throughout the test."""
+    exports, stop = [], threading.Event()
+
+    def read(lexicon):
+        while not stop.wait(0.1):
+            with suppress(LexiconUnavailable):
+                exports.append(frozenset((word_key(e.word), e.kind) for e in select(lexicon)))
+
+    with Lexicon.open(server.url) as lexicon, ThreadPoolExecutor(1) as thread:
+        reading = thread.submit(read, lexicon)
+        yield exports
+        stop.set()
+        reading.result()
+
+
+def test_the_books_balance(start, brokers, topic, server, exports, feed, soon_replaced, tmp_path):
+    port, sent, states = free_port(), [], set()
+
+    def note_states():
+        with redis.Redis.from_url(server.url, decode_responses=True) as client:
+            states.update(states_of(client))
+
     command = ("consume", "--brokers", brokers, "--topic", topic, "--group", topic)
     command += ("--lexicon", server.url, "--metrics-port", port)
 
@@ -40,6 +94,7 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
     # While the worker is dead, retention takes 60 messages, and Redis crashes.
     start("backup", tmp_path / "backup.gz", "--lexicon", server.url).finish()
     first.kill()
+    note_states()
     server.kill()
     produce(feed[98:196])
     remove_before(brokers, topic, 160)
@@ -48,6 +103,11 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
     second.wait_for(lambda: committed(brokers, topic) == 200, "the commit")
 
     # The backup is restored under it, and then a worker of a new group takes over.
+    with Lexicon.open(server.url) as lexicon:
+        lexicon.accept("云渡票")
+    second.wait_for(lambda: not unjudged(server.url), "the judge")
+    second.wait_for(lambda: any(("云渡票", "word") in each for each in exports[-1:]), "an export")
+    note_states()
     start("restore", tmp_path / "backup.gz", "--replace", "--lexicon", server.url).finish()
     second.wait_for_event("rewound")
     second.wait_for(lambda: sum(totals(server.url)) == 140, "what the backup lacked")
@@ -89,6 +149,10 @@ def test_the_books_balance(start, brokers, topic, start_redis, feed, soon_replac
     # The original of the second duplicate is in the gap, so it counts as a document.
     assert books == [len(feed) - 59, 3, 4, 60]
     assert sum(books) == len(sent)
+
+    exported = set(exports)
+    note_states()
+    assert len(exported) >= 3 and exported <= states
 
     assert figures["newwords_unjudged_batches"] == 0
     assert figures["newwords_words"] == next(numbers)  # The last of them is the rejected ones.

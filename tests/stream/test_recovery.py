@@ -204,3 +204,13 @@ def test_a_run_that_outgrows_the_lexicons_memory_says_so(site, redis_url, feed, 
         assert "max_identities" not in caplog.text
         lexicon.ingest(feed[20:60])
     assert caplog.text.count("would be counted again") == 1
+
+
+def test_an_ingest_that_meets_a_restore_says_so(site, redis_url, feed, caplog, monkeypatch):
+    with Lexicon.open(redis_url) as lexicon:
+        lexicon.ingest(feed[:10])
+        site.back_up()
+        assert "lost or restored" not in caplog.text
+        monkeypatch.setattr(RedisLedger, "_settle", lambda _: site.restore())
+        lexicon.ingest(feed[10:20])
+    assert "lost or restored during this run" in caplog.text

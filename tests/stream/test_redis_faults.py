@@ -6,6 +6,7 @@ import redis
 
 from extractor import Lexicon
 from extractor.config import Settings
+from extractor.lexicon.storage.backup import backup, restore
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.gaps import Gaps
 from extractor.lexicon.storage.layout import Keys
@@ -107,6 +108,29 @@ def test_changes_that_relay_has_missed_are_a_gap(start, brokers, topic, redis_ur
     assert start(*command, "--exit-when-idle", 0).finish().events("gap")
     with connect(redis_url) as connection:
         assert [gap.place for gap in Gaps(connection, Keys.of(Settings())).recent()] == [topic]
+
+
+def test_relay_notes_a_restore_or_a_loss_as_a_gap(start, brokers, topic, redis_url, tmp_path):
+    command = ("relay", "--brokers", brokers, "--topic", topic, "--lexicon", redis_url)
+    keys, file = Keys.of(Settings()), tmp_path / "backup.gz"
+    with Lexicon.open(redis_url) as lexicon, connect(redis_url) as connection:
+        lexicon.accept(WORDS[0])
+        assert not start(*command, "--exit-when-idle", 0).finish().events("gap")
+        backup(connection, keys, file)
+        restore(connection, keys, file, replace=True)
+        relay = start(*command)
+        for number, word in enumerate(WORDS[1:3], 1):
+            assert "lost or restored" in relay.wait_for_event("gap", number)["message"]
+            relay.wait_for(lambda: lexicon.stats().gaps == 1, "the gap's count")
+            lexicon.accept(word)
+            last = connection.client.xrevrange(keys.changes)[0][0]
+            relay.wait_for(
+                lambda id=last: connection.client.hget(keys("relays"), topic) == id, word
+            )
+            if number == 1:
+                connection.client.flushall()
+    assert len(relay.finish(signal=signal.SIGTERM).events("gap")) == 2
+    assert [record.key.decode() for record in read_topic(brokers, topic)] == WORDS[:3]
 
 
 def test_a_disk_that_takes_no_more_is_named_and_keeps_what_it_has(

@@ -5,6 +5,7 @@ from extractor.config import Settings
 from extractor.lexicon.storage.backup import backup, restore
 from extractor.lexicon.storage.connection import connect
 from extractor.lexicon.storage.layout import Keys
+from extractor.lexicon.storage.loader import Loader
 from tests.stream.harness import SAMPLE_FEED
 from tests.web.harness import CANDIDATES, POLL_KEY, newwords
 
@@ -132,3 +133,16 @@ def test_with_a_token_ik_uses_the_key_in_its_url(guarded_site):
     ik = Poller(guarded_site, f"/dict/ik.txt?key={POLL_KEY}")
     assert ik.poll()
     assert "星槎号" in ik.words
+
+
+def test_an_unfinished_restore_is_503_and_ik_keeps_its_last_list(serve, lexicon, redis_url):
+    site, never_asked = serve(redis_url), serve(redis_url)
+    words = site.get("/dict/ik.txt").text
+    with connect(redis_url) as connection:
+        Loader(connection.client, Keys.of(Settings()), None, 0).discard_lexicon()
+    assert site.get("/dict/ik.txt").text == words
+    paths = ("/dict/ik.txt", "/healthz", "/emerging.atom", "/", "/api/words", "/api/stats")
+    for path in (*paths, "/api/export?to=ik"):
+        assert never_asked.get(path).status_code == 503, path
+    assert never_asked.post("/api/extract", json={"text": "碱稻"}).status_code == 503
+    assert "newwords_up 0" in site.get("/metrics").text

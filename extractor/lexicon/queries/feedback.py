@@ -25,7 +25,7 @@ class FeedbackReader:
 
         `unwritten` is what this worker's judge has decided, and the feed does not have yet.
         """
-        news, self._cursor = self._follow() or self._reload()
+        news, self._cursor = self._follow() or self._store.whole(self._reload)
         earlier, self._unwritten = self._unwritten, unwritten or {}
         changed = {}
         for word in {**news, **earlier, **self._unwritten}:

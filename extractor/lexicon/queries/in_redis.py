@@ -43,7 +43,7 @@ class StoredEntries:
 
     def sources(self) -> list[Source]:
         both = [("HGETALL", self._store.keys("sources", key)) for key in ("first_day", "documents")]
-        first_days, documents = map(fields, self._store.ask_all(both))
+        first_days, documents = map(fields, self._store.ask_all(both, atomic=True))
         return [Source(n, date.fromisoformat(d), int(documents[n])) for n, d in first_days.items()]
 
     def totals(self) -> Curve:

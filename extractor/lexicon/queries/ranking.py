@@ -60,10 +60,14 @@ def rank(
     offset: int = 0,
     limit: int | None = None,
 ) -> list[Entry]:
-    if sort not in _COMPUTED:
+    if is_indexed(sort):
         return [entry for _, entry in source.entries(source.page(wanted, sort, offset, limit))]
     rows = filter(wanted.admits, _COMPUTED[sort](source, wanted, as_of))
     return list(islice(rows, offset, None if limit is None else offset + limit))
+
+
+def is_indexed(sort: Sort) -> bool:
+    return sort not in _COMPUTED
 
 
 def _narrowed(

@@ -1,11 +1,11 @@
 """Copies a whole lexicon to a file and back. Workers wait meanwhile, so the copy is of a moment."""
 
+import logging
 import os
-import re
 import secrets
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,15 +13,15 @@ import redis
 
 from extractor.errors import NewwordsError
 from extractor.lexicon.journal.damage import damaged, find_damage
-from extractor.lexicon.storage.backup_file import Piece, read_backup, write_backup
+from extractor.lexicon.storage.backup_file import Piece, read_backup, read_meta, write_backup
 from extractor.lexicon.storage.connection import Connection
-from extractor.lexicon.storage.layout import HOLD_SECONDS, Keys, check_format
+from extractor.lexicon.storage.layout import BESIDE, HOLD_SECONDS, TRANSIENT, Keys, check_format
+from extractor.lexicon.storage.loader import PAGE, Loader, scan
+from extractor.lexicon.storage.store import fields
 
-_PAGE = 1000
+log = logging.getLogger(__name__)
+
 _STRING_PAGE_BYTES = 1 << 20
-_TRANSIENT = (b"hold", b"lease", b"synced", b"turn", b"workers")
-_RESTORING = "a restore is running, or was interrupted and must be run again with --replace"
-_ADD = {"string": "APPEND", "list": "RPUSH", "set": "SADD", "hash": "HSET", "zset": "ZADD"}
 
 # Takes, renews or (for 0 seconds) frees a hold, if it is as expected. It works on a full server.
 _HOLD = """#!lua flags=allow-oom
@@ -36,20 +36,20 @@ return false
 
 
 def backup(connection: Connection, keys: Keys, path: Path) -> None:
-    """A damaged lexicon is not saved, since its backup might replace the last good one."""
-    if not check_format(connection, keys):
-        raise NewwordsError(f"{connection.name}: there is no lexicon to back up")
+    """The last good backup is not replaced by that of a damaged, older or other lexicon."""
+    check_format(connection, keys)
+    saved = read_meta(path)
     client: Any = connection.client
     ours = f"a backup is being made ({secrets.token_hex(4)})"
 
     def hold(expected: str, seconds: int = HOLD_SECONDS) -> None:
         other = client.eval(_HOLD, 1, keys("hold"), expected, ours, seconds, HOLD_SECONDS)
         if other is not None:
-            cause = other.decode() or "the backup stalled or Redis restarted; try again"
+            cause = other.decode() or "the backup stalled, or met a restart or restore; try again"
             raise NewwordsError(f"{connection.name}: {cause}")
 
     def pieces() -> Iterator[Piece]:
-        for count, piece in enumerate(_read_all(client, os.fsencode(keys.prefix))):
+        for count, piece in enumerate(_read_all(client, keys)):
             if count % 100 == 0:
                 hold(ours)
             yield piece
@@ -58,9 +58,12 @@ def backup(connection: Connection, keys: Keys, path: Path) -> None:
     with connection.explained():
         hold("")
         try:
+            if "format" not in (meta := fields(client.hgetall(keys.meta))):
+                raise NewwordsError(f"{connection.name}: there is no lexicon to back up")
+            if saved:
+                _check_succession(path, saved, meta)
             # The journal of format 1 has other checksums, until it is migrated.
-            stored_format, unmigrated = client.hmget(keys.meta, "format", "format_1_batches")
-            is_checked = stored_format != b"1" and not unmigrated
+            is_checked = meta["format"] != "1" and "format_1_batches" not in meta
             if is_checked and (found := find_damage(connection, keys, lambda: hold(ours))):
                 raise damaged(connection, found[0])
             write_backup(path, pieces())
@@ -71,59 +74,52 @@ def backup(connection: Connection, keys: Keys, path: Path) -> None:
 
 
 def restore(connection: Connection, keys: Keys, path: Path, *, replace: bool) -> None:
-    """Nothing is changed unless the whole file is sound."""
-    meta = [piece for piece in read_backup(path) if piece.key == b"meta"]
-    if not meta:
+    """Nothing is changed unless the whole file is sound. An error says what is left."""
+    names = {piece.key for piece in read_backup(path)}
+    if b"meta" not in names:
         raise NewwordsError(f"{path}: the backup holds no lexicon")
-    if check_format(connection, keys) and not replace:
+    exists = check_format(connection, keys)
+    if exists and not replace:
         raise NewwordsError(f"{connection.name}: a lexicon is already there; --replace discards it")
-    client: Any = connection.client
-    prefix = os.fsencode(keys.prefix)
-    with connection.explained():
-        client.set(keys("hold"), _RESTORING)
-        client.unlink(keys.meta)
-        for names in _scan(client, prefix):
-            client.unlink(*names)
-        # Until `meta` is there, others see no lexicon rather than half of one.
-        pieces = chain((piece for piece in read_backup(path) if piece.key != b"meta"), meta)
-        while page := list(islice(pieces, _PAGE)):
-            pipeline = client.pipeline(transaction=False)
-            for piece in page:
-                for command in _commands(prefix + piece.key, piece):
-                    pipeline.execute_command(*command)
-            for reply in pipeline.execute(raise_on_error=False):
-                if isinstance(reply, Exception):
-                    raise reply
-        client.hset(keys.meta, "restoration", secrets.token_hex(6))
-        client.delete(keys("hold"))
+    loader = Loader(connection.client, keys, path, len(names))
+    try:
+        with connection.explained():
+            if not (exists and loader.load_if_room()):
+                loader.discard_lexicon()
+                if exists:
+                    log.warning(
+                        "Redis has no room for both, so the old lexicon was discarded first"
+                    )
+                loader.load()
+            loader.swap()
+    except NewwordsError as error:
+        raise NewwordsError(f"{str(error).rstrip('.')}. {loader.give_up()}") from error
+    except KeyboardInterrupt:
+        raise NewwordsError(f"{connection.name}: interrupted. {loader.give_up()}") from None
 
 
-def _commands(name: bytes, piece: Piece) -> list[tuple[Any, ...]]:
-    if piece.type == "stream":
-        return [("XADD", name, *piece.values)]
-    if piece.type == "stream-end":
-        last_id, added = piece.values
-        return [
-            # A group's making is the one way to make a stream that has no entries.
-            ("XGROUP", "CREATE", name, "restore", "$", "MKSTREAM"),
-            ("XGROUP", "DESTROY", name, "restore"),
-            ("XSETID", name, last_id, "ENTRIESADDED", added),
-        ]
-    return [(_ADD[piece.type], name, *piece.values)]
+def _check_succession(path: Path, saved: dict[str, str], meta: dict[str, str]) -> None:
+    """The lexicon must follow on from the one in the file. Both are given by their `meta`."""
+    before, now = (int(each.get("documents", 0)) for each in (saved, meta))
+    # A lexicon of an earlier format has no identity until it is migrated.
+    is_same = saved.get("identity") == meta.get("identity") or (
+        "identity" not in saved and "migrated" in meta
+    )
+    was_restored = meta.get("restoration") not in (None, saved.get("restoration"))
+    if not is_same or (now < before and not was_restored):
+        raise NewwordsError(
+            f"{path}: it holds {'a later state of this' if is_same else 'another'} lexicon "
+            f"({before:,} documents, against {now:,} now), and was left as it is. "
+            "If Redis has lost data, restore it; otherwise move it away, or name another file"
+        )
 
 
-def _scan(client: Any, prefix: bytes) -> Iterator[list[bytes]]:
-    pattern = re.sub(rb"[][*?\\]", rb"\\\g<0>", prefix) + b"*"
-    names = client.scan_iter(pattern, count=_PAGE)
-    lasting = (name for name in names if name.removeprefix(prefix) not in _TRANSIENT)
-    while page := list(islice(lasting, _PAGE)):
-        yield page
-
-
-def _read_all(client: Any, prefix: bytes) -> Iterator[Piece]:
-    seen: set[bytes] = set()  # SCAN may give a key twice.
-    for page in _scan(client, prefix):
-        names = sorted(set(page) - seen)
+def _read_all(client: Any, keys: Keys) -> Iterator[Piece]:
+    prefix, beside = os.fsencode(keys.prefix), os.fsencode(keys(BESIDE))
+    seen = {os.fsencode(keys(name)) for name in TRANSIENT}
+    # The next backup then need not read far for `meta`.
+    for page in chain([{os.fsencode(keys.meta)}], scan(client, keys.prefix)):
+        names = sorted(name for name in page - seen if not name.startswith(beside))
         seen.update(names)
         pipeline = client.pipeline(transaction=False)
         for name in names:
@@ -145,17 +141,17 @@ def _ask(client: Any, name: bytes, kind: str, cursor: Any) -> Any:
     """Asks for the page of a key that starts at `cursor`."""
     match kind:
         case "hash":
-            return client.hscan(name, cursor, count=_PAGE)
+            return client.hscan(name, cursor, count=PAGE)
         case "set":
-            return client.sscan(name, cursor, count=_PAGE)
+            return client.sscan(name, cursor, count=PAGE)
         case "zset":
-            return client.zrange(name, cursor, cursor + _PAGE - 1, withscores=True)
+            return client.zrange(name, cursor, cursor + PAGE - 1, withscores=True)
         case "list":
-            return client.lrange(name, cursor, cursor + _PAGE - 1)
+            return client.lrange(name, cursor, cursor + PAGE - 1)
         case "string":
             return client.getrange(name, cursor, cursor + _STRING_PAGE_BYTES - 1)
         case "stream":
-            return client.xrange(name, cursor or "-", count=_PAGE)
+            return client.xrange(name, cursor or "-", count=PAGE)
     raise NewwordsError(f"{name.decode(errors='replace')}: cannot back up a key of type {kind}")
 
 
@@ -165,7 +161,7 @@ def _read_key(client: Any, name: bytes, kind: str, reply: Any) -> Iterator[list[
     while True:
         if kind == "stream":
             yield from ([entry_id, *chain(*fields.items())] for entry_id, fields in reply)
-            cursor = len(reply) == _PAGE and b"(" + reply[-1][0]
+            cursor = len(reply) == PAGE and b"(" + reply[-1][0]
         elif kind == "string":
             yield [reply]
             cursor = len(reply) == _STRING_PAGE_BYTES and cursor + len(reply)
@@ -173,7 +169,7 @@ def _read_key(client: Any, name: bytes, kind: str, reply: Any) -> Iterator[list[
             if kind in ("hash", "set"):
                 cursor, reply = reply
             else:
-                cursor = len(reply) == _PAGE and cursor + _PAGE
+                cursor = len(reply) == PAGE and cursor + PAGE
             if kind == "hash":
                 reply = chain(*reply.items())
             elif kind == "zset":

@@ -6,8 +6,10 @@ It holds values and not Redis's own dumps, which one server or version cannot re
 import base64
 import gzip
 import json
+import os
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,10 +17,15 @@ from typing import Any, NamedTuple
 from extractor.errors import NewwordsError
 from extractor.lexicon.storage.atomic_file import replacing
 from extractor.lexicon.storage.layout import FORMAT, READABLE_FORMATS
+from extractor.lexicon.storage.store import fields
 
 _KIND = "newwords backup"
 # How many values make one element: a hash's field and value, a sorted set's score and member.
 _WIDTHS = {"string": 1, "list": 1, "set": 1, "hash": 2, "zset": 2, "stream": 1, "stream-end": 2}
+
+
+class BadBackup(NewwordsError):
+    """The file is no backup, or a damaged one."""
 
 
 class Piece(NamedTuple):
@@ -58,10 +65,19 @@ def read_backup(path: Path) -> Iterator[Piece]:
                 yield Piece(_bytes(key), kind, [_bytes(value) for value in values])
     except (gzip.BadGzipFile, zlib.error, EOFError, ValueError, TypeError, KeyError) as error:
         if not number:
-            raise NewwordsError(f"{path}: not a backup made by `newwords backup`") from error
+            raise BadBackup(f"{path}: not a backup made by `newwords backup`") from error
     except OSError as error:
         raise NewwordsError(f"{path}: {error.strerror}") from error
-    raise NewwordsError(f"{path}: the backup is damaged or cut short after line {number}")
+    raise BadBackup(f"{path}: the backup is damaged or cut short after line {number}")
+
+
+def read_meta(path: Path) -> dict[str, str] | None:
+    """The hash `meta` of the lexicon in a file. None if no lexicon can be read from it."""
+    with suppress(BadBackup):
+        for piece in read_backup(path) if os.path.isfile(path) else ():  # noqa: PTH113
+            if piece.key == b"meta":
+                return fields(piece.values)
+    return None
 
 
 def _check_header(path: Path, header: Any) -> None:

@@ -1,7 +1,7 @@
 """The names of a lexicon's keys, and the version of their layout. See docs/redis.md."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from extractor.config import Settings
 from extractor.errors import NewwordsError
@@ -13,6 +13,29 @@ FORMAT = 4
 READABLE_FORMATS = (1, 2, 3, 4)
 # A backup renews its hold on the writers well within this time.
 HOLD_SECONDS = 30
+# What a restore's hold says. That one never expires, and keeps readers out too.
+UNFINISHED = "a restore is running, or has failed and must be run again"
+# Keys that are no part of the lexicon's content, and the start of those that a restore loads.
+TRANSIENT = ("hold", "lease", "synced", "turn", "workers")
+BESIDE = "restoring"
+
+
+class Identity(NamedTuple):
+    """Which lexicon is there, as fields of `meta`. One that is absent is empty."""
+
+    format: str = ""
+    identity: str = ""
+    """Drawn when it was made, or migrated from a format that had none. Backups keep it."""
+    restoration: str = ""
+    """Drawn by its latest restore."""
+
+    def goes_on_as(self, later: Self) -> bool:
+        """False if it has been lost, replaced or restored in between."""
+        return (
+            self.identity in ("", later.identity)
+            and self.restoration == later.restoration
+            and bool(later.format or not self.format)
+        )
 
 
 @dataclass(frozen=True)

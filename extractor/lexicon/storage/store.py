@@ -4,11 +4,12 @@ import json
 import logging
 import secrets
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cache
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import redis
@@ -18,10 +19,19 @@ from extractor.errors import ConfigError
 from extractor.fast_json import as_json
 from extractor.lexicon.settings import DEFAULT_ZONE, LexiconSettings
 from extractor.lexicon.storage import recorded_settings
-from extractor.lexicon.storage.connection import Connection
-from extractor.lexicon.storage.layout import FORMAT, HOLD_SECONDS, Keys, check_format
+from extractor.lexicon.storage.connection import Connection, RedisNotReady
+from extractor.lexicon.storage.layout import (
+    FORMAT,
+    HOLD_SECONDS,
+    UNFINISHED,
+    Identity,
+    Keys,
+    check_format,
+)
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 _SCRIPTS = Path(__file__).with_name("scripts")
 
@@ -76,22 +86,58 @@ class Store:
 
     def ask(self, *command: Any) -> Any:
         """The reply to one command, with text as bytes."""
-        with self.connection.explained():
-            return self.connection.client.execute_command(*command)
+        return self.ask_all([command])[0]
 
     def ask_all(self, commands: Iterable[Sequence[Any]], *, atomic: bool = False) -> list[Any]:
-        """The replies to several commands, in one round trip."""
+        """The replies to several commands, in one round trip. Every query comes through here.
+
+        It is an error if a restore has left no whole lexicon.
+        """
+        checked = [*commands, ("TTL", self.keys("hold"))]
+        client: Any = self.connection.client
         with self.connection.explained():
             if atomic:
                 # Not MULTI, which a Redis that is out of memory refuses even for reading.
-                replies: Any = self.connection.client.execute_command(
-                    "EVAL_RO", _source("read"), 0, as_json(list(commands))
-                )
-                return replies
-            pipeline = self.connection.client.pipeline(transaction=False)
-            for command in commands:
-                pipeline.execute_command(*command)
-            return pipeline.execute()
+                request = script_source("read"), 1, self.keys.meta, as_json(checked)
+                *replies, hold_seconds = client.execute_command("EVAL_RO", *request)
+            else:
+                pipeline = client.pipeline(transaction=False)
+                for command in checked:
+                    pipeline.execute_command(*command)
+                *replies, hold_seconds = pipeline.execute()
+        if hold_seconds == -1:
+            raise RedisNotReady(f"{self.connection.name}: {UNFINISHED}")
+        return replies
+
+    def identity(self) -> Identity:
+        zone, *found = self.ask("HMGET", self.keys.meta, "zone", *Identity._fields)
+        if zone:  # A backup brings its own.
+            self.zone = ZoneInfo(zone.decode())
+        return Identity(*((value or b"").decode() for value in found))
+
+    def whole(self, query: Callable[[], T]) -> T:
+        """The answer to a query of several steps, which is repeated if the lexicon is replaced."""
+        while True:
+            before = self.identity()
+            answer = query()
+            if before.goes_on_as(self.identity()):
+                return answer
+
+    def whole_stream(self, items: Callable[[], Iterable[T]]) -> Iterator[T]:
+        """For a query that cannot be repeated: it ends with an error instead."""
+        before = self.identity()
+        yield from items()
+        if not before.goes_on_as(self.identity()):
+            raise RedisNotReady(
+                f"{self.connection.name}: the lexicon was lost or restored while it was read"
+            )
+
+    def remember(self, identity: Identity, key: str, values: Mapping[str, str]) -> None:
+        """Notes in a hash how far a follower has come, unless its lexicon has been replaced."""
+        arguments = identity.identity, identity.restoration, *chain(*values.items())
+        client: Any = self.connection.client
+        with self.connection.explained():
+            client.eval(script_source("remember"), 2, self.keys.meta, key, *arguments)
 
     def run(
         self,
@@ -117,7 +163,7 @@ class Store:
         }
         flags = b"#!lua flags=allow-oom\n" if even_if_full else b"#!lua\n"
         # The text goes along each time, so a flushed script cache does no harm.
-        source = flags + _source("shared") + _source(script)
+        source = flags + script_source("shared") + script_source(script)
         encoded = request if isinstance(request, bytes) else as_json(request)
         # The client copies bytes twice before it sends them, and a view not at all.
         arguments = as_json(context), memoryview(encoded), blob
@@ -167,5 +213,5 @@ def fields(reply: dict[bytes, bytes] | list[bytes]) -> dict[str, str]:
 
 
 @cache
-def _source(script: str) -> bytes:
+def script_source(script: str) -> bytes:
     return (_SCRIPTS / f"{script}.lua").read_bytes()

@@ -5,6 +5,7 @@ import json
 import logging
 import os
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 from extractor.errors import NewwordsError
 
 if TYPE_CHECKING:
-    from extractor.lexicon.storage.connection import Connection
+    from extractor.lexicon.storage.store import Store
+    from extractor.pipeline.outage import Outage
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +58,10 @@ class Memory(ABC):
         except (NewwordsError, OSError) as error:
             log.warning("cannot save a feed's state: %s", error, extra={"event": "feed_state"})
 
+    def was_replaced(self) -> bool:
+        """Whether the states that were loaded have been lost or restored since the last call."""
+        return False
+
     @abstractmethod
     def _get(self, name: str) -> str | bytes | None: ...
 
@@ -66,16 +72,21 @@ class Memory(ABC):
 class LexiconMemory(Memory):
     """In a hash of the lexicon, so that the two are backed up, restored and lost together."""
 
-    def __init__(self, connection: "Connection", key: str) -> None:
-        self._connection, self._key = connection, key
+    def __init__(self, store: "Store", outage: "Outage") -> None:
+        self._store, self._key, self._outage = store, store.keys("feeds"), outage
+        self._identity = outage.retry(store.identity)
+
+    def was_replaced(self) -> bool:
+        before = self._identity
+        with suppress(NewwordsError):  # The next write waits for Redis, or reports it.
+            self._identity = self._store.identity()
+        return not before.goes_on_as(self._identity)
 
     def _get(self, name: str) -> Any:
-        with self._connection.explained():
-            return self._connection.client.hget(self._key, name)
+        return self._outage.retry(lambda: self._store.ask("HGET", self._key, name))
 
     def _set(self, name: str, value: str) -> None:
-        with self._connection.explained():
-            self._connection.client.hset(self._key, name, value)
+        self._store.remember(self._identity, self._key, {name: value})
 
 
 class FolderMemory(Memory):

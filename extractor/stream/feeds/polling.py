@@ -49,13 +49,19 @@ class Poller:
 
     def deliveries(self) -> Generator[Delivery, None, None]:
         """Ends only with `once`. Close it, so that requests under way are dropped."""
+        while not (yield from self._poll()):
+            message = "the lexicon was lost or restored: taking what the feeds still list"
+            log.warning(message, extra={"event": "rewound"})
+
+    def _poll(self) -> Generator[Delivery, None, bool]:
+        """True when all is done, and False if the memory of the feeds has been replaced."""
         self._feeds = feeds = [self._recall(url) for url in self._urls]
         polls: dict[Future[Any], Feed] = {}
         with Fetcher(self._settings) as fetcher:
             pages = self._full_text(feeds, fetcher)
             if not pages:
                 yield from (self._pass_on_waiting(feed) for feed in feeds if feed.waiting)
-            while True:
+            while not self._memory.was_replaced():
                 for feed in self._ready(feeds, polls.values()):
                     feed.due = math.inf
                     polls[fetcher.start(fetcher.feed(feed.url, feed.state.conditions))] = feed
@@ -66,13 +72,14 @@ class Poller:
                     for feed, documents in pages.release(is_idle=not work):
                         yield self._hand_over(feed, [*documents])
                 if not work and self._once:
-                    return
+                    return True
                 for finished in _finished(work, feeds):
                     if finished in polls:
                         yield self._conclude(polls.pop(finished), finished, pages)
                     elif pages:
                         pages.end_visit(finished)
                 yield Delivery([])
+        return False
 
     def _full_text(self, feeds: list[Feed], fetcher: Fetcher) -> "FullText | None":
         if not self._settings.full_text:

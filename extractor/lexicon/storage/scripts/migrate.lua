@@ -5,7 +5,8 @@ if refusal then return refusal end
 
 -- The first step keeps the old release's workers out, and today's until `migrating` is deleted.
 if format and format ~= context.format then
-  call('HSET', meta, 'format', context.format, 'migrating', format, 'identity', context.nonce)
+  call('HSET', meta, 'format', context.format, 'migrating', format, 'migrated', format,
+    'identity', context.nonce)
   if format == '1' then
     local batches = meta_number('batches')
     local judged = batches

@@ -1,4 +1,5 @@
 -- The start of every script that writes. Each gets its request as JSON, and replies in JSON.
+-- Only `meta` is declared in KEYS, since the data decide the other keys. All share its hash tag.
 
 local call = redis.call
 local context, request = cjson.decode(ARGV[1]), cjson.decode(ARGV[2])
