@@ -136,6 +136,7 @@ def test_of_several_chinese_columns_the_first_is_taken_and_named(words_of, caplo
     assert words_of(GLOSSARY) == ["木工夜校", "社区食堂"]
     assert "words.txt: took the words in column '术语'" in caplog.text
     assert words_of("1\t木工夜校\t晚上开课\n2\t社区食堂\t供应午饭\n") == ["木工夜校", "社区食堂"]
+    assert words_of("说明,术语\n,\n晚上开课,木工夜校\n,\n") == ["木工夜校"]
 
 
 def test_or_those_that_are_asked_for(words_of):

@@ -24,7 +24,8 @@ MAX_WORD_LENGTH = 100
 _LONGEST_LINE = 100_000
 
 _WORD_COLUMNS = {"word", "words", "term", "词", "词语", "词条", "词汇", "单词", "新词", "词组"}
-_GLOSSARY_COLUMNS = {"术语", "名称", "名词", "中文", "同义词", "说明", "释义", "定义", "备注"}
+_TERM_COLUMNS = {"术语", "名称", "名词", "中文"}
+_GLOSSARY_COLUMNS = _TERM_COLUMNS | {"同义词", "说明", "释义", "定义", "备注"}
 # Nearly every line of a large dictionary is of this form, and needs no closer look.
 _SIMPLE_LINE = re.compile(f"([{HAN}]{{1,{MAX_WORD_LENGTH}}})(?:[ \t][ \t0-9A-Za-z]*| \\d+\\.\\d+)?")
 _TOTAL_ROWS = {"total", "总计：", "合计："}
@@ -124,7 +125,7 @@ def _glossary(filled: list[tuple[int, str]], name: str, columns: Columns) -> For
         rows = [(n, next(csv.reader([line], delimiter=delimiter))) for n, line in filled[:200]]
         rows = list(dropwhile(lambda row: sum(map(bool, row[1])) < 2, rows[:5])) + rows[5:]
         chinese = [[n for n, cell in enumerate(row) if CHINESE.search(cell)] for _, row in rows]
-        if len(rows) < 2 or 3 * sum(len(each) > 1 for each in chinese[1:]) < len(rows):
+        if 3 * sum(len(each) > 1 for each in chinese[1:]) < max(sum(map(bool, chinese)), 1):
             continue
         number, names = rows[0][0], [plain_name(cell) for cell in rows[0][1]]
         wanted = set(map(plain_name, columns or ()))
@@ -133,6 +134,7 @@ def _glossary(filled: list[tuple[int, str]], name: str, columns: Columns) -> For
             raise Unreadable(
                 f"not all of {list_names(columns or ())} are among {list_names(rows[0][1])}"
             )
+        taken = taken or [n for n, each in enumerate(names) if each in _TERM_COLUMNS][:1]
         taken = taken or [Counter(each[0] for each in chinese if each).most_common(1)[0][0]]
         has_header = not chinese[0] or not (wanted | _GLOSSARY_COLUMNS).isdisjoint(names)
         shown = list_names(rows[0][1][n] if has_header else str(n + 1) for n in taken)
