@@ -82,6 +82,7 @@ class Store:
         """Brings a lexicon of an earlier format up to date. `run` does so before any write."""
         from extractor.lexicon.migration import migrate
 
+        check_format(self.connection, self.keys)
         migrate(self)
 
     def ask(self, *command: Any) -> Any:
