@@ -59,7 +59,7 @@ class Edit:
 
         if not feedback and only_unreported:
             entry.kind = "term" if is_new else entry.kind
-        elif not entry.decided:
+        else:
             entry.set_kind(_commonest_kind(entry) if restarts else _kind(entry, verdict, feedback))
         if verdict:
             self._take_verdict(verdict, batch)
@@ -70,14 +70,16 @@ class Edit:
     def rebase(self, stored: StoredEntry) -> None:
         """Takes in what a person or `vet` has made of the entry meanwhile."""
         entry, earlier, self.before = self.entry, self.before, stored
+        is_redecided = stored.decided != entry.decided
         entry.decided, entry.decided_at = stored.decided, stored.decided_at
+        entry.revoked_acceptance = stored.revoked_acceptance
         if stored.opinion != earlier.opinion:
             self._take_opinion(stored)
-        elif entry.kind_by_evidence:
-            entry.set_kind(entry.kind_by_evidence)
+        else:
+            entry.set_kind(entry.kind_by_evidence or entry.kind)
         if stored.decided:
             entry.kind = stored.kind
-        if stored.status == "accepted":
+        if stored.status == "accepted" or is_redecided:
             entry.accepted_at, entry.accepted_day = stored.accepted_at, stored.accepted_day
         if entry.score_by_evidence is None:
             entry.score_by_evidence = stored.score_by_evidence

@@ -15,6 +15,8 @@ from extractor.results import Kind
 _HALF_SCORE_DOCUMENTS = 2
 # Candidates are in the order of their strength alone, for review.
 CANDIDATE_FACTOR = 0.5
+# Accepting a word so soon after rejecting it mends a slip, and gives it its old date back.
+_SLIP_SECONDS = 86_400
 
 
 def _stored_as(name: str, kind: type, default: Any = None, *, left_out: Any = None) -> Any:
@@ -58,6 +60,8 @@ class StoredEntry:
     accepted_day: str | None = _stored_as("accepted_day", str)
     decided: Ruling | None = _stored_as("decided", str)
     decided_at: int | None = _stored_as("decided_at", int)
+    # While a person has rejected a word that was accepted: the time and day of that acceptance.
+    revoked_acceptance: str | None = _stored_as("revoked", str)
     # What the evidence alone says, and when it last came to accept the word.
     status_by_evidence: Status | None = _stored_as("verdict", str)
     score_by_evidence: float | None = _stored_as("earned", float)
@@ -71,6 +75,7 @@ class StoredEntry:
     joint_score: float | None = _stored_as("joint_score", float)
     upheld_at: int | None = _stored_as("joint_at", int)
     upheld_day: str | None = _stored_as("joint_day", str)
+    # Only while an opinion or a decision holds.
     kind_by_evidence: Kind | None = _stored_as("earned_kind", str)
     # An example in JSON. The list of the others keeps only the first and the latest.
     explanation: str | None = _stored_as("explanation", str)
@@ -181,6 +186,12 @@ class StoredEntry:
             self.spelling, self.spellings = spelling, {spelling: 0}
         if self.score_by_evidence is None:
             self.score_by_evidence = self.score
+        self.kind_by_evidence = self.kind_by_evidence or self.kind
+        if self.revoked_acceptance and now.timestamp() - (self.decided_at or 0) < _SLIP_SECONDS:
+            time, self.accepted_day = self.revoked_acceptance.split()
+            self.accepted_at = int(time)
+        revokes = decision == "rejected" and self.accepted_day
+        self.revoked_acceptance = f"{self.accepted_at} {self.accepted_day}" if revokes else None
         self.decided, self.decided_at, self.kind = decision, int(now.timestamp()), kind or self.kind
         self.set_status(self.decided_at, now.date().isoformat())
 
@@ -188,9 +199,10 @@ class StoredEntry:
         """Leaves the word to the evidence again. If no document has had it, its entry goes."""
         if not self.decided:
             return
-        self.decided = self.decided_at = None
-        if self.kind_by_evidence:
-            self.set_kind(self.kind_by_evidence)
+        self.decided = self.decided_at = self.revoked_acceptance = None
+        self.set_kind(self.kind_by_evidence or self.kind)
+        if all(self.acceptance_date):
+            self.accepted_day = None
         self.set_status(*self.acceptance_date)
         if not self.documents:
             self.status = self.accepted_at = self.accepted_day = None
@@ -204,9 +216,9 @@ class StoredEntry:
 
     def drop_opinion(self) -> None:
         if not self.decided:
-            self.kind = self.kind_by_evidence or self.kind
+            self.kind, self.kind_by_evidence = self.kind_by_evidence or self.kind, None
             self.accepted_at = self.accepted_day = None
-        self.opinion = self.joint_status = self.joint_score = self.kind_by_evidence = None
+        self.opinion = self.joint_status = self.joint_score = None
         self.upheld_at = self.upheld_day = None
         self.set_status(*self.acceptance_date)
 
@@ -231,8 +243,7 @@ class StoredEntry:
         self.joint_score = round(score, 4)
 
     def set_kind(self, by_evidence: Kind) -> None:
-        if self.opinion:
-            self.kind_by_evidence = by_evidence
+        self.kind_by_evidence = by_evidence if self.opinion or self.decided else None
         if not self.decided:
             joint = self.opinion and parse_opinion(self.opinion).joint_kind(by_evidence)
             self.kind = joint or by_evidence

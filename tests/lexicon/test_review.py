@@ -1,6 +1,9 @@
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from extractor import Lexicon, NewwordsError
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.queries.health import read_version
 from extractor.results import Feedback
 
@@ -24,6 +27,38 @@ def test_a_decision_outlasts_the_evidence_until_it_is_undone(writer, lexicon, ne
         ("accepted", "candidate"),
     ]
     assert lexicon.show("望舒").entry.score < 0.5
+
+
+@pytest.mark.parametrize("is_seen_meanwhile", [False, True])
+def test_undo_restores_all_that_decisions_changed(writer, lexicon, newsroom, is_seen_meanwhile):
+    def state():
+        entry = lexicon.show("潮生稻").entry
+        accepted = [(period.period, period.accepted) for period in lexicon.growth()]
+        listed = [each.word for each in lexicon.words(kind="word", sort="accepted")]
+        return entry.kind, entry.accepted_at, [each for each in accepted if each[1]], listed
+
+    writer.add(newsroom.stories("[潮生稻]", 6))
+    before = state()
+    lexicon.reject("潮生稻")
+    lexicon.accept("潮生稻", kind="term")
+    assert state()[:2] == ("term", before[1])
+    if is_seen_meanwhile:
+        writer.add(newsroom.stories("[潮生稻]", 1))
+    lexicon.undo("潮生稻")
+    assert state() == before
+
+
+@pytest.mark.parametrize(("hours", "is_slip"), [(1, True), (25, False)])
+def test_only_a_slip_gives_an_old_date_back_and_undo_the_evidences(hours, is_slip):
+    entry, start = StoredEntry(documents=3), datetime(2025, 3, 1, tzinfo=UTC)
+    later = start + timedelta(days=9, hours=hours)
+    entry.decide("accepted", "潮生稻", None, start)
+    entry.decide("rejected", "潮生稻", None, start + timedelta(days=9))
+    entry.decide("accepted", "潮生稻", None, later)
+    assert entry.as_row(UTC).accepted_at == (start if is_slip else later)
+    entry.status_by_evidence, entry.tipped_at, entry.tipped_day = "accepted", 7, "1970-01-01"
+    entry.undo()
+    assert (entry.accepted_at, entry.accepted_day) == (7, "1970-01-01")
 
 
 def test_a_word_that_was_never_seen_can_be_added_and_taken_back(lexicon, writer):

@@ -14,7 +14,7 @@ from extractor.web.language import language
 from extractor.web.settings import Secrets
 from tests.lexicon.desk import Desk
 from tests.lexicon.newsroom import START, Newsroom
-from tests.web.harness import TOKEN, analyzer
+from tests.web.harness import CANDIDATES, TOKEN, analyzer
 
 
 @pytest.fixture(params=["en", "zh"])
@@ -94,6 +94,24 @@ def test_review_takes_a_kind_and_a_double_click_for_one_decision(site, visit, le
     expect(page.locator("#current")).to_have_text(t("review.done"))
     expect(page.locator("#queue .word")).to_have_text(common)
     assert "潮汐经济" in common and "星槎号" not in common
+
+
+def test_undo_gives_a_word_its_kind_and_date_back(site, visit, lexicon, t):
+    word = CANDIDATES[0]
+    before = lexicon.show(word).entry
+    page = visit(site, f"/words/{word}")
+    page.select_option("[name=kind]", "term")
+    page.click("button.accept")
+    expect(page.locator(".headword .kind")).to_have_text(t("kind.term"))
+    page.click("button[value=undo]")
+    expect(page.locator(".headword .kind")).to_have_text(t(f"kind.{before.kind}"))
+    assert lexicon.show(word).entry == before
+
+    newest = lexicon.words(sort="accepted")
+    page.goto("/review?status=accepted")
+    page.keyboard.type("ru")
+    expect(page.locator("#last")).to_contain_text(t("review.undone"))
+    assert lexicon.words(sort="accepted") == newest
 
 
 def test_looking_back_changes_the_whole_overview(site, visit, lexicon, t):
