@@ -144,7 +144,7 @@ def remove_before(brokers, topic, offset, partition=0):
         client.delete_records({TopicPartition(topic, partition): offset})
 
 
-def send(brokers, topic, values, *, partition=None, **options):
+def send(brokers, topic, values, *, partition=None, timestamp=None, **options):
     """Sends documents, or raw values, as a producer that is not ours would."""
     with closing(KafkaProducer(bootstrap_servers=brokers, linger_ms=20, **options)) as producer:
         receipts = [
@@ -153,6 +153,7 @@ def send(brokers, topic, values, *, partition=None, **options):
                 encode(value) if isinstance(value, dict) else value,
                 b"%d" % n,
                 partition=partition,
+                timestamp_ms=timestamp,
             )
             for n, value in enumerate(values)
         ]
@@ -160,9 +161,9 @@ def send(brokers, topic, values, *, partition=None, **options):
             receipt.get(PATIENCE_SECONDS)
 
 
-def read_topic(brokers, topic):
+def read_topic(brokers, topic, number=0):
     with closing(KafkaConsumer(bootstrap_servers=brokers, auto_offset_reset="earliest")) as reader:
-        partition = TopicPartition(topic, 0)
+        partition = TopicPartition(topic, number)
         reader.assign([partition])
         end, records = reader.end_offsets([partition])[partition], []
 

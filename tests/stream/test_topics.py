@@ -1,8 +1,11 @@
 """Topics that lose messages, change or hold odd ones: every message is read, or is in a gap."""
 
 import itertools
+import os
 import threading
+import time
 from contextlib import ExitStack, closing
+from datetime import UTC, datetime
 
 import pytest
 from kafka import KafkaConsumer, KafkaProducer, OffsetAndMetadata, TopicPartition
@@ -24,6 +27,7 @@ from extractor.stream.kafka.settings import KafkaSettings
 from tests.servers.support import wait_until
 from tests.stream.harness import (
     admin,
+    committed,
     create_topic,
     encode,
     read_topic,
@@ -143,13 +147,163 @@ def test_a_topic_that_is_made_again_is_read_from_its_start(
     assert places(gaps, topic) == [("", None)]
 
 
-def test_a_commit_beyond_the_end_of_the_log_is_a_gap(open_source, brokers, topic, gaps, feed):
+@pytest.mark.parametrize("has_read", [False, True])
+def test_a_commit_beyond_the_end_is_a_gap_and_nothing_is_read_twice(
+    has_read, open_source, brokers, topic, gaps, feed
+):
     create_topic(brokers, topic, 1)
-    send(brokers, topic, feed[:5])
+    send(brokers, topic, [encode(feed[:3]), encode(feed[3:5])] if has_read else [])
+    assert read(open_source()) == ids(feed[: 5 * has_read])
+    send(brokers, topic, feed[5:8])
     with admin(brokers) as client:
         client.alter_group_offsets(topic, {TopicPartition(topic, 0): OffsetAndMetadata(9)})
-    assert read(open_source()) == ids(feed[:5])
+    assert read(open_source()) == ids(feed[5:8])
     assert places(gaps, topic) == [(":0", None)]
+
+
+def test_a_group_that_others_have_used_costs_a_new_lexicon_nothing(
+    open_source, brokers, topic, gaps, feed, caplog
+):
+    create_topic(brokers, topic, 2)
+    send(brokers, topic, feed[:40])
+    with admin(brokers) as client:
+        offsets = {TopicPartition(topic, n): OffsetAndMetadata(10) for n in (0, 1)}
+        client.alter_group_offsets(topic, offsets)
+    killed = open_source()
+    killed._commit = lambda _: 1 / 0  # Once the lexicon has its positions.
+    with pytest.raises(ZeroDivisionError):
+        read(killed)
+    killed.close()
+    assert sorted(read(open_source())) == sorted(ids(feed[:40]))
+    assert gaps.totals() == (0, 0)
+    assert "stood at offset 10" in caplog.text
+
+
+@pytest.mark.parametrize("prefix", ["", "old."])
+def test_an_operator_says_where_to_go_on_in_a_mirror(
+    prefix, open_source, brokers, topic, store, gaps, feed
+):
+    store.ask("HSET", store.keys("positions"), f"{prefix}{topic}/another-id/0", 7000)
+    create_topic(brokers, topic, 1)
+    send(brokers, topic, feed[:20])
+    with admin(brokers) as client:
+        client.alter_group_offsets(topic, {TopicPartition(topic, 0): OffsetAndMetadata(15)})
+    assert read(open_source()) == ids(feed[15:20])
+    assert read(open_source()) == []
+    assert gaps.totals() == (0, 0)
+
+
+def test_what_an_added_partition_has_lost_is_a_gap(open_source, brokers, topic, gaps, feed):
+    create_topic(brokers, topic, 1)
+    assert read(open_source()) == []
+    with admin(brokers) as client:
+        client.create_partitions({topic: 2})
+        wait_until(lambda: len(client.describe_topics([topic])[0]["partitions"]) == 2)
+    send(brokers, topic, feed[:10], partition=1)
+    remove_before(brokers, topic, 4, partition=1)
+    assert read(open_source()) == ids(feed[4:10])
+    assert places(gaps, topic) == [(":1:0-3", 4)]
+
+
+def test_a_log_that_was_cut_and_has_grown_again_is_read_from_the_cut(
+    open_source, cluster, own_broker, brokers, topic, store, gaps, feed
+):
+    """Partition 0 grows past the old position, 1 stays short, and 2 has its old epoch again."""
+    create_topic(brokers, topic, 3, retention_ms=-1)
+    logs = [own_broker.folder / "data" / f"{topic}-{n}" / f"{0:020}.log" for n in range(3)]
+    for n in range(3):
+        send(brokers, topic, feed[n * 100 :][:5], partition=n)
+    sizes = [log.stat().st_size for log in logs]
+    for n in range(3):
+        send(brokers, topic, feed[n * 100 + 5 :][:5], partition=n)
+    assert len(read(open_source())) == 30
+    own_broker.kill()
+    for log, size in zip(logs, sizes, strict=True):
+        os.truncate(log, size)
+    own_broker.start()
+    later = [feed[10:18], feed[110:112], feed[210:218]]
+    # Timestamps from the past leave only the epoch to tell where the cut is.
+    for n, timestamp in enumerate([1_700_000_000_000, 1_700_000_000_000, None]):
+        send(brokers, topic, later[n], partition=n, timestamp=timestamp)
+    # As when a whole disk is put back, and the broker gives the same epochs out again.
+    (channel,) = (c for c in store.ask("HKEYS", store.keys("positions")) if c.endswith(b"/2"))
+    (position,) = read_positions(store, [channel.decode()]).values()
+    epoch = read_topic(brokers, topic, 2)[-1].leader_epoch
+    store.ask("HSET", store.keys("positions"), channel, str(position._replace(last_epoch=epoch)))
+
+    assert sorted(read(open_source())) == sorted(ids(itertools.chain(*later)))
+    assert read(open_source()) == []
+    assert sorted(places(gaps, topic)) == [(":0", None), (":1", None), (":2", None)]
+
+
+@pytest.mark.parametrize("offset", [0, 9])
+def test_a_client_that_moves_by_itself_is_put_back(offset, open_source, brokers, topic, gaps, feed):
+    def move():
+        send(brokers, topic, feed[5:10])
+        source._consumer.seek(TopicPartition(topic, 0), offset)
+
+    create_topic(brokers, topic, 1)
+    send(brokers, topic, feed[:5])
+    source = open_source()
+    assert read(source, move) == ids(feed[:10])
+    assert gaps.totals() == (0, 0)
+
+
+def test_the_markers_of_transactions_are_no_gap(open_source, brokers, topic, gaps, feed):
+    def transact(documents, end):
+        producer.begin_transaction()
+        for document in documents:
+            producer.send(topic, encode(document))
+        producer.flush()
+        end()
+
+    def has_markers(end):
+        with closing(KafkaConsumer(bootstrap_servers=brokers)) as watcher:
+            wait_until(lambda: end in watcher.end_offsets([TopicPartition(topic, 0)]).values())
+
+    create_topic(brokers, topic, 1)
+    with closing(KafkaProducer(bootstrap_servers=brokers, transactional_id=topic)) as producer:
+        producer.init_transactions()
+        transact(feed[:3], producer.commit_transaction)
+        has_markers(4)
+        assert read(open_source()) == ids(feed[:3])
+        transact(feed[3:5], producer.abort_transaction)
+        has_markers(7)
+        assert read(open_source()) == []
+        assert committed(brokers, topic) == 7
+        remove_before(brokers, topic, 7)
+        transact(feed[5:6], producer.commit_transaction)
+        has_markers(9)
+    assert read(open_source()) == ids(feed[5:6])
+    assert gaps.totals() == (0, 0)
+
+
+def test_an_undated_message_keeps_kafkas_time_also_as_a_dead_letter(
+    open_source, cluster, brokers, topic, feed, monkeypatch, caplog
+):
+    def dates(source):
+        deliveries = (delivery for delivery in source if delivery.items)
+        with closing(source):
+            return [getattr(item, "published", None) for item in next(deliveries).items]
+
+    sent = datetime(2024, 5, 6, tzinfo=UTC)
+    create_topic(brokers, topic, 1, retention_ms=-1)
+    send(brokers, topic, [{"text": "村民试种潮生稻。"}, feed[0]], timestamp=1714953600_000)
+    assert dates(open_source()) == [sent, datetime.fromisoformat("2024-01-01T00:00+08:00")]
+
+    strict = open_source()
+    strict._options = InputSettings(max_document_length=5)
+    with monkeypatch.context() as patch:  # The worker's clock is a day ahead.
+        send_at, ahead = KafkaProducer.send, int(time.time() + 86_400) * 1000
+        patch.setattr(
+            KafkaProducer,
+            "send",
+            lambda *a, timestamp_ms, **k: send_at(*a, timestamp_ms=timestamp_ms or ahead, **k),
+        )
+        assert read(strict) == [None, None]
+    assert "check this machine's clock" in caplog.text
+    assert len(list(replay_dead_letters(cluster))) == 2
+    assert dates(open_source())[0] == sent
 
 
 def test_partitions_added_under_a_running_worker_are_read(open_source, brokers, topic, gaps, feed):
@@ -203,11 +357,13 @@ def test_damage_on_the_brokers_disk_is_named_with_a_way_past_it(
 ):
     create_topic(brokers, topic, 1)
     send(brokers, topic, feed[:1])
+    assert read(open_source()) == ids(feed[:1])
+    send(brokers, topic, feed[1:2])
     (segment,) = (own_broker.folder / "data" / f"{topic}-0").glob("*.log")
     with segment.open("r+b") as file:
-        file.seek(100)
+        file.seek(-20, os.SEEK_END)
         file.write(b"damage")
-    with pytest.raises(NewwordsError, match=r"partition=0.* at offset 0 .*--reset-offsets"):
+    with pytest.raises(NewwordsError, match=r"partition=0.* at offset 1 .*--reset-offsets"):
         read(open_source())
 
 

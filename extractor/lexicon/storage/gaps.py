@@ -59,6 +59,13 @@ class Gaps:
         with self._connection.explained():
             self._client.hset(self._totals, name, value)
 
+    def first_mark(self, name: str, value: str) -> str:
+        """Sets a mark unless it is there, and gives its value."""
+        if (known := self.mark(name)) is None:
+            with self._connection.explained():
+                self._client.hsetnx(self._totals, name, value)
+        return known or self.mark(name) or value
+
     def totals(self) -> tuple[int, int]:
         """The gaps, and the messages in those of known size."""
         with self._connection.explained():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from extractor.lexicon.move import Move
+from extractor.lexicon.move import Move, Position
 from extractor.lexicon.storage.store import Store
 
 
@@ -13,15 +13,14 @@ def channel_of(topic: str, topic_id: str | None, partition: int) -> str:
 
 def read_positions(
     store: Store, channels: Sequence[str], after: Sequence[Move] = ()
-) -> dict[str, int]:
-    """The first unread offset of each known channel, once those moves are taken that can be."""
+) -> dict[str, Position]:
+    """That of each known channel, once those moves are taken that can be."""
     request = {"channels": channels, "moves": [move.as_text() for move in after]}
     reply = store.run("positions", request, even_if_full=True)
-    return {channel: int(offset) for channel, offset in dict(reply).items()}
+    return {channel: Position.from_text(text) for channel, text in dict(reply).items()}
 
 
-def knows_other_topic(store: Store, topic: str, topic_id: str) -> bool:
-    """Whether the lexicon has read a topic of this name, but never this one."""
+def topics_read(store: Store) -> set[tuple[str, str]]:
+    """The name and id of each topic in which the lexicon has a position."""
     channels = (name.decode().split("/") for name in store.ask("HKEYS", store.keys("positions")))
-    ids = {names[1] for names in channels if len(names) == 3 and names[0] == topic}
-    return bool(ids) and topic_id not in ids
+    return {(names[0], names[1]) for names in channels if len(names) == 3}

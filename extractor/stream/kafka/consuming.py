@@ -6,6 +6,7 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 from kafka import ConsumerRebalanceListener, KafkaAdminClient, KafkaConsumer, errors
@@ -16,8 +17,8 @@ from extractor.lexicon.storage.store import Store
 from extractor.pipeline.deliveries import Delivery, Item
 from extractor.pipeline.outage import Outage
 from extractor.stream.kafka.cluster import ANSWER_MILLISECONDS, Cluster, is_passing
-from extractor.stream.kafka.dead_letters import bury, ensure_dead_letter_topic, place_of
-from extractor.stream.kafka.positions import Positions
+from extractor.stream.kafka.dead_letters import bury, ensure_dead_letter_topic, place_of, sent_at
+from extractor.stream.kafka.positions import Fetched, Positions
 from extractor.stream.kafka.producing import Sender
 
 log = logging.getLogger(__name__)
@@ -30,7 +31,7 @@ _PROBE_SECONDS = 5
 # kafka-python can lose the answer to a join that arrives between two polls, and then waits on.
 _LONGEST_JOIN_SECONDS = 45
 _NOT_A_MEMBER = (errors.CommitFailedError, errors.RebalanceInProgressError)
-_POSITION_IN_DOUBT = (errors.NoOffsetForPartitionError, errors.LogTruncationError)
+_POSITION_IN_DOUBT = (errors.NoOffsetForPartitionError, errors.IllegalStateError, *_NOT_A_MEMBER)
 
 
 class _Topic(NamedTuple):
@@ -64,9 +65,11 @@ class _Membership(ConsumerRebalanceListener):
         log.info("reading the partitions %s", numbers, extra=fields)
 
 
-def _with_backlog(consumer: KafkaConsumer, polled: dict[Any, list[Any]]) -> dict[Any, list[Any]]:
-    """A poll's messages, and more while the broker has said that more wait."""
-    fetched: dict[Any, list[Any]] = {}
+def _with_backlog(
+    consumer: KafkaConsumer, polled: Fetched
+) -> tuple[Fetched, errors.KafkaError | None]:
+    """A poll's messages, more while the broker says that more wait, and the error after them."""
+    fetched: Fetched = {}
     messages = size = 0
     deadline = time.monotonic() + _FETCH_SECONDS
     while polled:
@@ -82,11 +85,17 @@ def _with_backlog(consumer: KafkaConsumer, polled: dict[Any, list[Any]]) -> dict
                 (a or 0) > b for a, b in ends
             )
             polled = consumer.poll(_BACKLOG_MILLISECONDS) if is_behind else {}
-        except errors.KafkaError:
-            # The next fetch starts from the lexicon's positions, and meets the error again.
-            consumer.pause(*consumer.assignment())
-            break
-    return fetched
+        except errors.KafkaError as error:
+            return fetched, error
+    return fetched, None
+
+
+@functools.lru_cache(maxsize=64)
+def _moment(seconds: int) -> datetime | None:
+    """None for a message without a timestamp, or with one that no calendar has."""
+    with suppress(ValueError, OverflowError, OSError):
+        return datetime.fromtimestamp(seconds, UTC) if seconds > 0 else None
+    return None
 
 
 class TopicSource:
@@ -110,6 +119,7 @@ class TopicSource:
         self._dead_letters = Sender(cluster, self._settings.dead_letters, self.outage)
         self._consumer: KafkaConsumer | None = None
         self._admin: KafkaAdminClient | None = None
+        self._deferred_error: errors.KafkaError | None = None
         self._last_message = self._last_probe = 0.0
         cluster.ensure_topic(self._settings.topic, self._settings.partitions)
         ensure_dead_letter_topic(cluster)
@@ -124,8 +134,8 @@ class TopicSource:
     def __iter__(self) -> Iterator[Delivery]:
         while True:
             try:
-                fetched = self._fetch()
-                if not fetched and not self._pause_displaced() and self._is_finished():
+                fetched = self._next_fetch()
+                if fetched is None:
                     return
             except errors.KafkaError as error:
                 self._recover(error)
@@ -163,7 +173,7 @@ class TopicSource:
                 self._consumer.close(autocommit=False, timeout_ms=2000)
         if self._admin:
             self._admin.close()
-        self._consumer = self._admin = self.lag = None
+        self._consumer = self._admin = self._deferred_error = self.lag = None
 
     def _describe_topic(self) -> _Topic:
         self._admin = self._admin or self._cluster.admin(request_timeout_ms=ANSWER_MILLISECONDS)
@@ -180,30 +190,13 @@ class TopicSource:
             self._leave()
         return changed
 
-    def _fetch(self) -> dict[Any, list[Any]]:
+    def _next_fetch(self) -> Fetched | None:
+        """None at the end of the run."""
         consumer = self._consumer or self._join()
-        fetched = self._poll(consumer)
-        if fetched and self._has_topic_changed():
-            return {}
-        if fetched:
-            self._last_message = time.monotonic()
-            self.outage.end()
-            self._measure_lag({each: consumer.highwater(each) for each in consumer.assignment()})
-        elif self._membership.is_stuck:
-            raise errors.KafkaTimeoutError(f"the group {self._settings.group} is not forming")
-        return fetched
-
-    def _poll(self, consumer: KafkaConsumer) -> dict[Any, list[Any]]:
         try:
-            if self._membership.joined and (new := consumer.paused()):
-                if self._has_topic_changed():
-                    return {}
-                commits = self.positions.start(consumer, new)
-                consumer.resume(*new)
-                if commits:
-                    self._commit(commits)
-            if self._consumer:
-                return _with_backlog(consumer, consumer.poll(_POLL_MILLISECONDS))
+            fetched = self._fetch(consumer)
+            is_idle = not fetched and not self._conclude([])
+            return None if is_idle and self._is_finished() else fetched
         except errors.OffsetOutOfRangeError as error:
             if not self._has_topic_changed():
                 self.positions.recover(consumer, error.args[0])
@@ -215,15 +208,60 @@ class TopicSource:
                 f"{self._settings.topic}: {error}. To pass over it, stop the workers and move the "
                 f"group {self._settings.group} on with kafka-consumer-groups.sh --reset-offsets"
             ) from error
+        if self._consumer:
+            consumer.pause(*consumer.assignment())
         return {}
 
-    def _pause_displaced(self) -> list[Any]:
-        """The next poll then starts these partitions again, from where the lexicon stands."""
+    def _fetch(self, consumer: KafkaConsumer) -> Fetched:
+        error, self._deferred_error = self._deferred_error, None
+        # A partition that starts again meets its error again, if that still holds.
+        if error and self._membership.joined and not consumer.paused():
+            raise error
+        if self._membership.joined:
+            consumer.pause(*self.positions.strayed(consumer, self._running()))
+            if (paused := consumer.paused()) and not self._start(consumer, paused):
+                return {}
+        fetched, self._deferred_error = _with_backlog(consumer, consumer.poll(_POLL_MILLISECONDS))
+        if fetched and self._has_topic_changed():
+            return {}
+        if fetched:
+            self.outage.end()
+            self._measure_lag({each: consumer.highwater(each) for each in consumer.assignment()})
+        elif self._membership.is_stuck:
+            raise errors.KafkaTimeoutError(f"the group {self._settings.group} is not forming")
+        if fetched := self.positions.unread(consumer, self._running(), fetched):
+            self._last_message = time.monotonic()
+        return fetched
+
+    def _running(self) -> set[Any]:
+        """The partitions that are being read."""
         if not self._consumer or not self._membership.joined:
-            return []
-        displaced = self.positions.displaced(self._consumer.assignment() - self._consumer.paused())
-        self._consumer.pause(*self._consumer.assignment().intersection(displaced))
-        return displaced
+            return set()
+        return self._consumer.assignment() - self._consumer.paused()
+
+    def _start(self, consumer: KafkaConsumer, partitions: set[Any]) -> bool:
+        """Goes on from where the lexicon stands. False if the worker has left its group instead."""
+        if not self._has_topic_changed():
+            commits = self.positions.start(consumer, partitions)
+            consumer.resume(*partitions)
+            self._commit(commits)
+        if self._consumer:  # A rebalance may have come in between.
+            consumer.pause(*self.positions.strayed(consumer, self._running()))
+        return self._consumer is not None
+
+    def _conclude(self, read: list[Any]) -> bool:
+        """Commits these partitions. True if some must start again, from where the lexicon stands.
+
+        The commit is for those who watch the group's lag. The lexicon has its own record.
+        """
+        if not self._consumer:
+            return False
+        running = self._running()
+        read = read + self.positions.pass_markers(running)
+        displaced = self.positions.displaced(running) if running else []
+        self._consumer.pause(*self._running().intersection(displaced))
+        self._commit({each: self.positions.to_commit(each) for each in set(read) - set(displaced)})
+        return bool(displaced)
 
     def _is_finished(self) -> bool:
         """Whether to end. Silence may also mean that the broker is gone, so it is asked."""
@@ -261,32 +299,26 @@ class TopicSource:
         self._leave()
         self.outage.wait(self._cluster.describe(error))
 
-    def _delivery(self, fetched: dict[Any, list[Any]]) -> Delivery:
+    def _delivery(self, fetched: Fetched) -> Delivery:
         items: list[Item] = []
         records, moves = [], []
         for record in heapq.merge(*fetched.values(), key=lambda record: record.timestamp):
             if decoded := self._decode(record):
                 items += decoded
                 records += [record] * len(decoded)
-                moves += [self.positions.move_past(record.partition, record.offset)] * len(decoded)
-        ends = {partition: its[-1].offset + 1 for partition, its in fetched.items()}
+                moves += [self.positions.move_past(record)] * len(decoded)
         return Delivery(
             items,
-            functools.partial(self._conclude, ends),
+            functools.partial(self._done, list(fetched)),
             moves,
             keep_refused=lambda span: self._bury(items[span], records[span]),
         )
 
-    def _conclude(self, ends: dict[Any, int]) -> None:
-        """The commit is for those who watch the group's lag. The lexicon has its own record."""
-        displaced = self._pause_displaced()
-        self._commit(
-            {
-                each: self.positions.to_commit(end)
-                for each, end in ends.items()
-                if each not in displaced
-            }
-        )
+    def _done(self, read: list[Any]) -> None:
+        try:
+            self._conclude(read)
+        except errors.KafkaError as error:
+            self._recover(error)
 
     def _decode(self, record: Any) -> list[Item]:
         place = place_of(record)
@@ -300,6 +332,7 @@ class TopicSource:
             # Otherwise one message would stop the stream, again after every restart.
             return [Refusal(place, f"its decoding failed: {error!r}")]
         for document in documents:
+            document.published = document.published or _moment(sent_at(record) // 1000)
             if document.warning:
                 fields = {"event": "doubt", "place": document.place}
                 log.warning("%s: %s", document.place, document.warning, extra=fields)
@@ -316,7 +349,8 @@ class TopicSource:
     def _commit(self, offsets: dict[Any, Any]) -> None:
         assert self._consumer
         try:
-            self._consumer.commit(offsets, timeout_ms=ANSWER_MILLISECONDS)
+            if offsets:
+                self._consumer.commit(offsets, timeout_ms=ANSWER_MILLISECONDS)
         except _NOT_A_MEMBER:
             log.warning(
                 "the group has moved on without this worker; it joins again, "

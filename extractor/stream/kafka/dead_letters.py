@@ -13,13 +13,15 @@ from kafka import KafkaConsumer, OffsetAndMetadata, TopicPartition, errors
 from extractor.errors import NewwordsError
 from extractor.pipeline.outage import Outage
 from extractor.stream.kafka.cluster import Cluster
-from extractor.stream.kafka.producing import Message, Sender
+from extractor.stream.kafka.producing import Message, Sender, TimestampRefused
 
 log = logging.getLogger(__name__)
 
 _PLACE = "newwords.place"
 _REASON = "newwords.reason"
 _OMITTED = "newwords.omitted-bytes"
+# It stays with a message that is replayed.
+_TIMESTAMP = "newwords.timestamp"
 _PREVIEW_CHARACTERS = 60
 _ANSWER_MILLISECONDS = 30_000
 
@@ -39,6 +41,14 @@ class DeadLetter:
 
 def place_of(record: Any) -> str:
     return f"{record.topic}:{record.partition}:{record.offset}"
+
+
+def sent_at(record: Any) -> int:
+    """Kafka's timestamp, in milliseconds. For a replayed letter it is that of the original."""
+    for name, value in record.headers:
+        if name == _TIMESTAMP and value and value.isdigit() and len(value) < 20:
+            return int(value)
+    return record.timestamp
 
 
 def ensure_dead_letter_topic(cluster: Cluster) -> None:
@@ -64,12 +74,23 @@ def bury(sender: Sender, refused: list[tuple[Any, str]]) -> None:
         fields = {"event": "refused", "place": place, "reason": reason}
         log.warning("refused %s: %s", place, reason, extra=fields)
         notes = [(_PLACE, place.encode()), (_REASON, reason.encode(errors="replace"))]
-        letters.append(Message(record.key or place.encode(), record.value, _own(record) + notes))
+        headers = [header for header in _own(record) if header[0] != _TIMESTAMP]
+        headers.append((_TIMESTAMP, b"%d" % sent_at(record)))
+        letters.append(Message(record.key or place.encode(), record.value, headers + notes))
+    try:
+        _send_letters(sender, letters)
+    except TimestampRefused as error:
+        log.warning("%s; letters get their messages' timestamps", error, extra={"event": "risk"})
+        dated = zip(letters, refused, strict=True)
+        _send_letters(sender, [each._replace(timestamp_ms=r.timestamp) for each, (r, _) in dated])
+
+
+def _send_letters(sender: Sender, letters: list[Message]) -> None:
     stubs = []
     for index in sender.send(letters):
-        _, value, headers = letters[index]
+        _, value, headers, timestamp = letters[index]
         notes = [*(headers or [])[-2:], (_OMITTED, b"%d" % len(value or b""))]
-        stubs.append(Message(notes[0][1], b"", notes))
+        stubs.append(Message(notes[0][1], b"", notes, timestamp))
     if sender.send(stubs):
         raise NewwordsError("the dead-letter topic takes no messages: raise its max.message.bytes")
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from kafka import KafkaProducer, errors
 
 from extractor.documents import Document, Refusal, encode_message
+from extractor.errors import NewwordsError
 from extractor.pipeline.deliveries import Delivery, Tally
 from extractor.pipeline.outage import Outage
 from extractor.stream.kafka.cluster import Cluster, is_passing
@@ -21,6 +22,12 @@ class Message(NamedTuple):
     key: bytes | None
     value: bytes | None
     headers: list[tuple[str, bytes]] | None = None
+    timestamp_ms: int | None = None
+    """None is now."""
+
+
+class TimestampRefused(NewwordsError):
+    """The broker finds it too far from its own clock."""
 
 
 class Sender:
@@ -44,6 +51,11 @@ class Sender:
                 return [index for index, message in waiting.items() if self.send([message])]
             except errors.KafkaError as error:
                 self.close()
+                if _is_about_timestamp(error):
+                    raise TimestampRefused(
+                        f"{self._topic}: Kafka refuses a message's timestamp; "
+                        "check this machine's clock against the broker's"
+                    ) from error
                 if not is_passing(error) or not self._outage.wait(self._cluster.describe(error)):
                     raise
             else:
@@ -117,6 +129,13 @@ def produce(
             if stop.is_set():
                 break
     return tally
+
+
+def _is_about_timestamp(error: errors.KafkaError) -> bool:
+    """Where the broker names the records at fault, the client raises the more general error."""
+    return isinstance(error, errors.InvalidTimestampError) or (
+        isinstance(error, errors.InvalidRecordError) and "timestamp" in str(error).lower()
+    )
 
 
 def _key(document: Document) -> bytes:
