@@ -4,7 +4,6 @@ There is no object for a text or a word, since making those takes longer than an
 """
 
 from collections.abc import Sequence
-from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,11 +36,12 @@ class AnalysedTexts(NamedTuple):
         if all(wanted):
             return self
         keep, lengths = np.array(wanted, bool), np.diff(self.starts)
-        spans = compress(pairwise(self.starts.tolist()), wanted)
+        # Where each run of wanted texts starts, and where it ends.
+        spans = self.starts[np.flatnonzero(np.diff(keep, prepend=False, append=False))]
         owners = np.searchsorted(self.starts, self.reports["start"], side="right") - 1
         left_out = np.cumsum(lengths * ~keep)
         return AnalysedTexts(
-            "".join([self.text[start:end] for start, end in spans]),
+            "".join([self.text[start:end] for start, end in spans.reshape(-1, 2).tolist()]),
             np.append(0, np.cumsum(lengths[keep])),
             self.token_starts[keep.repeat(lengths)],
             moved(self.reports, -left_out[owners])[keep[owners]],

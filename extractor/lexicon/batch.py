@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, filterfalse
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -46,13 +46,13 @@ class Batch:
     def sift(self, taken: Iterable[str], zone: ZoneInfo, earliest_year: int) -> Sifted:
         """Leaves out the documents with a `taken` identity, or that of one before them."""
         seen, is_new = set(taken), []
-        for identities in self.identities.values():
-            is_new.append(new := seen.isdisjoint(identities.all))
+        for stored, looked_up in self.identities.values():
+            is_new.append(new := seen.isdisjoint(stored + looked_up))
             if new:
-                seen.update(identities.stored)
+                seen.update(stored)
         kept = dict(compress(self.identities.items(), is_new))
-        documents: list[Any] = [self.items[at] for at in kept]
-        others = [item for at, item in enumerate(self.items) if at not in kept]
+        documents: list[Any] = list(map(self.items.__getitem__, kept))
+        others = [self.items[at] for at in filterfalse(kept.__contains__, range(len(self.items)))]
         analysed = self.analysed.select(is_new)
         return Sifted(
             AnalysedBatch.of(documents, analysed, zone, earliest_year) if documents else None,
