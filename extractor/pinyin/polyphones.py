@@ -18,6 +18,8 @@ _DEFAULT_VOTE = 0.25
 # A context's vote is weight * count / (total + damping), so that a few phrases count for little.
 _NEIGHBOUR_WEIGHT, _NEIGHBOUR_DAMPING = 2, 1
 _GENERAL_WEIGHT, _GENERAL_DAMPING = 1, 8
+# Phrases are listed for their odd readings, so the first few say nothing of a character at large.
+_GENERAL_DISCOUNT = 2
 
 Context = tuple[str, str, str]
 
@@ -34,7 +36,7 @@ def choose(before: str, character: str, after: str) -> tuple[str, float]:
         weight = _GENERAL_WEIGHT if is_general else _NEIGHBOUR_WEIGHT
         total = counts.total() + (_GENERAL_DAMPING if is_general else _NEIGHBOUR_DAMPING)
         for syllable, count in counts.items():
-            votes[syllable] += weight * count / total
+            votes[syllable] += weight * max(count - _GENERAL_DISCOUNT * is_general, 0) / total
     best = max(votes, key=votes.__getitem__)
     return best, votes[best] / sum(votes.values())
 

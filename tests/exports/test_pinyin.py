@@ -23,7 +23,7 @@ def pinyin(word, kind="word", own=None):
         ("鹭汀银行", "organization", "lu ting yin hang"),
         ("鷺汀銀行", "organization", "lu ting yin hang"),
         ("潮汐旅行业者", "term", "chao xi lv xing ye zhe"),
-        ("澜屿省人民政府", "organization", "lan yu sheng ren min zheng fu?"),
+        ("澜屿省人民政府", "organization", "lan yu sheng ren min zheng fu"),
         ("绿汀略", "word", "lv ting lve"),
         ("米娅·索恩", "person", "mi ya suo en"),
         ("解砚舟", "person", "xie yan zhou"),
@@ -43,6 +43,7 @@ def test_readings(word, kind, expected):
 def test_a_lone_character_gets_its_commonest_reading():
     assert pinyin("汀佛")[0].startswith("ting fo")
     assert pinyin("汀勒")[0].startswith("ting le")
+    assert pinyin("汀娜")[0].startswith("ting na")
 
 
 @pytest.mark.parametrize("word", ["AI云渡镜", "7号汀", "鹭汀 岛", "·", "鹭-汀"])
