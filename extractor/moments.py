@@ -7,11 +7,13 @@ from datetime import date, datetime, timedelta, tzinfo
 
 from extractor.errors import NewwordsError
 
+_SPANS = {"h": timedelta(hours=1), "d": timedelta(days=1)}
+
 
 def parse_moment(text: str) -> datetime:
     try:
-        if text.endswith("d") and text[:-1].isdecimal():
-            return datetime.now().astimezone() - timedelta(days=int(text[:-1]))
+        if text[-1:] in _SPANS and text[:-1].isdecimal():
+            return datetime.now().astimezone() - int(text[:-1]) * _SPANS[text[-1]]
         return datetime.fromisoformat(text + "-01" if len(text) == len("2024-03") else text)
     except (ValueError, OverflowError):
         raise ValueError(
@@ -22,7 +24,7 @@ def parse_moment(text: str) -> datetime:
 def parse_last_moment(text: str) -> date:
     """For the end of a period. A month gives its last day, and a day stays a whole day."""
     moment = parse_moment(text)
-    if len(text) == len("2024-03") and not text.endswith("d"):
+    if len(text) == len("2024-03") and text[-1] not in _SPANS:
         return moment.date().replace(day=monthrange(moment.year, moment.month)[1])
     with suppress(ValueError):
         return date.fromisoformat(text)

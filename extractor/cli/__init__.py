@@ -10,6 +10,7 @@ from extractor.cli import (
     analysis,
     background,
     backup,
+    changes,
     discover,
     export,
     follow,
@@ -45,6 +46,7 @@ app.command(rich_help_panel="Use the lexicon")(queries.stats)
 app.command(rich_help_panel="Use the lexicon")(review.accept)
 app.command(rich_help_panel="Use the lexicon")(review.reject)
 app.command(rich_help_panel="Use the lexicon")(export.export)
+app.command(rich_help_panel="Use the lexicon")(changes.changes)
 app.command(rich_help_panel="Use the lexicon")(serve.serve)
 app.command(rich_help_panel="Operate")(backup.backup)
 app.command(rich_help_panel="Operate")(backup.restore)

@@ -65,8 +65,12 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def as_json_line(row: Row) -> str:
+    return json.dumps(row, ensure_ascii=False, default=lambda moment: moment.isoformat())
+
+
 def print_json(row: Row) -> None:
-    print(json.dumps(row, ensure_ascii=False, default=lambda moment: moment.isoformat()))
+    print(as_json_line(row))
 
 
 def print_rows(rows: Iterable[Row], form: Format, columns: Sequence[str] | None = None) -> None:

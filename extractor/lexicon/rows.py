@@ -195,6 +195,29 @@ class Decision:
 
 
 @dataclass(frozen=True)
+class Change:
+    """Add `word` to a copy of the list if `status` is `accepted`, and else remove it."""
+
+    word: str | None
+    """As `export` spells it. The event `reset`, which empties the copy, has only a time."""
+    event: Literal["accepted", "withdrawn", "rejected", "restored", "updated", "reset"]
+    status: Status | None
+    """None for a spelling that has given way to another."""
+    kind: Kind | None
+    by: Literal["evidence", "person"] | None
+    time: datetime
+
+
+@dataclass(frozen=True)
+class ChangeList:
+    changes: list[Change]
+    cursor: str
+    """Gives the changes after these."""
+    warning: str | None = None
+    """Why the rows begin with a reset, or lack the earliest changes."""
+
+
+@dataclass(frozen=True)
 class Version:
     """Stays the same until the accepted words, their kinds or their spellings change."""
 

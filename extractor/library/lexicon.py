@@ -13,6 +13,7 @@ from extractor.lexicon.queries.details import read_details
 from extractor.lexicon.queries.feedback import FeedbackReader
 from extractor.lexicon.queries.health import read_stats
 from extractor.lexicon.queries.in_redis import StoredEntries
+from extractor.lexicon.queries.list_changes import read_changes
 from extractor.lexicon.queries.listing import (
     Filter,
     Listing,
@@ -25,6 +26,7 @@ from extractor.lexicon.queries.one_moment import list_at_one_moment
 from extractor.lexicon.queries.ranking import is_indexed, rank
 from extractor.lexicon.queries.timeline import Timeline
 from extractor.lexicon.rows import (
+    ChangeList,
     Decision,
     Details,
     Entry,
@@ -39,7 +41,7 @@ from extractor.lexicon.storage import review
 from extractor.lexicon.storage.connection import Place, connect
 from extractor.lexicon.storage.store import Store
 from extractor.library.options import Options
-from extractor.moments import day_in
+from extractor.moments import day_in, instant_in
 from extractor.results import KINDS, Feedback, Kind
 
 if TYPE_CHECKING:
@@ -154,6 +156,16 @@ class Lexicon:
     def show(self, word: str) -> Details | None:
         """One word, in any of its spellings, or None if it has no entry."""
         return read_details(self._store, word_key(word).encode(errors="replace").decode())
+
+    def changes(
+        self, *, since: date | str | None = None, cursor: str | None = None, net: bool = True
+    ) -> ChangeList:
+        """The changes after `cursor`, or else from `since` by the clock, oldest first.
+
+        The cursor `start` gives every accepted word. With `net`, each word's events are summed up.
+        """
+        moment = instant_in(self._store.zone, since) if since else None
+        return read_changes(self._store, moment, cursor, net=net)
 
     def growth(self, *, by: Literal["day", "week", "month"] = "day") -> list[Period]:
         """The periods in which anything happened, oldest first."""

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from extractor.lexicon.queries import exports
 from extractor.lexicon.rows import (
+    ChangeList,
     Check,
     DayCount,
     Decision,
@@ -21,7 +22,7 @@ from extractor.lexicon.rows import (
 from extractor.library.selection import select
 from extractor.results import Kind
 from extractor.web.articles import MAX_CHARACTERS, Extraction
-from extractor.web.filters import ExportFilters, PageFilters, WordPage
+from extractor.web.filters import ChangeFilters, ExportFilters, PageFilters, WordPage
 from extractor.web.parameters import WarningRoute
 from extractor.web.services import Health, Served
 
@@ -91,6 +92,12 @@ def show(services: Served, word: str) -> Word:
         raise HTTPException(404, f"{word} is not in the lexicon")
     row = vars(details).copy()
     return Word(**vars(row.pop("entry")), **row)
+
+
+@router.get("/changes")
+def changes(services: Served, filters: Annotated[ChangeFilters, Query()]) -> ChangeList:
+    """What was accepted, withdrawn, rejected or updated, and the cursor for the next request."""
+    return services.lexicon.changes(**filters.model_dump())
 
 
 @router.post("/decisions")

@@ -81,6 +81,15 @@ class FeedFilters(_Query):
     limit: int = Field(50, ge=1, le=200)
 
 
+class ChangeFilters(_Query):
+    since: Moment | None = Field(None, description="From then on, by the clock: 1d, 12h or a date.")
+    cursor: str | None = Field(
+        None,
+        description="The last answer's, which overrides since; start gives all accepted words.",
+    )
+    net: bool = Field(True, description="false keeps the events of a word that came and went.")
+
+
 class Filters(_Query):
     status: Literal["candidate", "accepted", "rejected", "all"] = "accepted"
     sort: Sort = Field(

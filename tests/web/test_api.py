@@ -21,6 +21,9 @@ def test_the_api_gives_the_rows_of_the_commands(site, redis_url):
     assert [site.get("/api/words/鷺汀島").json()] == rows("show", "鹭汀岛")
     assert site.get("/api/growth?by=week").json() == rows("growth", "--by", "week")
     assert site.get("/api/stats").json().items() >= rows("stats")[0].items()
+    changes = site.get("/api/changes?since=1d&net=false").json()
+    assert changes["changes"] == rows("changes", "--since", "1d", "--all") != []
+    assert site.get(f"/api/changes?cursor={changes['cursor']}").json() == changes | {"changes": []}
 
 
 def test_filters_and_paging(site):
@@ -110,6 +113,7 @@ def test_a_bad_request_gets_a_sentence_that_names_the_cause(site):
     for response, status, cause in [
         (site.get("/api/words?status=good"), 422, "status"),
         (site.get("/api/words?kind=verb"), 422, "kind"),
+        (site.get("/api/changes?cursor=7"), 422, "cursor"),
         (site.get("/api/words?since=March"), 422, "since"),
         (site.get("/api/words?limit=100000"), 422, "limit"),
         (site.get("/api/words?as_of=2025-03-01"), 422, "trending"),
@@ -160,7 +164,8 @@ def test_an_outage_is_told_and_passes(serve, start_redis):
 
 def test_openapi_describes_the_api_and_nothing_else(site):
     paths = site.get("/openapi.json").json()["paths"]
-    names = ["stats", "growth", "words", "words/{word}", "decisions", "extract", "export"]
+    names = ["stats", "growth", "words", "words/{word}", "changes"]
+    names += ["decisions", "extract", "export"]
     polled = ["/dict/ik.txt", "/emerging.atom", "/metrics", "/healthz"]
     assert list(paths) == [*(f"/api/{name}" for name in names), *polled]
     reference = site.get("/api").text

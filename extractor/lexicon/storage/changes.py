@@ -163,6 +163,8 @@ class Changes:
             {
                 "word": word,
                 "spelling": after.spelling,
+                "old_spelling": before.spelling if was == "accepted" else "",
+                "old_kind": before.kind if was == "accepted" else "",
                 "event": event,
                 "status": status,
                 "kind": after.kind,

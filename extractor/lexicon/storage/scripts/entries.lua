@@ -137,7 +137,8 @@ local function announce()
   for _, event in ipairs(request.events) do
     call('XADD', changes, 'MAXLEN', limit, '*', 'word', event.word,
       'event', event.event, 'status', event.status, 'kind', event.kind, 'by', event.by,
-      'time', event.time, 'spelling', event.spelling)
+      'time', event.time, 'spelling', event.spelling,
+      'old_spelling', event.old_spelling, 'old_kind', event.old_kind)
   end
   if request.new_version and call('HGET', meta, 'version') ~= context.nonce then
     -- Last-Modified has whole seconds, so two versions must not share one.
