@@ -23,6 +23,7 @@ STEPS = (3, 8, 24, 72, 216, 648)
 # One in so many strings that a table lacks is mistaken for one that it has.
 _SPARSENESS = 2048
 _ARRAYS = ("gaps", "firsts", "steps", "waits", "documents")
+_DAMAGE = (KeyError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error)
 
 
 def fingerprint(string: str) -> int:
@@ -72,7 +73,7 @@ class Table:
                 raise ValueError
         except OSError as error:
             raise NewwordsError(f"{path}: cannot read the background: {error.strerror}") from error
-        except (KeyError, ValueError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        except _DAMAGE as error:
             cause = "not a background, or damaged; `newwords background` builds one"
             raise NewwordsError(f"{path}: {cause}") from error
         return cls(np.cumsum(gaps, dtype=np.uint64), firsts, steps, waits, documents)

@@ -116,7 +116,9 @@ def with_backgrounds(config: Path | None, files: list[Path] | None) -> Settings:
     settings = Settings(config)
     if files:
         settings = settings.overridden({"background.files": list(map(str, files))}, "--background")
-    Background.of(settings)
+    background = Background.of(settings)
+    if files:
+        background.uses([])
     return settings
 
 

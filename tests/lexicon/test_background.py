@@ -113,4 +113,4 @@ def test_a_missing_or_damaged_file_is_named(tmp_path, length):
     if length is not None:
         file.write_bytes(build_table(uses_of("潮生稻", [START.date()] * 9)).as_bytes()[:length])
     with pytest.raises(NewwordsError, match=r"own\.npz: "):
-        Background([file]).uses(["潮生稻"])
+        run("discover", tmp_path / "not read yet", "--background", file)
