@@ -241,7 +241,9 @@ def _print_details(details: "Details") -> None:
             f"Seen from {entry.first_seen:%Y-%m-%d} to {entry.last_seen:%Y-%m-%d}."
         )
     if details.sources:
-        named = (f"{' '.join(each.name.split())} {each.documents:,}" for each in details.sources)
+        named = [f"{' '.join(each.name.split())} {each.documents:,}" for each in details.sources]
+        if (rest := entry.documents - sum(each.documents for each in details.sources)) > 0:
+            named.append(f"other or unknown {rest:,}")
         lines.append(f"Documents by source: {', '.join(named)}.")
     if details.in_use_by:
         lines.append(f"In use by {details.in_use_by.year}, according to the background.")

@@ -11,9 +11,10 @@ from typer.testing import CliRunner
 from extractor import Lexicon
 from extractor.background.lookup import Background
 from extractor.cli import app
+from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.explanations import is_explained
 from extractor.lexicon.queries import emerging
-from extractor.lexicon.queries.emergence import rank
+from extractor.lexicon.queries.emergence import among_sources, rank
 from extractor.lexicon.queries.timeline import Timeline
 from extractor.lexicon.rows import History, Source
 from tests.fixtures.make_lexicon import FIXTURES
@@ -91,6 +92,15 @@ def test_a_few_late_dates_move_nothing(strays):
 def test_a_source_is_a_newcomer_only_if_the_unnamed_past_goes_on(documents, newcomers):
     timeline = Timeline(daily(0, 200, 10), None, [Source("周报", day(180), documents)])
     assert list(timeline.newcomers) == newcomers
+
+
+def test_documents_of_no_known_source_are_a_newcomers_only_after_it_joined():
+    sources = [Source("日报", day(0), 1800), Source("晚报", day(190), 200)]
+    timeline = Timeline(daily(0, 190, 9) | daily(190, 200, 29), None, sources)
+    curves = {"before": daily(180, 184) | daily(195, 196), "after": daily(191, 199)}
+    entries = [(w, StoredEntry(documents=len(c), sources={"晚报": 1})) for w, c in curves.items()]
+    found = among_sources(rank(curves, timeline, Background()), curves, entries, timeline)
+    assert [(w, rise.new_source) for w, rise in found.items()] == [("before", 0), ("after", 1)]
 
 
 @pytest.fixture

@@ -90,27 +90,36 @@ def emergence(curve: Curve, timeline: Timeline) -> Emergence | None:
 
 
 def among_sources(
-    rises: Mapping[str, Emergence], entries: Iterable[tuple[str, StoredEntry]], timeline: Timeline
+    rises: Mapping[str, Emergence],
+    curves: Mapping[str, Curve],
+    entries: Iterable[tuple[str, StoredEntry]],
+    timeline: Timeline,
 ) -> dict[str, Emergence]:
     """The rises as counted in the sources that had a past. Those that need the others come last."""
-    return _in_order({word: _without_newcomers(rises[word], e, timeline) for word, e in entries})
+    return _in_order({w: _without_newcomers(rises[w], curves[w], e, timeline) for w, e in entries})
 
 
-def _without_newcomers(rise: Emergence, entry: StoredEntry, timeline: Timeline) -> Emergence:
-    age, sources = timeline.age(rise.day), entry.sources
-    in_newcomers = sum(
-        sources[name]
-        for name in sources.keys() & timeline.newcomers.keys()
-        if not timeline.had_past(timeline.newcomers[name], age)
-    )
-    if not in_newcomers:
+def _without_newcomers(
+    rise: Emergence, curve: Curve, entry: StoredEntry, timeline: Timeline
+) -> Emergence:
+    sources = entry.sources
+    newcomers = {
+        name: began
+        for name in sources
+        if (began := timeline.newcomers.get(name))
+        and not timeline.had_past(began, timeline.age(rise.day))
+    }
+    if not newcomers:
         return rise
-    # Sources are not kept by day, so a look back takes their shares of all the documents.
-    later = sum(sources[name] for name in sources.keys() & timeline.later_sources)
-    # A term's first documents, from before it had an entry, are in none of its sources.
-    documents = entry.documents if timeline.has_unnamed_source else sum(sources.values())
-    share = in_newcomers / max(documents - later, in_newcomers)
-    left = round(rise.documents_since - share * (rise.documents_before + rise.documents_since))
+    # Sources are not kept by day, and a term's first documents are in none of them. So the
+    # newcomers' documents are estimated from their share of those that are known.
+    known = entry.documents if timeline.has_unnamed_source else sum(sources.values())
+    known -= sum(sources[name] for name in sources.keys() & timeline.later_sources)
+    share = sum(sources[name] for name in newcomers) / max(known, 1)
+    joined = min(newcomers.values())
+    at_most = sum(documents for day, documents in curve.items() if joined <= day <= timeline.last)
+    theirs = min(share * (rise.documents_before + rise.documents_since), at_most)
+    left = round(rise.documents_since - theirs)
     if left < max(_MIN_DOCUMENTS, MIN_RISE * rise.documents_before):
         return rise._replace(new_source=True)
     return rise._replace(trend=rise.trend * left / rise.documents_since)

@@ -91,7 +91,7 @@ def _emerging(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterat
     curves = source.curves(wanted, timeline, as_of) if timeline.window else {}
     rises = emergence.rank(curves, timeline, source.background)
     if timeline.newcomers:
-        rises = emergence.among_sources(rises, source.stored(rises), timeline)
+        rises = emergence.among_sources(rises, curves, source.stored(rises), timeline)
     for word, entry in _narrowed(source, wanted, rises):
         # Past `max_days` a curve loses its start, which would make an old word look new.
         is_cut = len(curves[word]) >= source.settings.max_days
