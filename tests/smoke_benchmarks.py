@@ -90,6 +90,11 @@ def test_consume(run):
     assert "times the speed of ingest" in run(NEWS, "--runs", 1)
 
 
+def test_citations(run):
+    output = run(NEWS, "--word", "潮生稻", "--runs", 1, "--copies", 2)
+    assert re.search("(?s)times the reading.*compare --since .* MB", output)
+
+
 def test_emerging(run, lexicon):
     assert re.search(r"trending: [\d.]+% new", run(lexicon, NEWS, "2025-03", "2025-03"))
 

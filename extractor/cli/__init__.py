@@ -11,6 +11,7 @@ from extractor.cli import (
     background,
     backup,
     changes,
+    citations,
     discover,
     export,
     follow,
@@ -35,6 +36,8 @@ app = typer.Typer(
 app.command(rich_help_panel="Analyse text")(discover.discover)
 app.command(rich_help_panel="Analyse text")(analysis.extract)
 app.command(rich_help_panel="Analyse text")(analysis.segment)
+app.command(rich_help_panel="Analyse text")(citations.uses)
+app.command(rich_help_panel="Analyse text")(citations.compare)
 app.command(rich_help_panel="Fill the lexicon")(stream.ingest)
 app.command(rich_help_panel="Fill the lexicon")(follow.follow)
 app.command(rich_help_panel="Fill the lexicon")(stream.produce)

@@ -182,9 +182,10 @@ class Inputs:
             options, analyses=self._analyses, counts=self._stores
         )
         items = read_documents(paths, options, progress=progress.add_bytes, tell=self._tell)
+        is_summed_up = self._analyses or self._stores
         try:
             for item in to_be_counted(items, options, self._tell) if self._stores else items:
-                if isinstance(item, Document):
+                if (is_summed_up or not summary.has_chinese) and isinstance(item, Document):
                     summary.add(item)
                 if (
                     progress.items < _DOCUMENTS_LOOKED_AT

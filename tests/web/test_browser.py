@@ -82,7 +82,7 @@ def test_an_open_overview_keeps_itself_current(site, visit, lexicon):
 def test_search_filter_download_and_add(site, visit, lexicon):
     page = visit(site, "/")
     page.keyboard.press("/")
-    page.keyboard.type("鷺汀")
+    page.keyboard.type("汀島")
     page.keyboard.press("Enter")
     expect(page.locator("#words .word")).to_have_text(["鹭汀岛"])
 
