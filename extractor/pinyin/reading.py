@@ -26,7 +26,7 @@ class Reading(NamedTuple):
 
 
 def read(word: str, kind: Kind, own: OwnReadings) -> list[Reading]:
-    """One reading, or all that the user gave. Empty if a character has no pinyin."""
+    """The likeliest first, or all that the user gave. Empty if a character has no pinyin."""
     if given := own.get(word_key(word)):
         return [Reading(syllables, True) for syllables in given]
     text = _simplified(word, kind)
@@ -38,9 +38,13 @@ def read(word: str, kind: Kind, own: OwnReadings) -> list[Reading]:
     if not reading or not reading.syllables:
         return []
     # The kind may be wrong, so a word that would be read otherwise as a name is in doubt.
+    # One that has the shape of a full name gets that reading too.
     may_be_a_name = kind != "person" and text[:2] not in phrases() and not _own_start(text, own)
     if may_be_a_name and reading.syllables[: len(surname)] != surname:
-        return [Reading(reading.syllables, False)]
+        readings = [reading.syllables]
+        if len(text) == len(surname) + 2 and cost_as_word(text[:2]) is None:
+            readings.append(surname + reading.syllables[len(surname) :])
+        return [Reading(syllables, False) for syllables in readings]
     return [reading]
 
 

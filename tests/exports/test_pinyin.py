@@ -31,13 +31,17 @@ def pinyin(word, kind="word", own=None):
         ("尉迟砚", "person", "yu chi yan"),
         ("祁乾舟", "person", "qi qian zhou"),
         ("查汀洛夫", "person", "cha ting luo fu"),
-        ("解砚舟", "word", "jie yan zhou?"),
+        ("解云渡票", "word", "jie yun du piao"),
         ("乐砚舟", "person", "yue yan zhou?"),
         ("重汀", "word", "zhong ting?"),
     ],
 )
 def test_readings(word, kind, expected):
     assert pinyin(word, kind) == [expected]
+
+
+def test_a_word_that_may_be_a_name_can_also_be_typed_as_one():
+    assert pinyin("解砚舟", "word") == ["jie yan zhou?", "xie yan zhou?"]
 
 
 def test_a_lone_character_gets_its_commonest_reading():

@@ -137,8 +137,7 @@ def _for_input_method(
             left_out.append(entry.word)
             continue
         codes += [(entry.word, reading.syllables) for reading in readings]
-        if not readings[0].is_sure:
-            doubtful.append(f"{entry.word} {' '.join(readings[0].syllables)}")
+        doubtful += [f"{entry.word} {' '.join(r.syllables)}" for r in readings if not r.is_sure]
     if target == "rime":
         # Without a weight, a word that Rime knows keeps its own, and a new one displaces none.
         body = _text(f"{word}\t{' '.join(code)}" for word, code in codes)
