@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, Self, Unpack
 
 from extractor.config import Config, PathLike, Settings
 from extractor.errors import NewwordsError
-from extractor.folding import word_key
+from extractor.folding import closed_up, word_key
 from extractor.lexicon.queries import trends
 from extractor.lexicon.queries.details import read_details
 from extractor.lexicon.queries.feedback import FeedbackReader
@@ -155,7 +155,10 @@ class Lexicon:
 
     def show(self, word: str) -> Details | None:
         """One word, in any of its spellings, or None if it has no entry."""
-        return read_details(self._store, word_key(word).encode(errors="replace").decode())
+        key = word_key(word).encode(errors="replace").decode()
+        # The text may have had "AI 伴读" for AI伴读.
+        found = (read_details(self._store, each) for each in dict.fromkeys((key, closed_up(key))))
+        return next(filter(None, found), None)
 
     def changes(
         self, *, since: date | str | None = None, cursor: str | None = None, net: bool = True

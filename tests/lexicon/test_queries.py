@@ -204,3 +204,10 @@ def test_a_long_sentence_is_cut_to_whole_clauses(writer, lexicon, newsroom):
     (example,) = lexicon.show("潮生稻").examples
     assert example.text.startswith("…今年") and example.text.endswith("翻地…")
     assert example.text[example.start : example.end] == "潮生稻"
+
+
+def test_a_word_is_found_as_it_was_spaced_in_the_text(lexicon):
+    lexicon.accept(["AI伴读", "维生素 C"])
+    assert lexicon.show("AI 伴读").entry.word == "AI伴读"
+    assert lexicon.show("维生素 C").entry.word == "维生素 C"
+    assert [entry.word for entry in lexicon.words(contains="AI 伴")] == ["AI伴读"]

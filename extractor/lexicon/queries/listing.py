@@ -9,7 +9,7 @@ from math import inf
 from typing import Any, NamedTuple, Self, TypedDict, TypeVar
 
 from extractor.errors import NewwordsError
-from extractor.folding import word_key
+from extractor.folding import closed_up, word_key
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.rows import DATED_SORTS, SORTS, STATUSES, Entry, Status
 from extractor.lexicon.storage.store import Store, fields
@@ -93,7 +93,7 @@ class Filter:
         return replace(
             self,
             prefix=word_key(prefix or "").encode(errors="replace"),
-            contains=word_key(contains or "").encode(errors="replace"),
+            contains=word_key(closed_up(contains or "")).encode(errors="replace"),
             first_seen=Span.of(zone, since, until),
             accepted=Span.of(zone, accepted_since, accepted_until),
             source=source.encode(errors="replace").decode() if source else None,
