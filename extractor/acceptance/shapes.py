@@ -117,9 +117,11 @@ def is_bound(text: BatchText, start: int) -> bool:
 
 @helper
 def is_phrase(text: BatchText, start: int, end: int) -> bool:
-    """Whether a run could be a whole term: no noun or modifier adjoins it, and no verb leads it."""
+    """Whether a run could be a whole term: no noun, modifier or number adjoins, no verb leads."""
     roles, before = text.roles, token_start(text.roles, start)
-    if (before >= 0 and _NOMINAL >> roles[before] & 1) or _NOMINAL >> roles[end] & 1:
+    if (before >= 0 and (_NOMINAL | 1 << NUMBER) >> roles[before] & 1) or _NOMINAL >> roles[
+        end
+    ] & 1:
         return False
     present = 0
     for at in range(start, end):

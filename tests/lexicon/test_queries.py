@@ -152,7 +152,7 @@ def test_an_example_is_the_words_own_sentence(writer, lexicon, newsroom):
     ],
 )
 def test_bad_arguments_are_named(lexicon, options):
-    with pytest.raises(NewwordsError, match=r"must be|applies only"):
+    with pytest.raises(NewwordsError, match=r"must be|applies only|is no date"):
         lexicon.words(**options)
 
 

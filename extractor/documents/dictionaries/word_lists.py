@@ -111,7 +111,7 @@ def _layout(lines: list[str], name: str, columns: Columns) -> Form:
                 return _column_parser(delimiter, [column], quoted=True), number
             if rank == 0 and cells == ["word"]:
                 return _parse_line, number
-    if table := _glossary(filled, name, columns):
+    if filled and filled[0][1][0] != "{" and (table := _glossary(filled, name, columns)):
         return table
     heading = list(takewhile(lambda line: input_methods.HEADING.fullmatch(line[1]), filled))
     entries = [line.strip() for _, line in filled[len(heading) : 200]]

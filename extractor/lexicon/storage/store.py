@@ -5,6 +5,7 @@ import logging
 import secrets
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import cache
 from itertools import chain
@@ -95,17 +96,8 @@ class Store:
         It is an error if a restore has left no whole lexicon.
         """
         checked = [*commands, ("TTL", self.keys("hold"))]
-        client: Any = self.connection.client
         with self.connection.explained():
-            if atomic:
-                # Not MULTI, which a Redis that is out of memory refuses even for reading.
-                request = script_source("read"), 1, self.keys.meta, as_json(checked)
-                *replies, hold_seconds = client.execute_command("EVAL_RO", *request)
-            else:
-                pipeline = client.pipeline(transaction=False)
-                for command in checked:
-                    pipeline.execute_command(*command)
-                *replies, hold_seconds = pipeline.execute()
+            *replies, hold_seconds = self._send(checked, atomic=atomic)
         if hold_seconds == -1:
             raise RedisNotReady(f"{self.connection.name}: {UNFINISHED}")
         return replies
@@ -192,6 +184,18 @@ class Store:
         self.all_settings = self._given.overridden(self._in_force, self.connection.name)
         self.settings = self.all_settings.section("lexicon", LexiconSettings)
         return meta
+
+    def _send(self, commands: list[Sequence[Any]], *, atomic: bool) -> list[Any]:
+        client: Any = self.connection.client
+        if atomic:
+            # Not MULTI, which a Redis that is out of memory refuses even for reading.
+            request = script_source("read"), 1, self.keys.meta, as_json(commands)
+            with suppress(redis.exceptions.NoPermissionError):  # A reader may have no scripts.
+                return client.execute_command("EVAL_RO", *request)
+        pipeline = client.pipeline(transaction=False)
+        for command in commands:
+            pipeline.execute_command(*command)
+        return pipeline.execute()
 
     def _record(self, values: recorded_settings.Values) -> None:
         as_text = {name: json.dumps(value) for name, value in values.items()}
