@@ -31,6 +31,11 @@ test-bounds: $(VENV)/.installed-dev
 test-benchmarks: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest tests/smoke_benchmarks.py
 
+# Downloads the encoder of `vet`, once.
+.PHONY: test-encoder
+test-encoder: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest tests/vetting/with_real_encoder.py
+
 # Needs Java, Maven, a C compiler, librime, libime and LibreOffice: see docs/development.md.
 test-exports: $(VENV)/.installed-dev
 	$(INSTALL) spacy-pkuseg==1.0.2 pyspark==4.3.0
@@ -70,13 +75,25 @@ background: install
 	$(BIN)/newwords background $(TEXT)/*/documents.jsonl.gz --max-strings 1220000 \
 		--out extractor/models/default/background.npz
 
-# Each feed is read by its held-out model. Run `make acceptance` and `make background` first.
-coinage: $(VENV)/.installed-train
-	rm -rf build/coinage
+# Each feed is read by a model and trees that have not seen it. Run `make kinds` first.
+.PHONY: lexicons vetting
+lexicons: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.feeds trees $(TEXT)
+	rm -rf build/lexicons
 	for feed in $(notdir $(wildcard $(TEXT)/*)); do \
 		$(BIN)/newwords ingest $(TEXT)/$$feed/documents.jsonl.gz --model build/held-out/$$feed \
-			--lexicon build/coinage/$$feed || exit; done
-	$(BIN)/python -m extractor.training.coinage training/coinages.txt build/coinage/*
+			--lexicon build/lexicons/$$feed || exit; done
+
+# Run `make lexicons` and `make background` first.
+coinage: $(VENV)/.installed-train
+	$(BIN)/python -m extractor.training.coinage training/coinages.txt build/lexicons/*
+
+# Run `make coinage` first. The encoder's vectors are kept in build/vectors.
+vetting: $(VENV)/.installed-dev
+	$(BIN)/python -m extractor.training.vetting.shipped $(TEXT) training/decisions.txt \
+		build/lexicons --held-out build/held-out
+	$(BIN)/python -m extractor.training.vetting.coinage training/coinages.txt build/lexicons \
+		--held-out build/held-out
 
 # Moves every pin to the newest release that pyproject.toml allows.
 constraints:

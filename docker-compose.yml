@@ -75,6 +75,22 @@ services:
     depends_on:
       redis: {condition: service_healthy}
 
+  # Started on request, since it downloads the encoder: see docs/vet.md.
+  vet:
+    <<: *newwords
+    build: {context: ., args: {EXTRAS: vet}}
+    profiles: [vet]
+    command: [vet, --follow, --jobs, "1"]
+    environment:
+      NEWWORDS_LEXICON: redis://redis:6379/0
+      HF_ENDPOINT: # Passed on if it is set.
+    volumes:
+      - encoder:/home/newwords/.cache/huggingface
+    stop_grace_period: 30s
+    depends_on:
+      redis: {condition: service_healthy}
+
 volumes:
+  encoder:
   kafka:
   redis:

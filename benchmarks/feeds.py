@@ -5,6 +5,7 @@ python -m benchmarks.feeds accepted FEEDS --held-out DIR
 
 FEEDS has a folder for each feed, laid out as docs/data.md says. DIR comes from `make held-out`
 and `make kinds`. `accepted` first trains acceptance without each feed, and keeps the trees in DIR.
+`trees` does only that, and anew.
 With `--sample FILE` it draws the sample of real words, and scores it by the labels in FILE.
 """
 
@@ -119,13 +120,15 @@ def train_without_each(feeds, sources, held_out):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("measure", choices=["reported", "accepted"])
+    parser.add_argument("measure", choices=["reported", "accepted", "trees"])
     parser.add_argument("feeds", type=Path)
     parser.add_argument("--held-out", type=Path, default=Path("build/held-out"))
     parser.add_argument("--no-peers", action="store_true")
     parser.add_argument("--sample", type=Path, metavar="FILE")
     options = parser.parse_args()
     sources, held_out = find_sources(options.feeds), options.held_out
+    if options.measure == "trees":
+        return train_without_each(options.feeds, sources, held_out)
     measure = reported if options.measure == "reported" else accepted
     if measure is accepted and not all((held_out / name / FILE).exists() for name in sources):
         train_without_each(options.feeds, sources, held_out)

@@ -9,6 +9,7 @@ import re
 import shutil
 import sys
 from importlib import import_module
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -18,9 +19,16 @@ from extractor.kernels.code_cache import cache_folder
 from extractor.models import load_rules, save_model
 from extractor.resources import SHIPPED_MODEL
 from extractor.training import sources
+from extractor.training.acceptance.labels import Labels
 from extractor.training.corpus import read_corpus
 from extractor.training.train import train
+from extractor.training.vetting.shipped import build
+from extractor.training.vetting.strings import KeptVectors
+from extractor.vetting.contexts import Context
+from extractor.vetting.encoder import Encoder
+from extractor.vetting.head import READ_KINDS
 from tests.invented_corpus import invented_corpus
+from tests.vetting.tiny import for_sample_news
 
 ROOT = Path(__file__).parents[1]
 NEWS = ROOT / "examples" / "feed.jsonl"
@@ -124,6 +132,27 @@ def test_feeds(run, tmp_path):
     assert re.search(r"(?s)mean +entries .* wapic.*label \d+ entries", output)
     sample.write_text(sample.read_text("utf-8").replace("\t?", "\tword"), "utf-8")
     assert "sample's kinds" in run("accepted", *arguments, "--sample", sample, "--no-peers")
+
+
+def test_vetting(run, lexicon, tmp_path):
+    """It trains the heads too."""
+    encoder, feeds = for_sample_news(tmp_path / "encoder"), tmp_path / "feeds"
+    words = [entry.word for entry in discover(NEWS)]
+    decisions = dict(zip(words, cycle([*READ_KINDS, "rejected"])))
+    for name in ("coast", "hills"):
+        (feeds / name).mkdir(parents=True)
+        (tmp_path / "held-out" / name).mkdir(parents=True)
+        shutil.copytree(lexicon, tmp_path / "lexicons" / name)
+    strings = {name: {word: Context("", word, "") for word in words} for name in ("coast", "hills")}
+    kept = KeptVectors(Encoder(encoder), tmp_path / "vectors")
+    places = tmp_path / "lexicons", tmp_path / "held-out"
+    build(strings, Labels(set(), decisions), kept, *places, out=encoder / "head.npz")
+    sample = tmp_path / "sample.tsv"
+    arguments = "--encoder", encoder, "accuracy", feeds, places[0], "--held-out", places[1]
+    assert "have no label" in run(*arguments, "--sample", sample, FREQUENT=2)
+    sample.write_text(sample.read_text("utf-8").replace("\t?", "\tword"), "utf-8")
+    assert "sample: recall" in run(*arguments, "--sample", sample)
+    assert "a CPU second" in run("--encoder", encoder, "speed", lexicon)
 
 
 def test_fields(run, corpora, tmp_path):

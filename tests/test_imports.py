@@ -9,8 +9,8 @@ import extractor
 
 PACKAGE = Path(extractor.__file__).parent
 # From the top down. Packages of one layer do not import each other.
-LAYERS = ["cli", "web", "library training", "stream citations", "pipeline", "lexicon", "pinyin"]
-LAYERS += ["background models methods", "acceptance", "analysis documents", "kernels"]
+LAYERS = ["cli", "web", "training", "library", "stream citations vetting", "pipeline", "lexicon"]
+LAYERS += ["pinyin", "background models methods", "acceptance", "analysis documents", "kernels"]
 DEPTHS = {name: depth for depth, layer in enumerate(LAYERS) for name in layer.split()}
 
 

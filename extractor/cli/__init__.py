@@ -21,6 +21,7 @@ from extractor.cli import (
     stream,
     train_acceptance,
     training,
+    vet,
 )
 from extractor.cli.output import checked_output
 from extractor.errors import NewwordsError
@@ -42,6 +43,7 @@ app.command(rich_help_panel="Fill the lexicon")(stream.ingest)
 app.command(rich_help_panel="Fill the lexicon")(follow.follow)
 app.command(rich_help_panel="Fill the lexicon")(stream.produce)
 app.command(rich_help_panel="Fill the lexicon")(stream.consume)
+app.command(rich_help_panel="Fill the lexicon")(vet.vet)
 app.command(rich_help_panel="Use the lexicon")(queries.words)
 app.command(rich_help_panel="Use the lexicon")(queries.show)
 app.command(rich_help_panel="Use the lexicon")(queries.growth)

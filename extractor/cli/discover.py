@@ -34,6 +34,7 @@ from extractor.cli.queries import (
 )
 from extractor.cli.running import JobsOption, open_steps
 from extractor.cli.tuning import tune_collector
+from extractor.cli.vet import EncoderOption, with_progress
 from extractor.documents.model import LongTextSettings
 
 
@@ -74,12 +75,19 @@ def discover(
     readings: ReadingsOption = None,
     doubtful: DoubtfulOption = None,
     background: BackgroundOption = None,
+    vet: Annotated[bool, typer.Option("--vet", help="Ask the encoder too, as `vet` does.")] = False,
+    encoder: EncoderOption = None,
     jobs: JobsOption = None,
     config: ConfigOption = None,
 ) -> None:
     """List the new words of a corpus, or of one long text. It needs no lexicon."""
     from extractor.lexicon.queries.in_memory import Query
-    from extractor.library.discovery import Discovery, accepting_from, describe_consolation
+    from extractor.library.discovery import (
+        Discovery,
+        accepting_from,
+        describe_consolation,
+        reader_for,
+    )
     from extractor.pipeline.analysing import checked_jobs
 
     tune_collector()
@@ -100,9 +108,11 @@ def discover(
         **filters,
     )
     items = inputs.read(settings, LongTextSettings.of(inputs.options(settings)))
-    discovery = Discovery(*open_steps(settings, analysis, checked_jobs(jobs)), settings, query)
+    jobs = checked_jobs(jobs)
+    reader = reader_for(vet, encoder, jobs)
+    discovery = Discovery(*open_steps(settings, analysis, jobs), settings, query, reader)
     with logging_to_stderr("auto", service=False):
-        tally = discovery.read(items, checked_jobs(jobs), inputs.report)
+        tally = discovery.read(items, jobs, inputs.report, with_progress)
 
     found = discovery.words()
     candidates, is_table = discovery.consolation(), not to and form is Format.table

@@ -11,7 +11,7 @@ from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.settings import AcceptanceSettings
 from extractor.analysis import Analyzer
 from extractor.background.lookup import Background
-from extractor.config import Config, Settings
+from extractor.config import Config, PathLike, Settings
 from extractor.documents import Document, InputSettings, Refusal
 from extractor.documents.model import LongTextSettings
 from extractor.errors import NewwordsError
@@ -34,6 +34,8 @@ from extractor.pipeline.loading import analysis_settings, load_acceptance, load_
 from extractor.pipeline.loop import Loop
 from extractor.pipeline.passages import in_passages
 from extractor.pipeline.settings import WorkerSettings
+from extractor.vetting.in_memory import MemoryVetting
+from extractor.vetting.reader import Reader
 
 log = logging.getLogger(__name__)
 
@@ -56,6 +58,8 @@ def discover(
     accepted_until: date | str | None = None,
     as_of: date | str | None = None,
     min_documents: int = 0,
+    vet: bool = False,
+    encoder: PathLike | None = None,
     jobs: int | None = None,
     config: Config | None = None,
     **options: Unpack[Options],
@@ -85,12 +89,18 @@ def discover(
     )
     reading = LongTextSettings.of(settings.section("input", InputSettings, **input_flags))
     analysis = analysis_settings(settings, **analysis_flags)
-    analyzer = load_analyzer(analysis)
-    discovery = Discovery(analyzer, load_acceptance(analyzer, analysis, settings), settings, query)
+    reader, analyzer = reader_for(vet, encoder, jobs), load_analyzer(analysis)
+    acceptance = load_acceptance(analyzer, analysis, settings)
+    discovery = Discovery(analyzer, acceptance, settings, query, reader)
     discovery.read(read_given(texts, reading), jobs, log_refusal)
     if candidates := discovery.consolation():
         log.warning("%s; status='candidate' gives them all", describe_consolation(candidates))
     return discovery.words()[:limit]
+
+
+def reader_for(vet: bool, encoder: PathLike | None, jobs: int) -> Reader | None:
+    """Naming an encoder is asking to vet."""
+    return Reader(encoder, jobs) if vet or encoder is not None else None
 
 
 def accepting_from(min_documents: int, settings: Settings) -> Settings:
@@ -115,23 +125,39 @@ class Discovery:
     """The loop over a ledger in memory."""
 
     def __init__(
-        self, analyzer: Analyzer, acceptance: Acceptance, settings: Settings, query: Query
+        self,
+        analyzer: Analyzer,
+        acceptance: Acceptance,
+        settings: Settings,
+        query: Query,
+        reader: Reader | None = None,
     ) -> None:
         self._analyzer, self._query = analyzer, query
         self._started, self._has_undated = int(time.time()), False
         self._entries = MemoryEntries(query.limits, Background.of(settings))
-        # Curves take time and memory, so they are kept only for the sorts that need them.
-        self._ledger = MemoryLedger(acceptance, self._entries, curves=query.sort in DATED_SORTS)
+        # Curves take time and memory, so they are kept only where they are needed.
+        curves = query.sort in DATED_SORTS or reader is not None
+        self._ledger = MemoryLedger(acceptance, self._entries, curves=curves)
+        self._vetting = MemoryVetting(self._entries, reader) if reader else None
+        self._ledger.follower = self._vetting
         self._batch_documents = settings.section("worker", WorkerSettings).batch_documents
 
     def read(
-        self, items: Iterable[Item], jobs: int, on_failure: Callable[[Refusal], None]
+        self,
+        items: Iterable[Item],
+        jobs: int,
+        on_failure: Callable[[Refusal], None],
+        watched: Callable[[list[str]], Iterable[str]] = iter,
     ) -> Tally:
+        """The words that are then vetted, if any, pass through `watched`."""
         size = self._batch_documents
         loop = Loop(
             self._analyzer, self._ledger, batch_documents=size, jobs=jobs, on_failure=on_failure
         )
-        return loop.run(delivered(in_passages(map(self._noted, items)), size))
+        tally = loop.run(delivered(in_passages(map(self._noted, items)), size))
+        if self._vetting:
+            self._vetting.vet(watched)
+        return tally
 
     def words(self) -> list[Entry]:
         return self._without_arrivals(self._query.answer(self._entries))

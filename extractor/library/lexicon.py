@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from extractor.library.given import Texts
     from extractor.library.ingesting import Ingester
     from extractor.pipeline.deliveries import Tally
+    from extractor.vetting.in_redis import Vetted
 
 Statuses = Status | Literal["all"]
 Kinds = Kind | Iterable[Kind] | None
@@ -108,6 +109,20 @@ class Lexicon:
         with self._ingesting:
             self._ingester = self._ingester or Ingester(self._store)
             return self._ingester.ingest(texts, feedback, jobs, options)
+
+    def vet(self, *, encoder: PathLike | None = None, jobs: int | None = None) -> "Vetted":
+        """Writes an opinion on each entry that is due. Without a folder, the encoder is fetched."""
+        from extractor.pipeline.analysing import checked_jobs
+        from extractor.vetting.in_redis import vet_all
+        from extractor.vetting.reader import Reader
+
+        return vet_all(self._store, Reader(encoder, checked_jobs(jobs)))
+
+    def drop_opinions(self) -> "Vetted":
+        """Leaves every word to the evidence and to people again."""
+        from extractor.vetting.in_redis import drop_opinions
+
+        return drop_opinions(self._store)
 
     def words(
         self,

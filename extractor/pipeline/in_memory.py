@@ -2,11 +2,12 @@
 
 from collections import OrderedDict
 from collections.abc import Sequence
+from typing import Protocol
 from zoneinfo import ZoneInfo
 
 from extractor.acceptance.acceptance import Acceptance
 from extractor.acceptance.batch import AnalysedBatch
-from extractor.acceptance.records import Record
+from extractor.acceptance.records import Record, Verdict
 from extractor.lexicon.batch import Batch, Counted, Sifted
 from extractor.lexicon.edit import Edit
 from extractor.lexicon.entry import Filing, StoredEntry
@@ -17,12 +18,24 @@ from extractor.lexicon.storage.identities import Identities
 from extractor.results import Feedback
 
 
+class Follower(Protocol):
+    """Keeps more about each entry than the ledger does."""
+
+    def note(
+        self, word: str, batch: AnalysedBatch, places: list[int], verdict: Verdict | None
+    ) -> None:
+        """Comes after each change of an entry. `places` are its new documents' in the batch."""
+
+    def forget(self, word: str) -> None: ...
+
+
 class MemoryLedger:
     """Its memory is bounded by the same settings as a lexicon's."""
 
     def __init__(self, acceptance: Acceptance, entries: MemoryEntries, *, curves: bool) -> None:
         """With `curves`, it also counts each word's documents by day."""
         self.reused_ids = 0
+        self.follower: Follower | None = None
         self._acceptance, self._entries, self._has_curves = acceptance, entries, curves
         # Those that went unseen for longest come first.
         self._candidates: OrderedDict[str, None] = OrderedDict()
@@ -46,24 +59,29 @@ class MemoryLedger:
         refiled: dict[str, Filing | None] = {}
         while self._waiting:
             self._judged += 1
-            for word, record in sorted(self._acceptance.judge(self._waiting.pop(0)).items()):
+            batch = self._waiting.pop(0)
+            for word, record in sorted(self._acceptance.judge(batch).items()):
                 entry = self._entries.by_word.get(word) or StoredEntry()
                 filing = entry.filing
-                self._absorb(word, entry, record)
+                places = self._absorb(word, entry, record)
+                if self.follower and entry.status:
+                    self.follower.note(word, batch, places, record.verdict)
                 if entry.filing != filing:
                     refiled[word] = entry.filing
         while len(self._candidates) > self._entries.settings.max_candidates:
             word, _ = self._candidates.popitem(last=False)
             del self._entries.by_word[word]
             self._entries.days_by_word.pop(word, None)
+            if self.follower:
+                self.follower.forget(word)
         return as_feedback(refiled)
 
     def flush(self) -> None:
         """Nothing here outlasts the process."""
 
-    def _absorb(self, word: str, entry: StoredEntry, record: Record) -> None:
+    def _absorb(self, word: str, entry: StoredEntry, record: Record) -> list[int]:
         edit = Edit(entry, days=self._entries.days_by_word.get(word, {}))
-        edit.absorb(record, self._judged, feedback=True)
+        places = edit.absorb(record, self._judged, feedback=True)
         self._candidates.pop(word, None)
         if entry.status == "candidate":
             self._candidates[word] = None
@@ -71,6 +89,7 @@ class MemoryLedger:
             self._entries.by_word[word] = entry
             if self._has_curves:
                 self._entries.days_by_word[word] = edit.days
+        return places
 
 
 class Sieve:

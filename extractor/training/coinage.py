@@ -101,6 +101,12 @@ def fit(examples: Sequence[Example]) -> Features:
     return {name: round(weight, 3) for name, weight in weights if abs(weight) >= _MIN_WEIGHT}
 
 
+def save_set(name: str, weights: Features, path: Path = coinage.WEIGHTS_FILE) -> None:
+    """The file's other sets of weights stay."""
+    sets = (json.loads(path.read_bytes()) if path.exists() else {}) | {name: weights}
+    path.write_text(json.dumps(sets, ensure_ascii=False, indent=0) + "\n", encoding="utf-8")
+
+
 def measure(examples: Sequence[Example]) -> Iterator[str]:
     """For each stream and year with enough coinages, how many stand in its first places.
 
@@ -152,8 +158,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if given.measure:
             print(*measure(examples), sep="\n")
         else:
-            weights = json.dumps({"plain": fit(examples)}, ensure_ascii=False, indent=0)
-            given.out.write_text(weights + "\n", encoding="utf-8")
+            save_set("plain", fit(examples), given.out)
     except NewwordsError as error:
         sys.exit(str(error))
 

@@ -1,11 +1,15 @@
 """How an opinion is weighed with the evidence and with a person's decision."""
 
-from datetime import UTC, datetime
+from dataclasses import replace
+from datetime import UTC, date, datetime
 
 import pytest
 
+from extractor.background.lookup import Background
+from extractor.config import Settings
 from extractor.lexicon.entry import StoredEntry
 from extractor.lexicon.opinion import StoredOpinion
+from extractor.lexicon.queries import coinage
 from extractor.results import KINDS
 
 
@@ -65,3 +69,20 @@ def test_a_decision_outranks_the_opinion_until_it_is_undone(decision, shift):
     entry.undo()
     undone = ("accepted", 200) if shift > 0 else ("candidate", None)
     assert (entry.kind, entry.status, entry.accepted_at) == ("place", *undone)
+
+
+def test_a_surprising_common_word_is_a_likelier_coinage_than_a_plain_one_or_a_name():
+    entry = judged("accepted")
+    entry.first_seen = int(datetime(2025, 3, 1, tzinfo=UTC).timestamp())
+    common = opinion(2)._replace(common=0.9)
+    vetted = {
+        "甲": opinion(2)._replace(common=0.01),
+        "乙": common._replace(surprise=1.0),
+        "丙": common._replace(surprise=12.0),
+    }
+    # Private characters, of which neither the background nor the weights know anything.
+    words = {chr(0xE000 + number) * 2: name for number, name in enumerate(vetted)}
+    entries = {word: replace(entry.as_row(UTC), word=name) for word, name in words.items()}
+    opinions = {word: vetted[name] for word, name in words.items()}
+    ranked = coinage.rank(entries, {date(2025, 3, 1): 90}, Background.of(Settings()), opinions)
+    assert next(ranked).word == "丙"

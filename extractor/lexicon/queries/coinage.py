@@ -11,6 +11,8 @@ from functools import cache
 from itertools import accumulate
 
 from extractor.background.lookup import UNUSED, Background, Uses
+from extractor.lexicon import opinion as opinions
+from extractor.lexicon.opinion import StoredOpinion
 from extractor.lexicon.queries.timeline import Curve, Timeline
 from extractor.lexicon.rows import CoinedEntry, Entry
 from extractor.resources import SHIPPED_MODEL
@@ -26,11 +28,14 @@ _EDGE_CHARACTER, _ANY_CHARACTER = 0.4, 0.2
 
 
 def rank(
-    entries: Mapping[str, Entry], totals: Curve, background: Background
+    entries: Mapping[str, Entry],
+    totals: Curve,
+    background: Background,
+    vetted: Mapping[str, StoredOpinion] = {},
 ) -> Iterator[CoinedEntry]:
     """The entries, which are by folded word, with the likeliest coinage first."""
     rows = [
-        (-log_odds(features, _weights()["plain"]), word, uses.in_use_by)
+        (-_weighed(features, vetted.get(word)), word, uses.in_use_by)
         for word, features, uses in describe(entries, totals, background)
     ]
     for against, word, in_use_by in sorted(rows):
@@ -40,6 +45,18 @@ def rank(
 
 def log_odds(features: Features, weights: Features) -> float:
     return sum(weights.get(name, 0.0) * value for name, value in features.items())
+
+
+def joined(plain: float, opinion: StoredOpinion) -> Features:
+    """The features of a vetted word, from its log odds without the opinion."""
+    return {
+        "bias": 1.0,
+        "plain": plain,
+        "word": opinion.log_odds,
+        "common": opinions.log_odds(opinion.common),
+        "no surprise": float(opinion.surprise is None),
+        "surprise": opinion.surprise or 0.0,
+    }
 
 
 def describe(
@@ -68,6 +85,11 @@ def describe(
             f"kind {entry.kind}": 1.0,
         }
         yield word, features | _spelling(word), uses
+
+
+def _weighed(features: Features, opinion: StoredOpinion | None) -> float:
+    plain = log_odds(features, _weights()["plain"])
+    return log_odds(joined(plain, opinion), _weights()["vetted"]) if opinion else plain
 
 
 def _spelling(word: str) -> Features:

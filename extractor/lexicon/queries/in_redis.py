@@ -17,7 +17,7 @@ from extractor.lexicon.storage.store import Store, fields
 
 class StoredEntries:
     def __init__(self, store: Store) -> None:
-        self._store = store
+        self._store, self.zone = store, store.zone
 
     @property
     def settings(self) -> LexiconSettings:

@@ -4,12 +4,13 @@ import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, tzinfo
 from itertools import islice
 from typing import Protocol
 
 from extractor.background.lookup import Background
 from extractor.lexicon.entry import StoredEntry
+from extractor.lexicon.opinion import parse_opinion
 from extractor.lexicon.queries import coinage, emergence, trends
 from extractor.lexicon.queries.listing import Filter
 from extractor.lexicon.queries.timeline import Curve, Timeline
@@ -26,6 +27,9 @@ class EntrySource(Protocol):
 
     @property
     def settings(self) -> LexiconSettings: ...
+
+    @property
+    def zone(self) -> tzinfo: ...
 
     @property
     def background(self) -> Background: ...
@@ -107,8 +111,10 @@ def _coined(source: EntrySource, wanted: Filter, as_of: date | None) -> Iterator
             "only the %d entries with the highest scores were ranked; choose a shorter period",
             _MOST_COINED,
         )
-    entries = dict(source.entries(words[:_MOST_COINED]))
-    return coinage.rank(entries, source.totals(), source.background)
+    stored = dict(source.stored(words[:_MOST_COINED]))
+    entries = {word: entry.as_row(source.zone) for word, entry in stored.items()}
+    vetted = {word: parse_opinion(each.opinion) for word, each in stored.items() if each.opinion}
+    return coinage.rank(entries, source.totals(), source.background, vetted)
 
 
 _COMPUTED = {"trending": _trending, "emerging": _emerging, "coined": _coined}

@@ -1,0 +1,1 @@
+"""Trains the head that turns the encoder's vectors into opinions."""
