@@ -2,13 +2,13 @@
 
 import json
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 from extractor.documents.containers.files import text_chunks
-from extractor.documents.fields.records import PLAIN_TEXT, is_flat_with_text, to_document
+from extractor.documents.fields.records import PLAIN_TEXT, has_text_field, to_document
 from extractor.documents.model import CHINESE, Document, InputError, InputSettings, Refusal
 from extractor.documents.reading import read_text
+from extractor.fast_json import flat_object
 
 # A zero and the id of a schema, which Kafka's Schema Registry writes before JSON.
 _SCHEMA_ID = re.compile(rb'\0.{4}(?=\s*(?:\[\s*)?\{\s*")', re.S)
@@ -40,8 +40,7 @@ def decode_message(
         raise InputError(place, "binary data, perhaps Avro or Protobuf; send JSON or text")
     if plain := _plain_record(value, place, settings):
         return [plain]
-    documents = []
-    chunks = text_chunks([value], settings)
+    documents, chunks = [], text_chunks([value], settings)
     for item in read_text(chunks, place, settings, "json" if value.startswith(b"{") else None):
         inner_place = item.place.removeprefix(place).removeprefix(":1")
         if isinstance(item, Refusal):
@@ -58,9 +57,6 @@ def decode_message(
 def _plain_record(value: bytes, place: str, settings: InputSettings) -> Document | None:
     """Most messages are one flat record in UTF-8, which needs none of the readers' guesses."""
     is_usual = settings.format in (None, "json") and not (settings.encoding or settings.text_field)
-    if is_usual and value.startswith(b"{") and len(value) <= settings.max_record_length:
-        with suppress(ValueError, RecursionError):
-            if is_flat_with_text(record := json.loads(value.decode())):
-                document = to_document(record, place, settings)
-                return document if isinstance(document, Document) else None
-    return None
+    record = flat_object(value) if is_usual and len(value) <= settings.max_record_length else None
+    document = to_document(record, place, settings) if record and has_text_field(record) else None
+    return document if isinstance(document, Document) else None

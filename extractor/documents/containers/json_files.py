@@ -11,6 +11,7 @@ from extractor.documents.fields.guessing import Placed, read_records
 from extractor.documents.model import InputSettings, Items, Refusal, Tell
 from extractor.encoding_detection import UNDECODED, UNDECODED_REASON
 from extractor.errors import Unreadable
+from extractor.fast_json import flat_object
 
 # Not strict: a raw tab or line end inside a string has only one meaning.
 _DECODER = json.JSONDecoder(strict=False)
@@ -43,12 +44,16 @@ def read_json(
 def _read_lines(
     chunks: Iterator[str], name: str, settings: InputSettings
 ) -> Iterator[Placed | Refusal]:
+    slow_lines = 0
     for number, line in split_lines(chunks, settings.max_record_length):
-        place = f"{name}:{number}"
+        place, position = f"{name}:{number}", 0
         if line is None:
             yield Refusal(place, settings.past("max_record_length", "the line"))
             continue
-        position = 0
+        if 2 * slow_lines < number and (flat := flat_object(line)):
+            yield place, flat  # The short way, while most lines allow it.
+            continue
+        slow_lines += 1
         # Files joined with `cat` can put two records on a line.
         while position < len(line) and (token := _TOKEN.search(line, position)):
             start = token.start()
