@@ -1,6 +1,6 @@
 """Whether the words that a lexicon showed at each month's end were new then, by another outlet.
 
-python -m benchmarks.emerging LEXICON WITNESS FIRST_MONTH LAST_MONTH [--background FILE]
+python -m benchmarks.emerging LEXICON WITNESS FIRST_MONTH LAST_MONTH [--background FILE...]
 
 LEXICON holds one outlet's archive. WITNESS is a file of another's documents of the same years.
 """
@@ -55,11 +55,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     for name in ("lexicon", "witness", "first_month", "last_month"):
         parser.add_argument(name)
-    parser.add_argument("--background", metavar="FILE", help="in place of the shipped one")
+    parser.add_argument(
+        "--background", nargs="+", metavar="FILE", help="in place of the shipped one"
+    )
     given = parser.parse_args()
     witness = Witness(Path(given.witness))
     days = list(month_ends(given.first_month, given.last_month))
-    own = {"shipped": False, "files": [given.background]} if given.background else {}
+    own = {"shipped": False, "files": given.background} if given.background else {}
     with Lexicon.open(given.lexicon, config={"background": own}, create=False) as lexicon:
         for name, options in LISTS.items():
             verdicts = Counter(

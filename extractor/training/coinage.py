@@ -27,6 +27,8 @@ from extractor.training.acceptance.labels import digest
 # A coinage is recent up to so many years after the one in which it came into use.
 RECENT_YEARS = 2
 _NO_COINAGE = "-"
+# A word of another kind is a name, and so no coinage unless its label says that it is.
+_COMMON = ("word", "term")
 # With fewer documents, a stream of one year would seldom have accepted the word.
 _MIN_DOCUMENTS_IN_A_YEAR = 4
 # Smaller weights are left out of the file.
@@ -41,7 +43,7 @@ class Example(NamedTuple):
     entry: Entry
     features: Features
     is_coinage: bool | None
-    """None without a label."""
+    """None for a common word without a label."""
 
 
 def read_labels(path: Path) -> dict[str, int]:
@@ -79,6 +81,8 @@ def read_examples(place: str, years: Mapping[str, int], background: Background) 
     for name, (its_entries, its_totals) in streams.items():
         for word, features, _ in coinage.describe(its_entries, its_totals, background):
             entry, coined_in = its_entries[word], years.get(word, years.get(digest(word)))
+            if coined_in is None and entry.kind not in _COMMON:
+                coined_in = 0
             assert entry.first_seen
             year = entry.first_seen.year
             is_coinage = None if coined_in is None else year - coined_in <= RECENT_YEARS
@@ -117,7 +121,7 @@ def measure(examples: Sequence[Example]) -> Iterator[str]:
         if len(coinages := {each.word for each in tested if each.is_coinage}) < _MIN_MEASURED:
             continue
         weights = fit([e for e in examples if e.year != year and e.word not in coinages])
-        common = [each for each in tested if each.entry.kind in ("word", "term")]
+        common = [each for each in tested if each.entry.kind in _COMMON]
         by_score = sorted(common, key=lambda each: -each.entry.score)[:_PLACES]
         ranked = sorted(tested, key=lambda e: -coinage.log_odds(e.features, weights))[:_PLACES]
         yield (
