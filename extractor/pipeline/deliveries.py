@@ -76,6 +76,8 @@ def cut_into_batches(delivery: Delivery, size: int, taken: int) -> Iterator[slic
     ends = list(accumulate(map(length, items), initial=0))
     while start < len(items):
         limit = min(size, max(_FIRST_BATCH_DOCUMENTS, taken + start - 2 * _FIRST_BATCH_DOCUMENTS))
+        if len(items) - start <= min(size, limit + limit // 8):  # It leaves no tiny batch.
+            limit = size
         end = min(start + limit, bisect_left(ends, ends[start] + BATCH_CHARACTERS), len(items))
         while moves and end < len(items) and moves[end] == moves[end - 1]:
             end += 1

@@ -40,8 +40,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 # A batch is analysed without the feedback of the one before it, which is still being judged.
-# One of this length is part of a backlog. Its feedback may take one batch more, so that no stage
-# waits for another, and its entries may be written with those of later batches.
+# The feedback of one of this length may take one batch more, so that no stage waits for another.
+# A delivery of this length is part of a backlog, and its entries may be written with later ones.
 _BULK_CHARACTERS = 50_000
 
 
@@ -69,7 +69,7 @@ class Loop:
         self._analysing: Future[Batch] | None = None
         self._adding: Future[None] | None = None
         self._judging: deque[Future[Feedback | None]] = deque()
-        self._is_bulk = False
+        self._was_long_batch = self._is_backlog = False
         self._taken = 0
         self._order = DateOrder()
 
@@ -84,7 +84,7 @@ class Loop:
                     if self._stop.is_set():
                         break
                 self._learn(but_last=0)
-                if self._is_bulk:
+                if self._is_backlog:
                     self._catch_up()
             except BaseException:
                 self._stop.set()  # Or another thread might wait for Redis for ever.
@@ -100,7 +100,7 @@ class Loop:
         else:
             self._catch_up()
         while delivery.done:
-            if self._is_bulk and self._adding:
+            if self._is_backlog and self._adding:
                 self._adding.result()  # The journal has it, so the judging can go on meanwhile.
             else:
                 self._learn(but_last=0)
@@ -113,20 +113,21 @@ class Loop:
                 self._start_all(delivery)
 
     def _start_all(self, delivery: Delivery) -> None:
+        self._is_backlog = sum(map(length, delivery.items)) >= _BULK_CHARACTERS
         for span in cut_into_batches(delivery, self._batch_documents, self._taken):
             items = delivery.items[span]
             identities = {
                 at: identify(it) for at, it in enumerate(items) if isinstance(it, Document)
             }
-            self._learn(but_last=2 if self._is_bulk else 1)
-            self._is_bulk = sum(map(length, items)) >= _BULK_CHARACTERS
+            self._learn(but_last=2 if self._was_long_batch else 1)
+            self._was_long_batch = sum(map(length, items)) >= _BULK_CHARACTERS
             self._analysing = self._analysis_thread.submit(
                 self._analyse, delivery, span, identities
             )
             # Two tasks, so that the documents are freed before the judging needs the memory.
             self._adding = self._ledger_thread.submit(self._add, self._analysing)
             self._judging.append(
-                self._ledger_thread.submit(self._judge, self._adding, self._is_bulk)
+                self._ledger_thread.submit(self._judge, self._adding, self._is_backlog)
             )
         self._taken += len(delivery.items)
 
@@ -142,7 +143,7 @@ class Loop:
 
     def _catch_up(self) -> None:
         """Writes what was deferred, and takes in other workers' and people's work."""
-        self._is_bulk = False
+        self._was_long_batch = self._is_backlog = False
         self._judging.append(self._ledger_thread.submit(self._judge, self._adding, False))
         self._learn(but_last=0)
 
