@@ -17,9 +17,9 @@ from extractor.lexicon.storage.editing import as_request, read_stored
 from extractor.lexicon.storage.store import Store
 
 # A write is due at any of these. They bound the memory, and the time for which Redis is busy.
-_MAX_BATCHES, _MAX_CHARACTERS, _MAX_EDITS = 16, 2_000_000, 20_000
+_MAX_BATCHES, _MAX_CHARACTERS, _MAX_EDITS = 16, 2_000_000, 5_000
 # Entries kept in memory after a write, at about 1 KB each.
-_MAX_REMEMBERED = 10_000
+_MAX_REMEMBERED = 3_000
 _MAX_EXAMPLES_A_BATCH = 100
 # Texts explain a word while it is new. Looking further would slow the judge.
 _EXPLAINED_WITHIN_DOCUMENTS, _LEAD_CHARACTERS = 200, 100

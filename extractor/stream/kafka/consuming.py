@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 _POLL_MESSAGES, _POLL_MILLISECONDS = 1024, 500
 # In a backlog, polls are joined into one fetch until it has so many messages, bytes or seconds.
-_FETCH_MESSAGES, _FETCH_BYTES = 24_000, 3 << 20
+_FETCH_MESSAGES, _FETCH_BYTES = 10_000, 3 << 20
 _FETCH_SECONDS, _BACKLOG_MILLISECONDS = 2, 100
 _PROBE_SECONDS = 5
 # kafka-python can lose the answer to a join that arrives between two polls, and then waits on.
